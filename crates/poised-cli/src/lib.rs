@@ -1,0 +1,1 @@
+//! Optimize any program from the command line.

@@ -1,0 +1,1 @@
+//! Interpolation models of black-box functions, and the geometry of their point sets.

@@ -1,0 +1,1 @@
+//! Updatable factorizations and allocation-free dense kernels for trust-region methods.

@@ -1,0 +1,1 @@
+//! The decisions of a trust-region method, each a small trait on plain numbers.

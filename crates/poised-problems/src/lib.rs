@@ -1,0 +1,1 @@
+//! Test problems, data profiles and performance profiles for derivative-free solvers.

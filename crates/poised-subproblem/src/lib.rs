@@ -1,0 +1,1 @@
+//! Trust-region steps, and the dense LP and QP solvers under them.

@@ -1,0 +1,1 @@
+//! Derivative-free trust-region optimizers for functions that are slow to evaluate.
