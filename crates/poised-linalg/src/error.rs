@@ -1,0 +1,35 @@
+/// Why a factorization or an update was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LinalgError {
+    /// An argument has the wrong size.
+    #[error("{argument} has size {found}, where {expected} is needed")]
+    Shape {
+        /// Which argument.
+        argument: &'static str,
+        /// Its size.
+        found: usize,
+        /// The size that fits.
+        expected: usize,
+    },
+    /// An entry is NaN or infinite.
+    #[error("an entry is NaN or infinite")]
+    NotFinite,
+    /// The matrix is not positive definite.
+    #[error("the matrix is not positive definite")]
+    NotPositiveDefinite,
+    /// The system is singular to working precision, or the update would make it so.
+    #[error("the system is singular")]
+    Singular,
+}
+
+impl LinalgError {
+    #[inline]
+    pub(crate) fn check_length(
+        argument: &'static str,
+        found: usize,
+        expected: usize,
+    ) -> Result<(), Self> {
+        if found == expected { Ok(()) } else { Err(Self::Shape { argument, found, expected }) }
+    }
+}

@@ -1,0 +1,101 @@
+//! Kernels on slices. Two slices that meet must have the same length; a longer one is cut short.
+
+use crate::simd;
+
+/// `a · b`.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    debug_assert_eq!(a.len(), b.len());
+    if a.len() < simd::WORTHWHILE {
+        a.iter().zip(b).map(|(a, b)| a * b).sum()
+    } else {
+        simd::dot(a, b)
+    }
+}
+
+/// `y += factor · x`.
+#[inline]
+pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    debug_assert_eq!(y.len(), x.len());
+    if y.len() < simd::WORTHWHILE {
+        y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+    } else {
+        simd::add_scaled(y, factor, x);
+    }
+}
+
+/// `x *= factor`.
+#[inline]
+pub fn scale(x: &mut [f64], factor: f64) {
+    x.iter_mut().for_each(|x| *x *= factor);
+}
+
+/// The Euclidean norm, without overflow or underflow in the squares.
+#[inline]
+pub fn norm(x: &[f64]) -> f64 {
+    let squares = dot(x, x);
+    if (1e-280..1e280).contains(&squares) || squares.is_nan() {
+        return squares.sqrt();
+    }
+    let largest = max_abs(x);
+    if largest == 0.0 || largest.is_infinite() {
+        return largest;
+    }
+    largest * x.iter().map(|x| (x / largest).powi(2)).sum::<f64>().sqrt()
+}
+
+/// `‖a − b‖²`.
+#[inline]
+pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    debug_assert_eq!(a.len(), b.len());
+    if a.len() < simd::WORTHWHILE {
+        a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
+    } else {
+        simd::squared_distance(a, b)
+    }
+}
+
+/// The largest entry in size, passing over NaN; 0 for an empty slice.
+#[inline]
+pub fn max_abs(x: &[f64]) -> f64 {
+    x.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
+}
+
+/// The index of the first largest value, passing over NaN.
+#[inline]
+pub fn argmax(values: impl IntoIterator<Item = f64>) -> Option<usize> {
+    let mut best: Option<(usize, f64)> = None;
+    for (index, value) in values.into_iter().enumerate() {
+        if best.map_or(!value.is_nan(), |(_, largest)| value > largest) {
+            best = Some((index, value));
+        }
+    }
+    best.map(|(index, _)| index)
+}
+
+/// Whether no entry is NaN or infinite.
+#[inline]
+pub fn all_finite(x: &[f64]) -> bool {
+    x.iter().fold(true, |finite, x| finite & x.is_finite())
+}
+
+/// Makes `scratch` hold `len` zeros, in the storage that it has.
+#[inline]
+pub fn reset(scratch: &mut Vec<f64>, len: usize) {
+    scratch.clear();
+    scratch.resize(len, 0.0);
+}
+
+/// Makes `scratch` hold `values`, in the storage that it has.
+#[inline]
+pub fn assign(scratch: &mut Vec<f64>, values: &[f64]) {
+    scratch.clear();
+    scratch.extend_from_slice(values);
+}
+
+/// Makes `scratch` hold the items of `values`, in the storage that it has.
+#[inline]
+pub fn collect(scratch: &mut Vec<f64>, values: impl IntoIterator<Item = f64>) {
+    scratch.clear();
+    scratch.extend(values);
+}
