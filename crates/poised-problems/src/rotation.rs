@@ -1,0 +1,40 @@
+//! Seeded orthogonal maps.
+
+use std::f64::consts::PI;
+
+use rand::{RngExt, rngs::Xoshiro256PlusPlus, seq::SliceRandom};
+
+/// A product of plane rotations: dense as a matrix, yet O(n log n) to store and to apply.
+pub(crate) struct Rotation(Vec<Plane>);
+
+struct Plane {
+    i: usize,
+    j: usize,
+    sin: f64,
+    cos: f64,
+}
+
+impl Rotation {
+    pub fn random(n: usize, rng: &mut Xoshiro256PlusPlus) -> Self {
+        // A round at most doubles the variables that one mixes with, so log₂ n is the least.
+        let rounds = 4 * (n.max(1).ilog2() + 1);
+        let mut order: Vec<usize> = (0..n).collect();
+        let mut planes = Vec::new();
+        for _ in 0..rounds {
+            order.shuffle(rng);
+            for pair in order.chunks_exact(2) {
+                let (sin, cos) = rng.random_range(-PI..PI).sin_cos();
+                planes.push(Plane { i: pair[0], j: pair[1], sin, cos });
+            }
+        }
+        Self(planes)
+    }
+
+    /// Returns `Q x`.
+    pub fn apply(&self, mut x: Vec<f64>) -> Vec<f64> {
+        for &Plane { i, j, sin, cos } in &self.0 {
+            (x[i], x[j]) = (cos * x[i] - sin * x[j], sin * x[i] + cos * x[j]);
+        }
+        x
+    }
+}
