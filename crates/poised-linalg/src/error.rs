@@ -12,6 +12,14 @@ pub enum LinalgError {
         /// The size that fits.
         expected: usize,
     },
+    /// There is no point with this index.
+    #[error("there is no point {index} among {len}")]
+    Index {
+        /// The index asked for.
+        index: usize,
+        /// The number of points.
+        len: usize,
+    },
     /// An entry is NaN or infinite.
     #[error("an entry is NaN or infinite")]
     NotFinite,

@@ -8,6 +8,7 @@ mod null_space;
 mod operator;
 mod scratch;
 mod simd;
+mod system;
 pub mod vector;
 mod view;
 
@@ -17,4 +18,5 @@ pub use error::LinalgError;
 pub use matrix::Matrix;
 pub use null_space::NullSpace;
 pub use operator::SymmetricOperator;
+pub use system::InterpolationSystem;
 pub use view::{View, ViewMut};
