@@ -1,0 +1,37 @@
+//! What to do when the model says that the center is nearly stationary.
+
+/// The state of one iteration's criticality test. Start from `Stationarity::default()` to make one.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Stationarity {
+    /// The model's criticality measure, which is zero where the model is stationary.
+    pub measure: f64,
+    /// The present radius.
+    pub radius: f64,
+    /// How many times this test has had the model certified. After the first, the model meets the
+    /// geometry's standard at `radius`.
+    pub certifications: usize,
+    /// Whether the measure comes from the true gradient, so that there is nothing to certify.
+    pub exact: bool,
+}
+
+/// The answer to a [`Stationarity`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Demand {
+    /// Go on to the step, with this radius.
+    Proceed(f64),
+    /// Make the model meet the geometry's standard at this radius, and ask again.
+    Certify(f64),
+    /// The center is stationary.
+    Stop,
+}
+
+/// Keeps the radius in proportion to the criticality measure, so that a small measure is true.
+pub trait Criticality: Send {
+    /// What the model needs before the next step. Repeated certifications must drive the radius to zero.
+    fn check(&mut self, state: &Stationarity) -> Demand;
+
+    /// Forgets earlier tests, because the function has changed.
+    fn reset(&mut self) {}
+}

@@ -1,0 +1,56 @@
+//! Which points the model keeps, and when its point set is repaired.
+
+mod distance_weighted;
+
+pub use distance_weighted::DistanceWeighted;
+
+use crate::Progress;
+
+/// A full point set, and a new point that wants a place in it. Each slice has an entry for every
+/// point of the set. Start from `Candidates::default()` to make one.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Candidates<'a> {
+    /// Each point's Lagrange function at the new point. Replacing a point where it is zero makes
+    /// the set singular.
+    pub lagrange: &'a [f64],
+    /// Each point's distance from the center, in radii.
+    pub from_center: &'a [f64],
+    /// Each point's distance from the new point, in radii.
+    pub from_new: &'a [f64],
+    /// The index of the center.
+    pub center: usize,
+    /// Whether the new point becomes the center.
+    pub accepted: bool,
+}
+
+/// What a point set must meet for its model to be trusted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Standard {
+    /// No point is more than this many radii from the center.
+    pub reach: f64,
+    /// No Lagrange function exceeds this in size within the region. Infinity skips the test.
+    pub lambda: f64,
+}
+
+impl Standard {
+    /// Points within `reach` radii of the center, and `lambda`-poised.
+    pub fn new(reach: f64, lambda: f64) -> Self {
+        Self { reach, lambda }
+    }
+}
+
+/// Looks after the point set.
+pub trait Geometry: Send {
+    /// The point that the new one replaces, or none to discard the new one. An accepted point must
+    /// get a place, and only an accepted point may take the center's.
+    fn leaving(&mut self, candidates: &Candidates<'_>) -> Option<usize>;
+
+    /// The standard of a trusted model.
+    fn standard(&self) -> Standard;
+
+    /// Whether to hold the set to the standard after this iteration, and spend an evaluation on
+    /// its worst flaw. [`Progress::trusted`] is not yet known.
+    fn inspects(&self, progress: &Progress) -> bool;
+}

@@ -1,0 +1,56 @@
+/// The size of the trust region.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Region {
+    /// The limit on a step's length.
+    pub radius: f64,
+    /// The finest scale examined so far, at most the radius. The run ends when it is small enough.
+    pub resolution: f64,
+}
+
+impl Region {
+    /// A region whose resolution is its radius.
+    pub fn new(radius: f64) -> Self {
+        Self { radius, resolution: radius }
+    }
+
+    /// A region of this resolution, and of this radius unless that is smaller.
+    pub fn with_resolution(radius: f64, resolution: f64) -> Self {
+        Self { radius: radius.max(resolution), resolution }
+    }
+}
+
+/// What became of a trial point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Placement {
+    /// It is not in the point set, or there is no set.
+    #[default]
+    Discarded,
+    /// It joined a set that had room.
+    Added,
+    /// It took another point's place.
+    Replaced,
+}
+
+/// How an iteration went. Start from `Progress::default()` to make one.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The region in which the step was taken.
+    pub region: Region,
+    /// The length of the step, before any recovery shortened it.
+    pub step_length: f64,
+    /// Actual over predicted decrease; minus infinity if the step was not worth evaluating, or failed.
+    pub ratio: f64,
+    /// Whether the center moved.
+    pub accepted: bool,
+    /// What became of the trial point.
+    pub placement: Placement,
+    /// The criticality measure before the step; NaN if no policy asked for it.
+    pub measure: f64,
+    /// The model's recent errors, over what it would lose by a step of one resolution; infinite if unknown.
+    pub model_error: f64,
+    /// False if the geometry inspected the point set and found a flaw, which it is about to repair.
+    pub trusted: bool,
+}

@@ -1,0 +1,16 @@
+//! The value that a trial point has to beat.
+
+mod monotone;
+
+pub use monotone::Monotone;
+
+/// Chooses the `f_ref` of the ratio `ρ = (f_ref − f⁺) / p`, where `f⁺` is the trial value and `p`
+/// the predicted decrease. A reference above the center's value lets the search go uphill.
+pub trait Reference: Send {
+    /// Is told the value at the center before each step, and whether the center has `moved` since
+    /// the last call (true on the first). Returns a reference that is at least `value`.
+    fn update(&mut self, value: f64, moved: bool) -> f64;
+
+    /// Forgets earlier values, because the function that they measured has changed.
+    fn reset(&mut self) {}
+}
