@@ -1,6 +1,7 @@
 //! Test problems, data profiles and performance profiles for derivative-free solvers.
 //!
-//! The crate depends on no solver. [`suites`] holds the problems, each a [`Problem`].
+//! The crate depends on no solver. [`suites`] holds the problems, each a [`Problem`];
+//! [`measure`] turns a run into evaluation counts, and [`profiles`] compares solvers by them.
 //!
 //! ```
 //! use poised_problems::suites;
@@ -12,18 +13,23 @@
 //! # Ok::<(), poised_problems::Error>(())
 //! ```
 
+mod andrei;
 mod constraints;
 mod error;
+mod hock_schittkowski;
 mod math;
+pub mod measure;
 mod minimax;
 mod more_wild;
 mod outer;
 mod problem;
+pub mod profiles;
 mod published;
 mod rotation;
 mod scalable;
 pub mod suites;
 mod tables;
+mod variants;
 
 pub use constraints::{Bounds, LinearRow};
 pub use error::Error;

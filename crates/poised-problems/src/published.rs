@@ -1,15 +1,29 @@
 //! Results printed in papers.
 
+use serde::Deserialize;
+
+/// The figures of one run, as the tables hold them.
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+pub(crate) struct Run {
+    pub evaluations: Option<usize>,
+    pub gradients: Option<usize>,
+    pub iterations: Option<usize>,
+    pub error: Option<f64>,
+    pub max_radius: Option<f64>,
+}
+
+impl Run {
+    pub fn credit(self, source: &'static str, solver: &'static str) -> Published {
+        Published { source, solver, run: self }
+    }
+}
+
 /// What a paper reports for one run on one problem.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Published {
-    pub(crate) source: &'static str,
-    pub(crate) solver: &'static str,
-    pub(crate) evaluations: Option<usize>,
-    pub(crate) gradients: Option<usize>,
-    pub(crate) iterations: Option<usize>,
-    pub(crate) error: Option<f64>,
-    pub(crate) max_radius: Option<f64>,
+    source: &'static str,
+    solver: &'static str,
+    run: Run,
 }
 
 impl Published {
@@ -25,26 +39,26 @@ impl Published {
 
     /// Function evaluations; `None` where the run failed.
     pub fn evaluations(&self) -> Option<usize> {
-        self.evaluations
+        self.run.evaluations
     }
 
     /// Gradient evaluations, where reported.
     pub fn gradients(&self) -> Option<usize> {
-        self.gradients
+        self.run.gradients
     }
 
     /// Iterations, where reported.
     pub fn iterations(&self) -> Option<usize> {
-        self.iterations
+        self.run.iterations
     }
 
     /// The final error `|f − f*| / max(1, |f|, |f*|)`, where reported.
     pub fn error(&self) -> Option<f64> {
-        self.error
+        self.run.error
     }
 
     /// The run's largest trust-region radius, where the paper varies it.
     pub fn max_radius(&self) -> Option<f64> {
-        self.max_radius
+        self.run.max_radius
     }
 }

@@ -37,4 +37,12 @@ impl Rotation {
         }
         x
     }
+
+    /// Returns `Qᵀ x`.
+    pub fn undo(&self, mut x: Vec<f64>) -> Vec<f64> {
+        for &Plane { i, j, sin, cos } in self.0.iter().rev() {
+            (x[i], x[j]) = (cos * x[i] + sin * x[j], cos * x[j] - sin * x[i]);
+        }
+        x
+    }
 }

@@ -1,10 +1,22 @@
 //! The collections of problems. Each call builds its suite anew, in a fixed order.
 
 use crate::error::require;
+use crate::hock_schittkowski::{self, Selection};
 use crate::{Error, Outer, Problem};
 
 /// The names that [`by_name`] knows. Each is also a function of this module.
-pub const NAMES: &[&str] = &["smooth", "squares", "l1", "medium", "minimax"];
+pub const NAMES: &[&str] = &[
+    "smooth",
+    "squares",
+    "l1",
+    "medium",
+    "minimax",
+    "hs",
+    "hs_a",
+    "hs_b",
+    "andrei",
+    "andrei_large",
+];
 
 /// The suite with one of the [`NAMES`].
 ///
@@ -17,6 +29,11 @@ pub fn by_name(suite: &str) -> Result<Vec<Problem>, Error> {
         "l1" => l1(),
         "medium" => medium(),
         "minimax" => minimax(),
+        "hs" => hs(),
+        "hs_a" => hs_a(),
+        "hs_b" => hs_b(),
+        "andrei" => andrei(),
+        "andrei_large" => andrei_large(),
         _ => return Err(Error::UnknownSuite(suite.to_owned())),
     })
 }
@@ -67,4 +84,42 @@ pub fn scalable(n: usize) -> Result<Vec<Problem>, Error> {
 /// The 43 minimax problems of Grapiglia, Yuan and Yuan (2014), with their counts and errors.
 pub fn minimax() -> Vec<Problem> {
     crate::minimax::problems()
+}
+
+/// The 34 Hock–Schittkowski problems of [`hs_a`] and [`hs_b`], from their standard starts.
+///
+/// Some starts are infeasible, and some objectives are NaN outside the constraints.
+pub fn hs() -> Vec<Problem> {
+    hock_schittkowski::problems(Selection::All)
+}
+
+/// The 27 Hock–Schittkowski problems of Gao, Cao and Yang (2018), which prints no counts for them.
+///
+/// Thirteen have linear rows as well as bounds, and HS299 has neither. HS262, HS299 and HS368
+/// start where that paper does, which for HS368 is a maximizer.
+pub fn hs_a() -> Vec<Problem> {
+    hock_schittkowski::problems(Selection::PaperA)
+}
+
+/// The 18 Hock–Schittkowski problems of Gao and Cao (2018), which have inequalities only.
+///
+/// Five carry the paper's counts, one for each largest radius.
+pub fn hs_b() -> Vec<Problem> {
+    hock_schittkowski::problems(Selection::PaperB)
+}
+
+/// The 45 unconstrained problems of Wang, Ding and Qu (2020), `n` from 2 to 1000, with gradients
+/// and the paper's counts.
+///
+/// `Diagonal 3`, `Full Hessian FH3` and `BDEXP` have no global minimizer. Their best value is
+/// the one that descent from the start tends to.
+pub fn andrei() -> Vec<Problem> {
+    crate::andrei::problems()
+}
+
+/// The five problems with `n = 9000` of Gao, Cao and Yang (2018), with gradients.
+///
+/// Each carries the counts of the paper's own method, then those of its rival.
+pub fn andrei_large() -> Vec<Problem> {
+    crate::andrei::large_problems()
 }

@@ -10,7 +10,8 @@ use serde::Deserialize;
 
 use crate::more_wild::residuals;
 use crate::problem::Definition;
-use crate::{Outer, Problem, Published, tables};
+use crate::published::Run;
+use crate::{Outer, Problem, tables};
 
 #[derive(Deserialize)]
 struct Row {
@@ -19,8 +20,8 @@ struct Row {
     absolute: bool,
     best: f64,
     reached: f64,
-    evaluations: Option<usize>,
-    error: Option<f64>,
+    #[serde(flatten)]
+    run: Run,
     x0: Vec<f64>,
 }
 
@@ -31,13 +32,7 @@ pub(crate) fn problems() -> Vec<Problem> {
 
 fn problem(row: Row) -> Problem {
     let outer = if row.absolute { Outer::MaxAbs } else { Outer::Max };
-    let run = Published {
-        source: "Grapiglia, Yuan and Yuan (2014), Table 1",
-        solver: "DFMS",
-        evaluations: row.evaluations,
-        error: row.error,
-        ..Published::default()
-    };
+    let run = row.run.credit("Grapiglia, Yuan and Yuan (2014), Table 1", "DFMS");
     let base = Definition::new(row.name, row.x0, outer, row.best, function(&row.function));
     Definition { reference: Some(row.reached), published: vec![run], ..base }.finish()
 }

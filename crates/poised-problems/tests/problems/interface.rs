@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use poised_problems::{Error, Outer, Problem, suites};
 
-use crate::every_problem;
+use crate::{assert_close, every_problem};
 
 #[test]
 fn names_are_unique_within_a_suite() {
@@ -25,6 +25,37 @@ fn known_values_are_in_order() {
             assert!(reference < problem.value(problem.x0()), "{problem:?}");
         }
     }
+}
+
+#[test]
+fn listed_minimizers_are_feasible_and_have_the_best_value() {
+    let mut listed = 0;
+    for problem in every_problem() {
+        let Some(x) = problem.minimizer() else { continue };
+        // Six decimals miss active equalities, and the value with them, to first order.
+        let on_equalities = problem.linear_rows().iter().any(|row| row.lower() == row.upper());
+        let tolerance = if on_equalities { 1e-6 } else { 1e-9 };
+        assert_close(problem.value(x), problem.best_value(), tolerance, problem.name());
+        assert!(problem.violation(x) <= 3.0 * tolerance, "{problem:?}");
+        listed += 1;
+    }
+    assert_eq!(listed, 34 + 27 + 18 + 44 + 4);
+}
+
+#[test]
+fn published_runs_keep_their_columns() {
+    let runs = |suite, name| suites::find(suite, name).unwrap().published().to_vec();
+    let by_radius: Vec<_> =
+        runs("hs_b", "HS231").iter().map(|run| (run.max_radius(), run.evaluations())).collect();
+    assert_eq!(by_radius, [(Some(4.0), Some(16)), (Some(6.0), Some(18)), (Some(8.0), None)]);
+    let cube = &runs("andrei", "CUBE")[0];
+    assert_eq!((cube.evaluations(), cube.gradients()), (Some(280), Some(147)));
+    let wood = &runs("andrei_large", "Extended Wood")[0];
+    assert_eq!(wood.solver(), "Algorithm 4");
+    assert_eq!((wood.iterations(), wood.evaluations()), (Some(17), Some(73)));
+    assert_eq!(runs("minimax", "Bard")[0].error(), Some(5.0416e-5));
+    assert_eq!(runs("minimax", "EXP")[0].evaluations(), None);
+    assert!(runs("hs_a", "HS224").is_empty());
 }
 
 #[test]

@@ -1,7 +1,11 @@
 //! Checks every suite against independent numbers, and the measures against their definitions.
 
+mod constrained;
+mod gradients;
 mod interface;
+mod measures;
 mod values;
+mod variants;
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64, tolerance: f64, label: &str) {
