@@ -1,10 +1,18 @@
 //! Trust-region steps, and the dense LP and QP solvers under them.
 
+mod active_set;
+mod ball;
+mod cg;
 mod error;
+mod line;
 mod outer;
 mod polytope;
 mod quadratics;
+mod scaling;
 
+pub use active_set::PolytopeSolver;
+pub use ball::BallSolver;
+pub use cg::TruncatedCg;
 pub use error::StepError;
 pub use outer::{Convex, Outer};
 pub use polytope::Polytope;

@@ -1,0 +1,58 @@
+//! The steepest way down from the origin, among the walls through it.
+
+use poised_linalg::vector;
+
+use super::walk::Walk;
+
+/// Projects `−g` on the cone of feasible directions, by the active-set method for nonnegative
+/// least squares in Lawson and Hanson, *Solving Least Squares Problems* (1974), chapter 23.
+/// The distance falls with every wall held, so no degeneracy makes it cycle.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cone {
+    weights: Vec<f64>,
+    wanted: Vec<f64>,
+    reduced: Vec<f64>,
+}
+
+impl Cone {
+    /// Holds the walls that the gradient pushes against, and aims the walk along the projection.
+    /// Returns whether there is one.
+    pub(super) fn project(&mut self, walk: &mut Walk) -> bool {
+        let n = walk.point.len();
+        for list in [&mut self.weights, &mut self.wanted] {
+            list.clear();
+            list.reserve(n);
+        }
+        let negligible = walk.noise() * vector::norm(&walk.gradient);
+        for _ in 0..=3 * walk.slacks.len() {
+            walk.face.reduce(&walk.gradient, &mut self.reduced);
+            vector::scale(&mut self.reduced, -1.0);
+            if walk.aim(&self.reduced) <= negligible {
+                return false;
+            }
+            let Some((wall, 0.0)) = walk.first_wall(f64::MIN_POSITIVE) else { return true };
+            walk.face.hold(wall, walk.normals.row(wall));
+            self.weights.push(0.0);
+            self.release_pulling_walls(walk);
+        }
+        false
+    }
+
+    /// Moves the weights to their least-squares values, releasing each wall whose weight runs out.
+    fn release_pulling_walls(&mut self, walk: &mut Walk) {
+        loop {
+            walk.face.multipliers(&walk.gradient, &mut self.wanted);
+            let share = |k: usize| self.weights[k] / (self.weights[k] - self.wanted[k]);
+            let pulling = (0..self.wanted.len()).filter(|&k| self.wanted[k] < 0.0);
+            let Some(first) = pulling.min_by(|&a, &b| share(a).total_cmp(&share(b))) else {
+                return self.weights.copy_from_slice(&self.wanted);
+            };
+            let share = share(first);
+            for (weight, wanted) in self.weights.iter_mut().zip(&self.wanted) {
+                *weight = (*weight + share * (wanted - *weight)).max(0.0);
+            }
+            self.weights.remove(first);
+            walk.face.release(first, &walk.model.hessian);
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! A quadratic's minimizer in a ball that is cut by walls.
+
+mod cone;
+mod face;
+mod walk;
+
+use poised_linalg::{Matrix, View, vector};
+
+use crate::error::{StepError, check_length, require};
+use crate::line::{normalize, to_sphere};
+use crate::{BallSolver, Polytope};
+use cone::Cone;
+use walk::Walk;
+
+/// The most moves on one face towards a minimizer that is only local.
+const MAX_LOCAL_MOVES: usize = 40;
+
+/// Minimizes `g·s + sᵀHs / 2` over the steps with `‖s‖ ≤ radius` in a [`Polytope`] that holds 0.
+///
+/// If the step of [`BallSolver`] is feasible, that is the answer. Otherwise an active-set method
+/// starts from the Cauchy step along the projection of `−g` on the feasible directions. It takes
+/// exact ball steps on faces, holding the walls that it meets and releasing those with negative
+/// multipliers, and ends at a KKT point: the global minimizer if `H` is positive semidefinite.
+/// If the ball step has negative curvature, its opposite is tried as a second start.
+///
+/// The walls may be dependent or repeated, and their normals may have any length.
+#[derive(Clone, Debug, Default)]
+pub struct PolytopeSolver {
+    walk: Walk,
+    cone: Cone,
+    ball: BallSolver,
+    ball_step: Vec<f64>,
+    /// Where the walk is heading, in the whole space.
+    goal: Vec<f64>,
+    /// The point, the goal and the model, in the coordinates of the face.
+    position: Vec<f64>,
+    target: Vec<f64>,
+    gradient: Vec<f64>,
+    hessian: Matrix,
+    multipliers: Vec<f64>,
+    work: Vec<f64>,
+}
+
+/// What is added to the model to keep its minimizer on a face near the point.
+#[derive(Clone, Copy, Debug)]
+enum Tether {
+    None,
+    /// A penalty on the move along the radius. It is of fourth order on the sphere, so it leaves
+    /// Newton's rate of convergence.
+    Radial,
+    /// A penalty of this curvature on the whole move, which makes the model convex.
+    Convex(f64),
+}
+
+/// How a move towards a target ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Move {
+    /// At the target, which was this far.
+    Arrived(f64),
+    /// At a wall, which is now held.
+    Blocked,
+    /// It was not made: a wall stands where the model is higher.
+    Uphill,
+}
+
+impl PolytopeSolver {
+    /// Writes the minimizer to `step` and returns the model's decrease.
+    ///
+    /// # Errors
+    /// If the sizes differ, a number is not finite, or the radius or a wall's limit is negative.
+    pub fn solve(
+        &mut self,
+        gradient: &[f64],
+        hessian: View<'_>,
+        radius: f64,
+        walls: &Polytope,
+        step: &mut [f64],
+    ) -> Result<f64, StepError> {
+        check_length("a wall's normal", walls.dimension(), gradient.len())?;
+        require(walls.limits().iter().all(|limit| *limit >= 0.0), "a wall's limit", "at least 0")?;
+        self.walk.model.load(gradient, hessian, radius, step)?;
+        self.walk.load(walls);
+        let model = &self.walk.model;
+        self.ball.solve(&model.gradient, model.hessian.view(), model.radius, step)?;
+        if !self.walk.admits(step) {
+            vector::assign(&mut self.ball_step, step);
+            self.start_downhill();
+            self.descend()?;
+            step.copy_from_slice(&self.walk.point);
+            self.try_opposite(step)?;
+        }
+        Ok(self.walk.model.finish(step))
+    }
+
+    /// Takes the projected Cauchy step, and goes on towards the ball step while walls stop it.
+    fn start_downhill(&mut self) {
+        let walk = &mut self.walk;
+        walk.restart();
+        if self.cone.project(walk) {
+            let sphere = to_sphere(&walk.point, &walk.direction, walk.model.radius);
+            let reach = walk.profile().lowest().clamp(0.0, sphere);
+            walk.advance(walk.first_wall(reach), reach);
+        }
+        // Walls that are held already make the ball step a poor guide.
+        if self.walk.face.held().len() <= 1 {
+            vector::assign(&mut self.goal, &self.ball_step);
+            self.slide();
+        }
+    }
+
+    /// Descends from the far side of the ball if that looks promising, and keeps the better step.
+    fn try_opposite(&mut self, step: &mut [f64]) -> Result<(), StepError> {
+        let model = &mut self.walk.model;
+        if model.value(&self.ball_step) >= vector::dot(&model.gradient, &self.ball_step) {
+            return Ok(());
+        }
+        let best = self.walk.value;
+        self.walk.restart();
+        vector::collect(&mut self.goal, self.ball_step.iter().map(|s| -s));
+        loop {
+            let reach = self.aim_at_goal();
+            let hit = self.walk.first_wall(reach);
+            self.walk.profile();
+            self.walk.advance(hit, reach);
+            if hit.is_none() {
+                break;
+            }
+        }
+        if self.walk.value < 0.1 * best {
+            self.descend()?;
+            if self.walk.value < best {
+                step.copy_from_slice(&self.walk.point);
+            }
+        }
+        Ok(())
+    }
+
+    /// Minimizes on face after face, until no multiplier is negative.
+    fn descend(&mut self) -> Result<(), StepError> {
+        let size = self.walk.point.len() + self.walk.slacks.len();
+        let (mut settled, mut stalls) = (f64::INFINITY, 0);
+        for _ in 0..20 + 10 * size {
+            let Some(multiplier) = self.minimize_on_face()? else {
+                self.slide();
+                continue;
+            };
+            let value = self.walk.value;
+            stalls = if value < settled - 1e-14 * value.abs() { 0 } else { stalls + 1 };
+            settled = value;
+            if stalls > 10 + size || !self.release(multiplier, stalls) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the ball's multiplier at a minimizer on the face, or `None` at a new wall.
+    fn minimize_on_face(&mut self) -> Result<Option<f64>, StepError> {
+        let mut outcome = self.move_on_face(Tether::None)?;
+        let convex = Tether::Convex(self.ball.multiplier());
+        if outcome == Move::Uphill {
+            outcome = self.back_away();
+            for _ in 0..MAX_LOCAL_MOVES {
+                if outcome == Move::Blocked {
+                    break;
+                }
+                outcome = self.move_on_face(Tether::Radial)?;
+                if outcome == Move::Uphill {
+                    outcome = self.move_on_face(convex)?;
+                }
+                let short = 1e-9 * vector::norm(&self.walk.point);
+                if !matches!(outcome, Move::Arrived(distance) if distance > short) {
+                    break;
+                }
+            }
+        }
+        Ok((outcome != Move::Blocked).then(|| self.ball.multiplier()))
+    }
+
+    /// Heads for the global minimizer of the tethered model on the face.
+    fn move_on_face(&mut self, tether: Tether) -> Result<Move, StepError> {
+        let radius = self.reduce_model(tether);
+        vector::reset(&mut self.target, self.position.len());
+        self.ball.solve(&self.gradient, self.hessian.view(), radius, &mut self.target)?;
+        vector::add_scaled(&mut self.target, -1.0, &self.position);
+        let walk = &mut self.walk;
+        let reach = walk.aim(&self.target);
+        if reach <= walk.noise() * vector::norm(&walk.point) {
+            return Ok(Move::Arrived(0.0));
+        }
+        let (profile, hit) = (walk.profile(), walk.first_wall(reach));
+        if hit.is_some_and(|(_, distance)| profile.slope > 0.0 && profile.at(distance) >= 0.0) {
+            return Ok(Move::Uphill);
+        }
+        vector::assign(&mut self.goal, &walk.point);
+        vector::add_scaled(&mut self.goal, reach, &walk.direction);
+        walk.advance(hit, reach);
+        Ok(if hit.is_some() { Move::Blocked } else { Move::Arrived(reach) })
+    }
+
+    /// Forms the tethered model about the center of the ball's section, and returns its radius.
+    fn reduce_model(&mut self, tether: Tether) -> f64 {
+        let face = &self.walk.face;
+        face.reduce(&self.walk.point, &mut self.position);
+        face.reduce(&self.walk.gradient, &mut self.gradient);
+        self.hessian.assign(face.hessian());
+        vector::assign(&mut self.work, &self.position);
+        match tether {
+            Tether::None => {}
+            Tether::Radial => {
+                normalize(&mut self.work);
+                let stiffness = 4.0 * vector::norm(self.hessian.as_slice());
+                self.hessian.add_outer(stiffness, &self.work, &self.work);
+            }
+            Tether::Convex(lift) => {
+                (0..face.dimension()).for_each(|i| self.hessian[(i, i)] += lift)
+            }
+        }
+        self.hessian.mul_vec(&self.position, &mut self.work);
+        vector::add_scaled(&mut self.gradient, -1.0, &self.work);
+        self.walk.section_radius(&self.position)
+    }
+
+    /// A line that rises and then ends lower is concave, so it falls all the way behind.
+    fn back_away(&mut self) -> Move {
+        let walk = &mut self.walk;
+        walk.turn_back();
+        let sphere = to_sphere(&walk.point, &walk.direction, walk.model.radius);
+        let reach = walk.profile().lowest().clamp(0.0, sphere);
+        if reach <= 1e-9 * sphere.max(vector::norm(&walk.point)) {
+            return Move::Uphill;
+        }
+        let hit = walk.first_wall(reach);
+        vector::assign(&mut self.goal, &walk.point);
+        vector::add_scaled(&mut self.goal, reach, &walk.direction);
+        walk.advance(hit, reach);
+        if hit.is_some() { Move::Blocked } else { Move::Arrived(reach) }
+    }
+
+    /// Follows the goal's projection downhill from wall to wall, which saves a ball step for each.
+    fn slide(&mut self) {
+        loop {
+            let reach = self.aim_at_goal();
+            let Some(hit) = self.walk.first_wall(reach) else { return };
+            let profile = self.walk.profile();
+            if !(profile.slope < 0.0 && hit.1 <= profile.lowest()) {
+                return;
+            }
+            self.walk.advance(Some(hit), reach);
+        }
+    }
+
+    /// Aims at the point of the ball's section that is nearest the goal, and returns its distance.
+    fn aim_at_goal(&mut self) -> f64 {
+        self.walk.face.reduce(&self.walk.point, &mut self.position);
+        self.walk.face.reduce(&self.goal, &mut self.target);
+        let (radius, length) =
+            (self.walk.section_radius(&self.position), vector::norm(&self.target));
+        if length > radius {
+            vector::scale(&mut self.target, radius / length);
+        }
+        vector::add_scaled(&mut self.target, -1.0, &self.position);
+        self.walk.aim(&self.target)
+    }
+
+    /// Releases walls with negative multipliers, and returns whether there was one. All go at once
+    /// while that makes progress. Then the most negative goes alone, which is sure to unless the
+    /// point is degenerate; and there the choice rotates, to break cycles.
+    fn release(&mut self, ball_multiplier: f64, stalls: usize) -> bool {
+        let walk = &mut self.walk;
+        vector::assign(&mut self.work, &walk.gradient);
+        vector::add_scaled(&mut self.work, ball_multiplier, &walk.point);
+        walk.face.multipliers(&self.work, &mut self.multipliers);
+        let noise = 1e-12 * (vector::norm(&walk.model.gradient) + vector::norm(&walk.gradient));
+        let pulling = (0..self.multipliers.len()).rev().filter(|&k| self.multipliers[k] < -noise);
+        let count = pulling.clone().count();
+        let chosen = match stalls {
+            0 => None,
+            _ if stalls % 4 != 0 => vector::argmax(self.multipliers.iter().map(|y| -y)),
+            _ => pulling.clone().nth(stalls / 4 % count.max(1)),
+        };
+        for position in pulling.filter(|&k| chosen.is_none_or(|chosen| chosen == k)) {
+            walk.face.release(position, &walk.model.hessian);
+        }
+        count > 0
+    }
+}

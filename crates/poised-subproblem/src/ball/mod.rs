@@ -1,0 +1,173 @@
+//! The global minimizer of a quadratic in a ball.
+
+mod secular;
+mod spectral;
+
+use poised_linalg::{Cholesky, View, vector};
+
+use crate::error::StepError;
+use crate::line::normalize;
+use crate::scaling::{UnitModel, shifted};
+use spectral::Spectral;
+
+/// About what an eigendecomposition costs.
+const MAX_FACTORIZATIONS: usize = 16;
+/// A relative change of the step that its linearization gives to about twelve digits.
+const LINEAR_CHANGE: f64 = 1e-6;
+
+/// Finds the global minimizer of `g·s + sᵀHs / 2` over `‖s‖ ≤ radius`, for any symmetric `H`.
+///
+/// It seeks `λ ≥ 0` with `(H + λI) s = −g`, `H + λI` positive semidefinite, and `λ = 0` or
+/// `‖s‖ = radius`, by a few Cholesky factorizations: Moré and Sorensen, "Computing a trust region
+/// step", SIAM J. Sci. Stat. Comput. 4 (1983). An eigendecomposition settles the hard case.
+#[derive(Clone, Debug, Default)]
+pub struct BallSolver {
+    model: UnitModel,
+    cholesky: Cholesky,
+    spectral: Spectral,
+    /// `(H + λI)⁻¹ s / ‖s‖`: how the step moves as `λ` falls.
+    drift: Vec<f64>,
+    work: Vec<f64>,
+    multiplier: f64,
+}
+
+impl BallSolver {
+    /// Writes the minimizer to `step` and returns the model's decrease.
+    ///
+    /// # Errors
+    /// If the sizes differ, a number is not finite, or the radius is negative.
+    pub fn solve(
+        &mut self,
+        gradient: &[f64],
+        hessian: View<'_>,
+        radius: f64,
+        step: &mut [f64],
+    ) -> Result<f64, StepError> {
+        self.model.load(gradient, hessian, radius, step)?;
+        let multiplier = if radius == 0.0 || step.is_empty() {
+            step.fill(0.0);
+            0.0
+        } else if self.model.is_linear {
+            step.copy_from_slice(&self.model.gradient);
+            let slope = normalize(step);
+            vector::scale(step, -self.model.radius);
+            slope / self.model.radius
+        } else {
+            self.iterate(step).unwrap_or_else(|| self.spectral.solve(&mut self.model, step))
+        };
+        self.multiplier = shifted(multiplier, self.model.value_unit - 2 * self.model.length_unit);
+        Ok(self.model.finish(step))
+    }
+
+    /// The `λ` of the last step. It is 0 inside the ball, and for a radius of 0.
+    pub fn multiplier(&self) -> f64 {
+        self.multiplier
+    }
+
+    /// Sets `step` and returns its multiplier, unless the case is hard or nearly so.
+    fn iterate(&mut self, step: &mut [f64]) -> Option<f64> {
+        let radius = self.model.radius;
+        let mut low = self.lower_bound();
+        let (mut shift, mut high) = (low, None);
+        let mut has_overshot = false;
+        for _ in 0..MAX_FACTORIZATIONS {
+            let mut guess = f64::NAN;
+            if self.cholesky.factorize(self.model.hessian.view(), shift).is_ok() {
+                step.iter_mut().zip(&self.model.gradient).for_each(|(s, g)| *s = -g);
+                self.cholesky.solve(step);
+                let length = vector::norm(step);
+                if shift == 0.0 && length <= radius {
+                    return Some(0.0);
+                }
+                if length == 0.0 {
+                    return None;
+                }
+                let softness = self.differentiate(step, length);
+                let change = (length / radius - 1.0) / softness;
+                // A much lower shift might leave H + λI indefinite.
+                let is_safe = change >= -1e-11 * shift;
+                if is_safe && change.abs() * vector::norm(&self.drift) <= LINEAR_CHANGE {
+                    vector::add_scaled(step, -change * length, &self.drift);
+                    vector::scale(step, radius / vector::norm(step));
+                    return Some(shift + change);
+                }
+                guess = shift + self.two_pole_change(step, length, softness).max(change);
+                if length > radius {
+                    low = shift;
+                } else {
+                    (high, has_overshot) = (Some(shift), true);
+                }
+            } else {
+                low = shift;
+                high = high.or_else(|| Some(self.upper_bound()));
+            }
+            shift = next_shift(guess, low, high.unwrap_or(f64::INFINITY), has_overshot)?;
+        }
+        None
+    }
+
+    /// No multiplier is lower: `H + λI` has no negative diagonal entry, and by Jensen's inequality
+    /// `‖s‖ ≥ ‖g‖ / (λ + gᵀHg / gᵀg)`.
+    fn lower_bound(&mut self) -> f64 {
+        let UnitModel { gradient, hessian, radius, .. } = &self.model;
+        vector::assign(&mut self.drift, gradient);
+        vector::reset(&mut self.work, gradient.len());
+        let slope = normalize(&mut self.drift);
+        hessian.mul_vec(&self.drift, &mut self.work);
+        let along_gradient = slope / radius - vector::dot(&self.drift, &self.work);
+        (0..gradient.len()).fold(along_gradient.max(0.0), |low, i| low.max(-hessian[(i, i)]))
+    }
+
+    /// No multiplier is higher, by Gershgorin's discs and the Frobenius norm.
+    fn upper_bound(&self) -> f64 {
+        let UnitModel { gradient, hessian, radius, .. } = &self.model;
+        let reach = |(i, row): (usize, &[f64])| {
+            row.iter().map(|entry| entry.abs()).sum::<f64>() - row[i].abs() - row[i]
+        };
+        let discs = hessian.iter_rows().enumerate().map(reach).fold(0.0, f64::max);
+        1.01 * (vector::norm(gradient) / radius + discs.min(vector::norm(hessian.as_slice())))
+    }
+
+    /// Sets `drift`, and returns its component along the step.
+    fn differentiate(&mut self, step: &[f64], length: f64) -> f64 {
+        vector::collect(&mut self.drift, step.iter().map(|s| s / length));
+        self.cholesky.solve_lower(&mut self.drift);
+        let softness = vector::dot(&self.drift, &self.drift);
+        self.cholesky.solve_upper(&mut self.drift);
+        softness
+    }
+
+    /// The change of `λ` by two Lanczos steps on `(H + λI)⁻¹`. They give a Gauss rule for `‖s‖²`
+    /// with two poles, where Newton's method has one: its root is also too low, but of order four.
+    fn two_pole_change(&mut self, step: &[f64], length: f64, first: f64) -> f64 {
+        vector::assign(&mut self.work, &self.drift);
+        vector::add_scaled(&mut self.work, -first / length, step);
+        let coupling = vector::norm(&self.work);
+        self.cholesky.solve_lower(&mut self.work);
+        let second = vector::dot(&self.work, &self.work) / (coupling * coupling);
+        let half_gap = 0.5 * (first - second);
+        let spread = (half_gap * half_gap + coupling * coupling).sqrt();
+        let mean = 0.5 * (first + second);
+        let near = 1.0 / (mean + spread);
+        let far = 1.0 / (mean - spread).max(f64::EPSILON * mean);
+        let minor = 0.5 * coupling * coupling / (spread * (spread + half_gap.abs()));
+        let share = if half_gap > 0.0 { [1.0 - minor, minor] } else { [minor, 1.0 - minor] };
+        let weights = [length * share[0].sqrt() * near, length * share[1].sqrt() * far];
+        if !vector::all_finite(&weights) {
+            return f64::NAN;
+        }
+        secular::root(&[0.0, far - near], &weights, self.model.radius, 1e-4) - near
+    }
+}
+
+/// The guess if it lies in the bracket, or else a point that splits it, if rounding leaves one.
+fn next_shift(guess: f64, low: f64, high: f64, has_overshot: bool) -> Option<f64> {
+    let inside = |shift: &f64| low < *shift && *shift < high;
+    let width = high - low;
+    let split = if has_overshot {
+        (low * high).sqrt().max(low + 0.01 * width).min(low + 0.3 * width)
+    } else {
+        low + 0.5 * width
+    };
+    [guess, split].into_iter().find(inside)
+}

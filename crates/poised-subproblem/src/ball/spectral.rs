@@ -1,0 +1,52 @@
+//! The ball step from an eigendecomposition: slower than by Cholesky, but it settles every case.
+
+use poised_linalg::{SymmetricEigen, vector};
+
+use super::secular;
+use crate::scaling::UnitModel;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Spectral {
+    eigen: SymmetricEigen,
+    weights: Vec<f64>,
+    poles: Vec<f64>,
+    coordinates: Vec<f64>,
+}
+
+impl Spectral {
+    /// Sets `step` and returns its multiplier.
+    pub(super) fn solve(&mut self, model: &mut UnitModel, step: &mut [f64]) -> f64 {
+        if self.eigen.factorize(model.hessian.view()).is_err() {
+            step.fill(0.0);
+            return 0.0;
+        }
+        vector::reset(&mut self.weights, step.len());
+        self.eigen.vectors().mul_vec(&model.gradient, &mut self.weights);
+        let multiplier = self.solve_with_floor(f64::NEG_INFINITY, model.radius, step);
+        let pull = vector::dot(&self.weights, &self.coordinates);
+        let expected = 0.5 * (pull - multiplier * model.radius * model.radius);
+        if model.value(step) <= 0.5 * expected {
+            return multiplier;
+        }
+        // The step followed an eigenvalue that is all rounding error.
+        let noise = 8.0 * f64::EPSILON * vector::max_abs(self.eigen.values());
+        self.solve_with_floor(noise, model.radius, step)
+    }
+
+    /// Solves as if no eigenvalue were below `floor`.
+    fn solve_with_floor(&mut self, floor: f64, radius: f64, step: &mut [f64]) -> f64 {
+        let values = self.eigen.values();
+        let lift = (-values[0].max(floor)).max(0.0);
+        vector::collect(&mut self.poles, values.iter().map(|value| value.max(floor) + lift));
+        let shift = secular::root(&self.poles, &self.weights, radius, 1e-14);
+        let terms = self.poles.iter().zip(&self.weights);
+        vector::collect(&mut self.coordinates, terms.map(|(p, w)| -secular::term(*w, p + shift)));
+        if lift > 0.0 && shift < f64::MIN_POSITIVE {
+            // The hard case: the least eigenvalue's vector makes up the length.
+            let rest = vector::norm(&self.coordinates[1..]);
+            self.coordinates[0] = ((radius - rest) * (radius + rest)).max(0.0).sqrt();
+        }
+        self.eigen.vectors().mul_transposed_vec(&self.coordinates, step);
+        lift + shift
+    }
+}

@@ -1,0 +1,169 @@
+//! Conjugate gradients along great circles of the sphere.
+
+use poised_linalg::vector;
+
+use super::search::{Search, Vectors};
+use super::{Bounds, Settings, curvature};
+use crate::error::StepError;
+use crate::line::Parabola;
+use crate::scaling::norm;
+
+/// The model's change from `s` to `cos θ · s + sin θ · w`, as a function of `t = tan(θ / 2)`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arc {
+    /// The model along `s` and along `w`, and `sᵀHw`.
+    pub(crate) radial: Parabola,
+    pub(crate) tangent: Parabola,
+    pub(crate) mixed: f64,
+}
+
+/// `cos θ − 1` and `sin θ`.
+pub(crate) fn turn(t: f64) -> (f64, f64) {
+    let sin = 2.0 * t / (1.0 + t * t);
+    (-t * sin, sin)
+}
+
+impl Arc {
+    pub(crate) fn at(self, t: f64) -> f64 {
+        let (drop, sin) = turn(t);
+        self.radial.at(drop) + self.tangent.at(sin) + drop * sin * self.mixed
+    }
+
+    /// The minimizer over `[0, end]`: the best of a grid, refined by Newton's method.
+    fn lowest(self, end: f64) -> f64 {
+        const GRID: usize = 8;
+        let node = |k: usize| end * (k as f64 / GRID as f64);
+        let best = vector::argmax((0..=GRID).map(|k| -self.at(node(k)))).unwrap_or(0);
+        let (mut low, mut high) = (node(best.saturating_sub(1)), node(GRID.min(best + 1)));
+        let mut t = node(best);
+        for _ in 0..8 {
+            let (slope, curvature) = self.derivatives(t);
+            *(if slope < 0.0 { &mut low } else { &mut high }) = t;
+            let newton = t - 0.5 * (1.0 + t * t) * (slope / curvature);
+            let next = if (low..=high).contains(&newton) { newton } else { 0.5 * (low + high) };
+            if (next - std::mem::replace(&mut t, next)).abs() <= 1e-4 * t {
+                break;
+            }
+        }
+        if self.at(t) < self.at(node(best)) { t } else { node(best) }
+    }
+
+    /// The first and second derivatives by `θ`.
+    fn derivatives(self, t: f64) -> (f64, f64) {
+        let Self { radial, tangent, mixed } = self;
+        let (drop, sin) = turn(t);
+        let cos = 1.0 + drop;
+        let along_s = radial.slope + drop * radial.curvature + sin * mixed;
+        let along_w = tangent.slope + sin * tangent.curvature + drop * mixed;
+        let bend =
+            sin * sin * radial.curvature + cos * (cos * tangent.curvature - 2.0 * sin * mixed);
+        (cos * along_w - sin * along_s, bend - cos * along_s - sin * along_w)
+    }
+}
+
+/// The least `t ≤ 1` at which the arc meets a bound, with the variable and the bound.
+fn first_bound(
+    bounds: Bounds<'_>,
+    s: &[f64],
+    w: &[f64],
+    scale: f64,
+) -> (f64, Option<(usize, f64)>) {
+    let mut first = (1.0, None);
+    for (i, (s, w)) in s.iter().zip(w).enumerate() {
+        for (sign, bound) in [(1.0, bounds.upper[i]), (-1.0, bounds.lower[i])] {
+            // The least root of (u + s) t² − 2 w t + (u − s).
+            let (u, s, w) = (sign * bound, sign * s, sign * scale * w);
+            let discriminant = w * w - (u - s) * (u + s);
+            if discriminant > 0.0 && u - s < first.0 * (w + discriminant.sqrt()) {
+                first = ((u - s) / (w + discriminant.sqrt()), Some((i, bound)));
+            }
+        }
+    }
+    first
+}
+
+impl Search<'_> {
+    /// Turns the free part of the step, which `other` holds, keeping its length.
+    pub(super) fn turn_on_sphere(
+        &mut self,
+        gradient: &[f64],
+        settings: Settings,
+    ) -> Result<(), StepError> {
+        let mut previous = f64::INFINITY;
+        for _ in 0..settings.boundary_steps {
+            if previous == f64::INFINITY {
+                self.split_off_free_part(gradient)?;
+            }
+            let length = norm(&self.v.other);
+            self.update_residual();
+            let Vectors { residual, other, .. } = self.v;
+            let outward = vector::dot(residual, other) / length;
+            residual.iter_mut().zip(other.iter()).for_each(|(r, s)| *r -= outward * (s / length));
+            let slope = norm(residual);
+            // Below this, rounding leaves the residual no tangent to speak of.
+            if slope <= self.negligible_slope(settings).max(1e-8 * outward.abs()) || slope.is_nan()
+            {
+                break;
+            }
+            self.conjugate(slope, slope / previous);
+            let before = self.decrease;
+            if self.follow_arc(length)? {
+                previous = f64::INFINITY;
+            } else if self.decrease - before <= settings.min_gain * self.decrease {
+                break;
+            } else {
+                previous = slope;
+            }
+        }
+        Ok(())
+    }
+
+    fn split_off_free_part(&mut self, model_gradient: &[f64]) -> Result<(), StepError> {
+        let Vectors { other, other_product, free, gradient, .. } = self.v;
+        vector::collect(other, self.step.iter().zip(free.iter()).map(|(s, free)| s * free));
+        if other == self.step {
+            vector::collect(other_product, gradient.iter().zip(model_gradient).map(|(a, b)| a - b));
+        } else {
+            curvature(self.hessian, other, other_product)?;
+        }
+        Ok(())
+    }
+
+    /// Moves to the lowest point of the arc, and returns whether that is at a bound.
+    fn follow_arc(&mut self, length: f64) -> Result<bool, StepError> {
+        let Vectors { other, other_product, direction, product, gradient, free, .. } = self.v;
+        let outward = vector::dot(direction, other) / length;
+        vector::add_scaled(direction, -outward / length, other);
+        let scale = length / norm(direction);
+        let bend = curvature(self.hessian, direction, product)?;
+        let arc = Arc {
+            radial: Parabola::along(gradient, other, other_product),
+            tangent: Parabola {
+                slope: scale * vector::dot(gradient, direction),
+                curvature: scale * (scale * bend),
+            },
+            mixed: scale * vector::dot(other, product),
+        };
+        let (end, stop) =
+            self.bounds.map_or((1.0, None), |bounds| first_bound(bounds, other, direction, scale));
+        let t = arc.lowest(end);
+        let (drop, sin) = turn(t);
+        for i in 0..other.len() {
+            let shift = drop * other[i] + sin * scale * direction[i];
+            let change = drop * other_product[i] + sin * scale * product[i];
+            // The direction turns with the step, so that it stays a tangent.
+            direction[i] += drop * direction[i] - sin / scale * other[i];
+            self.step[i] += shift;
+            other[i] += shift;
+            gradient[i] += change;
+            other_product[i] += change;
+        }
+        self.decrease -= arc.at(t);
+        let stop = stop.filter(|_| t == end);
+        if let Some((i, bound)) = stop {
+            (self.step[i], free[i]) = (bound, 0.0);
+        }
+        self.clamp();
+        Ok(stop.is_some())
+    }
+}

@@ -1,0 +1,46 @@
+//! A box round the origin.
+
+use crate::error::{StepError, check_length, require};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bounds<'a> {
+    pub(crate) lower: &'a [f64],
+    pub(crate) upper: &'a [f64],
+}
+
+impl<'a> Bounds<'a> {
+    pub(crate) fn new(lower: &'a [f64], upper: &'a [f64], n: usize) -> Result<Self, StepError> {
+        check_length("the lower bound", lower.len(), n)?;
+        check_length("the upper bound", upper.len(), n)?;
+        require(lower.iter().all(|bound| *bound <= 0.0), "the lower bound", "at most 0")?;
+        require(upper.iter().all(|bound| *bound >= 0.0), "the upper bound", "at least 0")?;
+        Ok(Self { lower, upper })
+    }
+
+    /// The bound that variable `i` approaches when it changes at this rate.
+    #[inline]
+    pub(crate) fn ahead(self, i: usize, rate: f64) -> f64 {
+        if rate > 0.0 { self.upper[i] } else { self.lower[i] }
+    }
+
+    /// When variable `i`, leaving `from` at this rate, reaches its bound.
+    #[inline]
+    pub(crate) fn arrival(self, i: usize, from: f64, rate: f64) -> f64 {
+        if rate == 0.0 { f64::INFINITY } else { (self.ahead(i, rate) - from) / rate }
+    }
+
+    #[inline]
+    pub(crate) fn clamp(self, i: usize, value: f64) -> f64 {
+        value.max(self.lower[i]).min(self.upper[i])
+    }
+
+    /// Where variable `i` is at time `t`: exactly on its bound, once it has arrived.
+    #[inline]
+    pub(crate) fn travel(self, i: usize, from: f64, rate: f64, t: f64) -> f64 {
+        if self.arrival(i, from, rate) <= t * (1.0 + 4.0 * f64::EPSILON) {
+            self.ahead(i, rate)
+        } else {
+            self.clamp(i, from + t * rate)
+        }
+    }
+}

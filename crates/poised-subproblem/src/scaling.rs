@@ -1,0 +1,143 @@
+//! Changes of units by powers of two, which round nothing.
+
+use poised_linalg::{Matrix, View, vector};
+
+use crate::error::{StepError, check_length, require};
+
+/// `⌊log₂ |x|⌋` for a normal number, and −1023 for a smaller one.
+#[inline]
+pub(crate) fn exponent(x: f64) -> i32 {
+    ((x.to_bits() >> 52) & 0x7ff) as i32 - 1023
+}
+
+/// Three powers of two whose product is `2ᵉ`, which may itself be out of range.
+#[inline]
+fn factors(e: i32) -> [f64; 3] {
+    let e = e.clamp(-3000, 3000);
+    [e / 3, e / 3, e - 2 * (e / 3)].map(|e| f64::from_bits(((e + 1023) as u64) << 52))
+}
+
+/// `x · 2ᵉ`.
+#[inline]
+pub(crate) fn shifted(x: f64, e: i32) -> f64 {
+    let [a, b, c] = factors(e);
+    x * a * b * c
+}
+
+/// `x *= 2ᵉ`.
+#[inline]
+pub(crate) fn shift(x: &mut [f64], e: i32) {
+    let [a, b, c] = factors(e);
+    x.iter_mut().for_each(|x| *x = *x * a * b * c);
+}
+
+/// The Euclidean norm. Scaling `x` by a power of two scales it exactly, at any size.
+pub(crate) fn norm(x: &[f64]) -> f64 {
+    let mut e = 0;
+    let mut squares = sum_of_squares(x, 1.0);
+    if !(1e-250..1e250).contains(&squares) {
+        e = exponent(vector::max_abs(x)).clamp(-1000, 1000);
+        squares = sum_of_squares(x, shifted(1.0, -e));
+    }
+    if e == 0 { squares.sqrt() } else { shifted(squares.sqrt(), e) }
+}
+
+#[inline(always)]
+fn sum_of_squares(x: &[f64], factor: f64) -> f64 {
+    let (chunks, rest) = x.as_chunks::<8>();
+    let square = |x: &f64| (factor * x) * (factor * x);
+    let mut sums = [0.0; 8];
+    for chunk in chunks {
+        sums.iter_mut().zip(chunk).for_each(|(sum, x)| *sum += square(x));
+    }
+    sums.iter().sum::<f64>() + rest.iter().map(square).sum::<f64>()
+}
+
+/// The largest entry in size, or `None` if one is not finite.
+fn finite_size(x: &[f64]) -> Option<f64> {
+    let (chunks, rest) = x.as_chunks::<8>();
+    let (mut largest, mut poison) = ([0.0; 8], [0.0; 8]);
+    for chunk in chunks {
+        for ((largest, poison), x) in largest.iter_mut().zip(&mut poison).zip(chunk) {
+            *largest = if x.abs() > *largest { x.abs() } else { *largest };
+            *poison += 0.0 * x;
+        }
+    }
+    (vector::all_finite(&poison) && vector::all_finite(rest))
+        .then(|| vector::max_abs(&largest).max(vector::max_abs(rest)))
+}
+
+pub(crate) fn check_radius(radius: f64) -> Result<(), StepError> {
+    require(radius >= 0.0 && radius.is_finite(), "the radius", "finite and not negative")
+}
+
+/// A model and a ball, in units that bring the radius and the largest coefficient into `[1, 2)`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct UnitModel {
+    pub(crate) gradient: Vec<f64>,
+    pub(crate) hessian: Matrix,
+    pub(crate) radius: f64,
+    pub(crate) is_linear: bool,
+    /// The exponents of the units of length and of value.
+    pub(crate) length_unit: i32,
+    pub(crate) value_unit: i32,
+    product: Vec<f64>,
+}
+
+impl UnitModel {
+    /// Checks a solver's arguments and takes them in.
+    pub(crate) fn load(
+        &mut self,
+        gradient: &[f64],
+        hessian: View<'_>,
+        radius: f64,
+        step: &[f64],
+    ) -> Result<(), StepError> {
+        let n = gradient.len();
+        check_length("the Hessian", hessian.rows(), n)?;
+        check_length("a row of the Hessian", hessian.cols(), n)?;
+        check_length("the step", step.len(), n)?;
+        check_radius(radius)?;
+        self.hessian.assign(hessian);
+        vector::assign(&mut self.gradient, gradient);
+        vector::reset(&mut self.product, n);
+        let not_finite = |argument| StepError::Invalid { argument, requirement: "finite" };
+        let slope = finite_size(gradient).ok_or(not_finite("the gradient"))?;
+        let curvature = finite_size(self.hessian.as_slice()).ok_or(not_finite("the Hessian"))?;
+        let length = exponent(radius);
+        let term = |size: f64, degree| (size > 0.0).then(|| exponent(size) + degree * length);
+        let value = term(slope, 1).max(term(curvature, 2)).unwrap_or(0);
+        shift(&mut self.gradient, length - value);
+        shift(self.hessian.as_mut_slice(), 2 * length - value);
+        self.radius = shifted(radius, -length);
+        (self.length_unit, self.value_unit, self.is_linear) = (length, value, curvature == 0.0);
+        Ok(())
+    }
+
+    /// The model's value at `step`, in these units.
+    pub(crate) fn value(&mut self, step: &[f64]) -> f64 {
+        self.hessian.mul_vec(step, &mut self.product);
+        vector::dot(&self.gradient, step) + 0.5 * vector::dot(&self.product, step)
+    }
+
+    /// Takes `step` to the caller's units and returns its decrease. A step that rises becomes zero.
+    pub(crate) fn finish(&mut self, step: &mut [f64]) -> f64 {
+        let length = vector::norm(step);
+        if length > self.radius {
+            vector::scale(step, self.radius / length);
+        }
+        // The square of a step that is far shorter than the radius would underflow.
+        let size = exponent(length);
+        shift(step, -size);
+        self.hessian.mul_vec(step, &mut self.product);
+        let bend = shifted(0.5 * vector::dot(&self.product, step), size);
+        let decrease = -(vector::dot(&self.gradient, step) + bend);
+        if decrease > 0.0 {
+            shift(step, size + self.length_unit);
+            shifted(decrease, size + self.value_unit).min(f64::MAX)
+        } else {
+            step.fill(0.0);
+            0.0
+        }
+    }
+}
