@@ -7,6 +7,7 @@ mod error;
 mod line;
 mod outer;
 mod polytope;
+mod qp;
 mod quadratics;
 mod scaling;
 
@@ -16,4 +17,5 @@ pub use cg::TruncatedCg;
 pub use error::StepError;
 pub use outer::{Convex, Outer};
 pub use polytope::Polytope;
+pub use qp::{Program, QpSolver, QpStatus};
 pub use quadratics::Quadratics;
