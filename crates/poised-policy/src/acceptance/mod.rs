@@ -1,8 +1,22 @@
 //! Whether a trial point becomes the center.
 
 mod any_decrease;
+mod armijo;
+mod both;
+mod constraint_filter;
+mod convex_filter;
+mod gradient_filter;
+mod marginal_filter;
+mod ratio_test;
 
 pub use any_decrease::AnyDecrease;
+pub use armijo::Armijo;
+pub use both::Both;
+pub use constraint_filter::ConstraintFilter;
+pub use convex_filter::ConvexFilter;
+pub use gradient_filter::GradientFilter;
+pub use marginal_filter::MarginalFilter;
+pub use ratio_test::RatioTest;
 
 /// One quantity, before and after a step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

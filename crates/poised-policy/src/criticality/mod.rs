@@ -1,5 +1,13 @@
 //! What to do when the model says that the center is nearly stationary.
 
+mod criticality_loop;
+mod falling_threshold;
+mod small_gradient;
+
+pub use criticality_loop::CriticalityLoop;
+pub use falling_threshold::FallingThreshold;
+pub use small_gradient::SmallGradient;
+
 /// The state of one iteration's criticality test. Start from `Stationarity::default()` to make one.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]

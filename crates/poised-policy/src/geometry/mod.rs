@@ -1,8 +1,12 @@
 //! Which points the model keeps, and when its point set is repaired.
 
 mod distance_weighted;
+mod fully_linear;
+mod self_correcting;
 
 pub use distance_weighted::DistanceWeighted;
+pub use fully_linear::FullyLinear;
+pub use self_correcting::SelfCorrecting;
 
 use crate::Progress;
 
@@ -22,6 +26,18 @@ pub struct Candidates<'a> {
     pub center: usize,
     /// Whether the new point becomes the center.
     pub accepted: bool,
+}
+
+impl Candidates<'_> {
+    /// The point with the highest `score` above `least`. The center competes only if it may leave.
+    pub fn best(&self, least: f64, score: impl Fn(usize) -> f64) -> Option<usize> {
+        (0..self.lagrange.len())
+            .filter(|&index| self.accepted || index != self.center)
+            .map(|index| (index, score(index)))
+            .filter(|&(_, score)| score > least)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(index, _)| index)
+    }
 }
 
 /// What a point set must meet for its model to be trusted.

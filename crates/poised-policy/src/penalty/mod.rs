@@ -1,8 +1,12 @@
 //! The weight of the constraints in the merit `objective + penalty · violation`.
 
+mod additive;
 mod multiplier;
+mod steered;
 
+pub use additive::AdditivePenalty;
 pub use multiplier::MultiplierPenalty;
+pub use steered::SteeredPenalty;
 
 /// What a step promises, by the models. Start from `Tradeoff::default()` to make one.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,7 +1,17 @@
 //! The size of the next trust region.
 
+mod by_placement;
+mod classical;
+mod gradient_power;
+mod measure_gated;
+mod step_length;
 mod two_level;
 
+pub use by_placement::{ByPlacement, OnCorrection};
+pub use classical::Classical;
+pub use gradient_power::GradientPower;
+pub use measure_gated::MeasureGated;
+pub use step_length::StepLength;
 pub use two_level::TwoLevel;
 
 use crate::{Progress, Region};
@@ -28,4 +38,7 @@ pub trait Radius: Send {
         let _ = region;
         0.0
     }
+
+    /// Forgets earlier iterations, because the search starts afresh.
+    fn reset(&mut self) {}
 }

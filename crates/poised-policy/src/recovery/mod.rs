@@ -1,7 +1,11 @@
 //! What to try after a step is rejected.
 
+mod backtracking;
+mod fixed_step;
 mod stay;
 
+pub use backtracking::Backtracking;
+pub use fixed_step::FixedStep;
 pub use stay::Stay;
 
 /// A rejected point `x + fraction · s`. Start from `Rejection::default()` to make one.

@@ -1,8 +1,14 @@
 //! The value that a trial point has to beat.
 
+mod max_blend;
 mod monotone;
+mod weighted_mean;
+mod zhang_hager;
 
+pub use max_blend::MaxBlend;
 pub use monotone::Monotone;
+pub use weighted_mean::WeightedMean;
+pub use zhang_hager::ZhangHager;
 
 /// Chooses the `f_ref` of the ratio `ρ = (f_ref − f⁺) / p`, where `f⁺` is the trial value and `p`
 /// the predicted decrease. A reference above the center's value lets the search go uphill.

@@ -1,0 +1,59 @@
+use super::{Criticality, Demand, Stationarity};
+use crate::error::setters;
+
+/// Certifies the model only when the measure `χ` has fallen to a threshold `εᵢ`, which then falls
+/// too: `εᵢ₊₁ = μ χ`. The model is certified at the radius `εᵢ₊₁` and tested again, and the step
+/// after a certification has the radius `θ χ`.
+///
+/// Zheng and Zhou (2016), Algorithm 2.1, Step 1. A gradient is not a length, so a certification is
+/// kept within [Δ / 100, Δ], and the step's radius at most the `Δ` with which the test began.
+#[derive(Clone, Copy, Debug)]
+pub struct FallingThreshold {
+    first_threshold: f64,
+    shrink: f64,
+    proportion: f64,
+    threshold: Option<f64>,
+    entry_radius: f64,
+}
+
+impl Default for FallingThreshold {
+    fn default() -> Self {
+        let entry_radius = f64::INFINITY;
+        Self { first_threshold: 1e-4, shrink: 0.1, proportion: 1.0, threshold: None, entry_radius }
+    }
+}
+
+impl FallingThreshold {
+    setters! {
+        /// Sets `ε₀`, positive. The default is 1e-4.
+        first_threshold: f64 = positive;
+        /// Sets `μ`, in (0, 1). The default is 0.1.
+        shrink: f64 = fraction;
+        /// Sets `θ`, positive. The default is 1.
+        proportion: f64 = positive;
+    }
+}
+
+impl Criticality for FallingThreshold {
+    fn check(&mut self, state: &Stationarity) -> Demand {
+        let Stationarity { measure, radius, certifications, exact } = *state;
+        if exact {
+            return if measure == 0.0 { Demand::Stop } else { Demand::Proceed(radius) };
+        }
+        if certifications == 0 {
+            self.entry_radius = radius;
+        }
+        if measure <= self.threshold.unwrap_or(self.first_threshold) {
+            let threshold = *self.threshold.insert(self.shrink * measure);
+            Demand::Certify(threshold.min(radius).max(0.01 * radius))
+        } else if certifications > 0 {
+            Demand::Proceed((self.proportion * measure).min(self.entry_radius))
+        } else {
+            Demand::Proceed(radius)
+        }
+    }
+
+    fn reset(&mut self) {
+        self.threshold = None;
+    }
+}

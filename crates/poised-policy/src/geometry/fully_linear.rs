@@ -1,0 +1,51 @@
+use super::{Candidates, Geometry, Standard};
+use crate::Progress;
+use crate::error::setters;
+
+/// Conn, Scheinberg and Vicente's care of the set: after every step with `ρ < η₁` it is held to
+/// `Λ`-poisedness within `reach` radii, which makes the model fully linear, and fully quadratic if
+/// the set determines a quadratic.
+///
+/// A new point replaces the one with the largest `|ℓⱼ| · max(1, dⱼ)³`, where `dⱼ` is its distance in
+/// radii from the next center. A rejected point does so only if that exceeds 1.
+///
+/// Grapiglia, Yuan and Yuan (2014), Algorithm 1, Steps 4 and 5.
+#[derive(Clone, Copy, Debug)]
+pub struct FullyLinear {
+    successful: f64,
+    reach: f64,
+    lambda: f64,
+}
+
+impl Default for FullyLinear {
+    fn default() -> Self {
+        Self { successful: 0.25, reach: 5.0, lambda: 100.0 }
+    }
+}
+
+impl FullyLinear {
+    setters! {
+        /// Sets `η₁`, in (0, 1). The default is 0.25.
+        successful: f64 = fraction;
+        /// Sets the reach, above 1. The default is 5.
+        reach: f64 = above_one;
+        /// Sets `Λ`, above 1. The default is 100.
+        lambda: f64 = above_one;
+    }
+}
+
+impl Geometry for FullyLinear {
+    fn leaving(&mut self, candidates: &Candidates<'_>) -> Option<usize> {
+        let Candidates { lagrange, from_center, from_new, accepted, .. } = *candidates;
+        let (distances, least) = if accepted { (from_new, 0.0) } else { (from_center, 1.0) };
+        candidates.best(least, |j| lagrange[j].abs() * distances[j].max(1.0).powi(3))
+    }
+
+    fn standard(&self) -> Standard {
+        Standard::new(self.reach, self.lambda)
+    }
+
+    fn inspects(&self, progress: &Progress) -> bool {
+        progress.ratio < self.successful
+    }
+}

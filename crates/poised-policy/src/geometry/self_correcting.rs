@@ -1,0 +1,61 @@
+use super::{Candidates, Geometry, Standard};
+use crate::Progress;
+use crate::error::setters;
+
+/// Lets failed steps repair the set, so that no evaluation is spent on the geometry alone. The new
+/// point `x⁺` replaces the `yⱼ` with the largest `‖yⱼ − x⁺‖² |ℓⱼ(x⁺)|` among
+///
+/// 1. all points, if it is accepted;
+/// 2. otherwise the far points: more than `β` radii from the center, with `ℓⱼ(x⁺) ≠ 0`;
+/// 3. or, if there is none, the near points with `|ℓⱼ(x⁺)| > Λ`, except the center.
+///
+/// If there is none either, it is discarded and the radius is to blame. The set is inspected only
+/// after an iteration that gave no trial value.
+///
+/// Zheng and Zhou (2016), Algorithm 2.1, Steps 4b to 4e.
+#[derive(Clone, Copy, Debug)]
+pub struct SelfCorrecting {
+    reach: f64,
+    lambda: f64,
+}
+
+/// A Lagrange value up to this size counts as zero.
+const NEGLIGIBLE: f64 = 1e-8;
+
+impl Default for SelfCorrecting {
+    fn default() -> Self {
+        Self { reach: 2.0, lambda: 2.0 }
+    }
+}
+
+impl SelfCorrecting {
+    setters! {
+        /// Sets `β`, above 1. The default is 2.
+        reach: f64 = above_one;
+        /// Sets `Λ`, above 1. The default is 2.
+        lambda: f64 = above_one;
+    }
+}
+
+impl Geometry for SelfCorrecting {
+    fn leaving(&mut self, candidates: &Candidates<'_>) -> Option<usize> {
+        let Candidates { lagrange, from_center, from_new, accepted, .. } = *candidates;
+        let among = |belongs: &dyn Fn(usize) -> bool| {
+            let score = |j: usize| from_new[j].powi(2) * lagrange[j].abs();
+            candidates.best(0.0, |j| if belongs(j) { score(j) } else { 0.0 })
+        };
+        if accepted {
+            return among(&|_| true);
+        }
+        among(&|j| from_center[j] > self.reach && lagrange[j].abs() > NEGLIGIBLE)
+            .or_else(|| among(&|j| lagrange[j].abs() > self.lambda))
+    }
+
+    fn standard(&self) -> Standard {
+        Standard::new(self.reach, self.lambda)
+    }
+
+    fn inspects(&self, progress: &Progress) -> bool {
+        progress.ratio == f64::NEG_INFINITY
+    }
+}
