@@ -1,0 +1,3 @@
+//! The kernels against their defining properties.
+
+mod secant;
