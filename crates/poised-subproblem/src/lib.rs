@@ -10,6 +10,7 @@ mod polytope;
 mod qp;
 mod quadratics;
 mod scaling;
+mod structured;
 
 pub use active_set::PolytopeSolver;
 pub use ball::BallSolver;
@@ -19,3 +20,4 @@ pub use outer::{Convex, Outer};
 pub use polytope::Polytope;
 pub use qp::{Program, QpSolver, QpStatus};
 pub use quadratics::Quadratics;
+pub use structured::{CompositeLp, SequentialQp, StructuredModel, StructuredStep};

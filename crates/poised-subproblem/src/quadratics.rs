@@ -103,6 +103,12 @@ impl Quadratics {
         vector::add_scaled(slopes.as_mut_slice(), 1.0, self.gradients.as_slice());
     }
 
+    /// A bound on one output's change within the radius; not finite unless its model is.
+    pub(crate) fn reach(&self, output: usize, radius: f64) -> f64 {
+        let bend = if self.is_linear() { 0.0 } else { vector::norm(self.hessians.row(output)) };
+        radius * (vector::norm(self.gradients.row(output)) + 0.5 * radius * bend)
+    }
+
     /// `sum = Σ weights[i] · Hᵢ`.
     pub fn weighted_hessian(&self, weights: &[f64], sum: &mut Matrix) {
         sum.reset(self.dimension(), self.dimension());

@@ -41,12 +41,16 @@ impl Face {
         vector::reset(&mut self.product, n);
     }
 
-    /// Factorizes a new Hessian on the face, as far as it is positive definite. None is zero.
+    /// Factorizes a new Hessian on the face, if it is positive definite there. None is zero.
     pub fn set_hessian(&mut self, hessian: Option<&Matrix>, scratch: &mut [f64]) {
         self.curved = 0;
         if let Some(hessian) = hessian {
             self.flat_curvature = FLAT * vector::norm(hessian.as_slice());
             while self.curved < self.dimension && self.extend(hessian, scratch).is_none() {}
+            // Grown along gradients instead, `Z` leads to the nearest of many minimizers.
+            if self.curved < self.dimension {
+                self.curved = 0;
+            }
         }
     }
 

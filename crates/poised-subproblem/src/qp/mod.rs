@@ -13,7 +13,8 @@ use crate::error::{StepError, check_length, require};
 pub(crate) use active_set::ActiveSet;
 use program::FREE;
 pub use program::Program;
-pub(crate) use rows::HARD;
+pub(crate) use program::check_range;
+pub(crate) use rows::{HARD, Rows};
 
 /// How the solution of a [`Program`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,170 @@
+//! Sequential QP whose iterates all satisfy the constraints, and each improve on the last.
+
+use poised_linalg::{Matrix, vector};
+
+use super::point::{Point, Task};
+use super::restoration::Restoration;
+use super::subproblem::{Region, Request, Subproblem};
+use super::terms::{Form, Terms};
+
+const ITERATIONS: usize = 30;
+const FAILURES: usize = 5;
+/// The descent ends when it expects less than this fraction of what it has gained.
+const CONVERGED: f64 = 1e-10;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Descent {
+    pub restoration: Restoration,
+    /// The multipliers of the last subproblem.
+    pub weights: Vec<f64>,
+    subproblem: Subproblem,
+    curvature: Matrix,
+    trial: Point,
+    /// The point, with its changes shifted by the error that a trial has shown.
+    shifted: Point,
+    shift: Vec<f64>,
+    correction: Vec<f64>,
+    negligible: f64,
+}
+
+impl Descent {
+    /// Lowers the terms from `point`, which satisfies the constraints.
+    ///
+    /// The subproblem has the Lagrangian's own Hessian, which need only be positive on the active
+    /// face. A multiple of the identity is added after an iteration that fails.
+    pub fn minimize(&mut self, task: Task<'_>, terms: &mut Terms, point: &mut Point) {
+        self.subproblem.reset(task, terms);
+        vector::assign(&mut self.weights, &self.subproblem.weights);
+        if !terms.unit.is_normal() {
+            terms.unit = 1.0;
+        }
+        let (mut gained, mut damping, mut failures) = (0.0, 0.0, 0);
+        for _ in 0..ITERATIONS {
+            let curvature_size = self.set_curvature(task, terms.unit, damping);
+            self.negligible = negligible(task, terms, point, gained);
+            let request = request(task, point, true, &self.curvature, self.negligible);
+            let predicted = self.subproblem.solve(request, terms);
+            if predicted.is_some_and(|predicted| predicted >= -self.negligible) {
+                self.weights.copy_from_slice(&self.subproblem.weights);
+            }
+            let tiny =
+                vector::norm(&self.subproblem.shift) <= 1e-14 * vector::norm(&point.position);
+            let found = match predicted {
+                Some(predicted) if tiny || predicted.abs() <= self.negligible => break,
+                Some(predicted) if predicted > 0.0 => self.search(task, terms, point, predicted),
+                _ => None,
+            };
+            if let Some((decrease, fraction)) = found {
+                std::mem::swap(point, &mut self.trial);
+                gained += decrease;
+                damping *= if fraction == 1.0 { 0.1 } else { 1.0 };
+            } else if failures < FAILURES {
+                failures += 1;
+                damping = (10.0 * damping).max(0.1 * curvature_size).max(1e-6);
+                self.subproblem.forget();
+            } else {
+                break;
+            }
+        }
+    }
+
+    /// Returns the size of the Lagrangian's Hessian, before damping.
+    fn set_curvature(&mut self, task: Task<'_>, unit: f64, damping: f64) -> f64 {
+        task.model.models.weighted_hessian(&self.weights, &mut self.curvature);
+        vector::scale(self.curvature.as_mut_slice(), task.radius / unit * task.radius);
+        let size = vector::norm(self.curvature.as_slice());
+        (0..self.curvature.rows()).for_each(|j| self.curvature[(j, j)] += damping);
+        size
+    }
+
+    /// Searches the arc `t d + t² (d' − d)`, where `d'` is the move `d` corrected to second order.
+    /// It is a convex combination of 0, `d` and `d'`, so it keeps within the ball and the walls.
+    /// Returns the decrease at the trial point, and `t`.
+    fn search(
+        &mut self,
+        task: Task<'_>,
+        terms: &mut Terms,
+        point: &Point,
+        predicted: f64,
+    ) -> Option<(f64, f64)> {
+        vector::assign(&mut self.shift, &self.subproblem.shift);
+        vector::reset(&mut self.correction, self.shift.len());
+        self.place_trial(task, point, 1.0);
+        self.shift_point(point);
+        let plain = self.judge_trial(task, terms, point);
+        if plain >= 0.7 * predicted {
+            return Some((plain, 1.0));
+        }
+        let request = request(task, &self.shifted, false, &self.curvature, self.negligible);
+        if !task.model.models.is_linear() && self.subproblem.solve(request, terms).is_some() {
+            self.correction.copy_from_slice(&self.subproblem.shift);
+            vector::add_scaled(&mut self.correction, -1.0, &self.shift);
+        }
+        for fraction in (0..8).map(|k| 0.4_f64.powi(k)) {
+            self.place_trial(task, point, fraction);
+            let decrease = self.judge_trial(task, terms, point);
+            if decrease >= plain.max(0.1 * fraction * predicted) {
+                return Some((decrease, fraction));
+            }
+            if plain >= 0.1 * fraction * predicted {
+                self.correction.fill(0.0);
+                self.place_trial(task, point, 1.0);
+                let decrease = self.judge_trial(task, terms, point);
+                return Some((decrease, 1.0));
+            }
+        }
+        None
+    }
+
+    fn place_trial(&mut self, task: Task<'_>, point: &Point, fraction: f64) {
+        vector::assign(&mut self.trial.position, &point.position);
+        vector::add_scaled(&mut self.trial.position, fraction, &self.shift);
+        vector::add_scaled(&mut self.trial.position, fraction * fraction, &self.correction);
+        self.trial.update(task);
+    }
+
+    /// The decrease at the trial point, once that is back on the constraints.
+    fn judge_trial(&mut self, task: Task<'_>, terms: &mut Terms, point: &Point) -> f64 {
+        if self.restoration.restore(task, 1.0, &mut self.trial) {
+            terms.decrease(task.model, &point.changes, &self.trial.changes)
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+
+    /// Shifts the linearization at `point` so that it is exact at the trial point.
+    fn shift_point(&mut self, point: &Point) {
+        vector::assign(&mut self.shifted.position, &point.position);
+        self.shifted.slopes.assign(point.slopes.view());
+        let errors =
+            self.trial.changes.iter().zip(&self.subproblem.changes).map(|(q, line)| q - line);
+        vector::collect(&mut self.shifted.changes, errors.zip(&point.changes).map(|(e, q)| q + e));
+    }
+}
+
+fn request<'a>(
+    task: Task<'a>,
+    point: &'a Point,
+    inside: bool,
+    curvature: &'a Matrix,
+    negligible: f64,
+) -> Request<'a> {
+    Request { task, region: Region::Ball, point, inside, curvature, precision: 0.01, negligible }
+}
+
+/// A decrease that is not worth another iteration.
+fn negligible(task: Task<'_>, terms: &Terms, point: &Point, gained: f64) -> f64 {
+    let rounding = 1e-15 * terms.unit * vector::norm(&point.position);
+    match terms.form {
+        // What is left of a sum of squares may be far below the rounding of what has gone.
+        Form::Squares if !terms.smooth => {
+            let (c, changes) = (task.model.models.values(), &point.changes);
+            let squares = task.model.components().map(|i| (c[i] + changes[i]).powi(2));
+            let noise = task.model.components().map(|i| (1e-15 * changes[i]).powi(2));
+            let (left, noise) = (squares.sum::<f64>(), noise.sum::<f64>());
+            CONVERGED * gained.min(left) + noise + noise.sqrt() * left.sqrt()
+        }
+        Form::Norm | Form::Cuts => 1e-7 * gained + rounding,
+        _ => CONVERGED * gained + rounding,
+    }
+}

@@ -1,0 +1,84 @@
+use poised_linalg::{Matrix, vector};
+
+use super::StructuredModel;
+use crate::Polytope;
+use crate::qp::{HARD, Rows};
+
+/// What a step may do, beside staying in its region.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Task<'a> {
+    pub model: StructuredModel<'a>,
+    pub radius: f64,
+    pub walls: &'a Polytope,
+    /// For each output, a bound on its change within the radius.
+    pub reaches: &'a [f64],
+    /// The changes allowed to each constraint, or nothing if they are not enforced.
+    pub room: &'a [(f64, f64)],
+}
+
+impl Task<'_> {
+    /// Each enforced constraint's output and allowed changes.
+    pub fn limits(&self) -> impl Iterator<Item = (usize, (f64, f64))> {
+        self.model.constraints().zip(self.room.iter().copied())
+    }
+
+    /// Adds the walls, as rows on a move from `position`. If `inside`, they all let it stay.
+    pub fn push_walls(&self, position: &[f64], inside: bool, rows: &mut Rows) {
+        for (normal, limit) in self.walls.walls() {
+            let gap = limit.max(0.0) / self.radius - vector::dot(normal, position);
+            rows.push(normal, (f64::NEG_INFINITY, if inside { gap.max(0.0) } else { gap }), HARD);
+        }
+    }
+
+    /// Adds the linearized constraints, as rows on a move from `point`. If `inside`, they all let it stay.
+    pub fn push_limits(&self, point: &Point, inside: bool, rows: &mut Rows) {
+        for (i, (lower, upper)) in self.limits() {
+            let (below, above) = (lower - point.changes[i], upper - point.changes[i]);
+            let range = match inside {
+                true if lower == upper => (0.0, 0.0),
+                true => (below.min(0.0), above.max(0.0)),
+                false => (below, above),
+            };
+            rows.push(point.slopes.row(i), range, HARD);
+        }
+    }
+}
+
+/// The models at one step.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Point {
+    /// The step, in radii.
+    pub position: Vec<f64>,
+    /// Each output's change from `s = 0`.
+    pub changes: Vec<f64>,
+    /// Each output's gradient with respect to the position.
+    pub slopes: Matrix,
+    /// The step itself.
+    pub step: Vec<f64>,
+}
+
+impl Point {
+    /// Becomes the point `s = 0`.
+    pub fn reset(&mut self, task: Task<'_>) {
+        let models = task.model.models;
+        vector::reset(&mut self.position, models.dimension());
+        vector::reset(&mut self.step, models.dimension());
+        vector::reset(&mut self.changes, models.outputs());
+        self.slopes.assign(models.gradients().view());
+        vector::scale(self.slopes.as_mut_slice(), task.radius);
+    }
+
+    /// Follows a change of position.
+    pub fn update(&mut self, task: Task<'_>) {
+        vector::collect(&mut self.step, self.position.iter().map(|u| u * task.radius));
+        task.model.models.linearize(&self.step, &mut self.changes, &mut self.slopes);
+        vector::scale(self.slopes.as_mut_slice(), task.radius);
+    }
+
+    /// The changes that the linearization predicts after a further move.
+    pub fn predict(&self, shift: &[f64], changes: &mut Vec<f64>) {
+        vector::reset(changes, self.changes.len());
+        self.slopes.mul_vec(shift, changes);
+        vector::add_scaled(changes, 1.0, &self.changes);
+    }
+}

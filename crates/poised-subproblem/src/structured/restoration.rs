@@ -1,0 +1,50 @@
+use poised_linalg::vector;
+
+use super::point::{Point, Task};
+use crate::QpStatus;
+use crate::qp::{ActiveSet, HARD};
+
+/// A constraint holds if it misses by this fraction of its reach, for each radius of step.
+const ROUNDING: f64 = 1e-14;
+
+/// Newton's method for the constraints: each move is the shortest that meets their linearization.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Restoration {
+    qp: ActiveSet,
+}
+
+impl Restoration {
+    /// Moves `point` until the constraints and walls hold, within `ball` radii. False if it cannot.
+    pub fn restore(&mut self, task: Task<'_>, ball: f64, point: &mut Point) -> bool {
+        self.qp.forget();
+        let mut longest = 2.0;
+        for _ in 0..20 {
+            let length = vector::norm(&point.position);
+            if length <= ball * (1.0 + 1e-12) && holds(task, point) {
+                return true;
+            }
+            let qp = &mut self.qp;
+            qp.reset(point.position.len());
+            qp.hessian.reset_identity(point.position.len());
+            qp.data_size = 0.02 * length;
+            task.push_limits(point, false, &mut qp.rows);
+            task.push_walls(&point.position, false, &mut qp.rows);
+            qp.rows.push(&point.position, (f64::NEG_INFINITY, length * (ball - length)), HARD);
+            if qp.solve() != QpStatus::Optimal || vector::norm(&qp.x) >= longest {
+                return false;
+            }
+            longest = vector::norm(&qp.x);
+            vector::add_scaled(&mut point.position, 1.0, &qp.x);
+            point.update(task);
+        }
+        false
+    }
+}
+
+/// Whether the enforced constraints hold to rounding.
+pub(super) fn holds(task: Task<'_>, point: &Point) -> bool {
+    let rounding = ROUNDING * vector::norm(&point.position);
+    task.limits().all(|(i, (lower, upper))| {
+        (lower - point.changes[i]).max(point.changes[i] - upper) <= rounding * task.reaches[i]
+    })
+}

@@ -1,0 +1,165 @@
+use poised_linalg::vector;
+
+use super::StructuredModel;
+use super::descent::Descent;
+use super::multipliers::MultiplierFit;
+use super::point::{Point, Task};
+use super::restoration::holds;
+use super::terms::Terms;
+use crate::error::{StepError, require};
+use crate::{Polytope, PolytopeSolver};
+
+/// The share of the radius that the normal step may take.
+const NORMAL_SHARE: f64 = 0.8;
+
+/// What the models predict for a step. Both figures come from changes, so they stay accurate when
+/// far smaller than the outputs, except through a [`Custom`](crate::Outer::Custom) `h`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StructuredStep {
+    /// The decrease in `f + h(c)`. It is negative only where the violation falls.
+    pub objective_decrease: f64,
+    /// The decrease in the largest violation, at least 0.
+    pub violation_decrease: f64,
+}
+
+/// Finds a local minimizer of `f + h(c)` of quadratic or linear models in a ball cut by walls,
+/// subject to the models' ranges.
+///
+/// A normal step lowers the largest violation within 0.8 of the radius, by a short step where it
+/// can end it. A tangential step then lowers the objective, with each range widened by the
+/// violation that is left. Both are sequential QP with second-order corrections, and end on the
+/// quadratic constraints to rounding. The result depends on the arguments alone.
+///
+/// ```
+/// use poised_subproblem::{Outer, Polytope, Quadratics, SequentialQp, StructuredModel};
+///
+/// // max(1 − s, s²) is least where its pieces cross, at the golden section.
+/// let mut models = Quadratics::zeros(2, 1);
+/// models.values_mut()[0] = 1.0;
+/// models.gradient_mut(0)[0] = -1.0;
+/// models.hessian_mut(1)[0] = 2.0;
+/// let model = StructuredModel::new(&models).outer(Some(&Outer::Max));
+///
+/// let mut step = [0.0];
+/// let found = SequentialQp::default().solve(model, 1.0, &Polytope::new(1), &mut step)?;
+/// assert!((step[0] - 0.618_033_989).abs() < 1e-8 && found.objective_decrease > 0.6);
+/// # Ok::<(), poised_subproblem::StepError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SequentialQp {
+    reaches: Vec<f64>,
+    room: Vec<(f64, f64)>,
+    zeros: Vec<f64>,
+    terms: Terms,
+    point: Point,
+    candidate: Point,
+    descent: Descent,
+    fit: MultiplierFit,
+    polytope: PolytopeSolver,
+}
+
+impl SequentialQp {
+    /// Writes the step. `s = 0` must satisfy the walls; a negative limit counts as 0.
+    ///
+    /// # Errors
+    /// If the sizes do not match, a model is not finite, a range is empty, or the radius is not positive.
+    pub fn solve(
+        &mut self,
+        model: StructuredModel<'_>,
+        radius: f64,
+        walls: &Polytope,
+        step: &mut [f64],
+    ) -> Result<StructuredStep, StepError> {
+        model.check(radius, walls, step)?;
+        let models = model.models;
+        vector::collect(&mut self.reaches, (0..models.outputs()).map(|i| models.reach(i, radius)));
+        require(vector::all_finite(&self.reaches), "the models", "finite")?;
+        vector::reset(&mut self.zeros, models.outputs());
+        let (reaches, mut room) =
+            (std::mem::take(&mut self.reaches), std::mem::take(&mut self.room));
+        let task = Task { model, radius, walls, reaches: &reaches, room: &[] };
+        self.normal_step(task, &mut room);
+        self.tangential_step(Task { room: &room, ..task });
+        let found = self.finish(task, step);
+        (self.reaches, self.room) = (reaches, room);
+        Ok(found)
+    }
+
+    /// A weight for each output, such that `Σ wᵢ qᵢ` is the Lagrangian at the last step.
+    ///
+    /// It is 1 for `f`, and a subgradient of `h` for the components. A constraint's is at least 0 at
+    /// its upper limit and at most 0 at its lower; where they are not unique, they are near the least.
+    pub fn multipliers(&self) -> &[f64] {
+        &self.descent.weights
+    }
+
+    /// Also finds the `room` that the tangential step has.
+    fn normal_step(&mut self, task: Task<'_>, room: &mut Vec<(f64, f64)>) {
+        let (model, c) = (task.model, task.model.models.values());
+        let ranges = model.constraints().zip(model.ranges);
+        room.clear();
+        room.extend(ranges.map(|(i, (lower, upper))| (lower - c[i], upper - c[i])));
+        self.point.reset(task);
+        if self.descent.restoration.restore(Task { room, ..task }, NORMAL_SHARE, &mut self.point) {
+            return;
+        }
+        let inner = Task { radius: NORMAL_SHARE * task.radius, ..task };
+        self.point.reset(inner);
+        self.terms.assign_violation(inner);
+        self.descent.minimize(inner, &mut self.terms, &mut self.point);
+        vector::scale(&mut self.point.position, NORMAL_SHARE);
+        self.point.update(task);
+        let (before, change) =
+            (model.violation(c), self.terms.violation.change(&self.point.changes));
+        for ((lower, upper), &reached) in
+            room.iter_mut().zip(&self.point.changes[model.constraints()])
+        {
+            *lower = (*lower - before - change).min(reached);
+            *upper = (*upper + before + change).max(reached);
+        }
+    }
+
+    fn tangential_step(&mut self, task: Task<'_>) {
+        self.terms.assign_objective(task, true);
+        self.try_unconstrained(task);
+        self.descent.minimize(task, &mut self.terms, &mut self.point);
+        let weights = &mut self.descent.weights;
+        self.fit.fit(task, &self.point, self.terms.unit, weights);
+        self.terms.restore_norm(task.model, &self.point.changes, weights);
+    }
+
+    /// Starts from the smooth term's own step if the constraints allow it, since that step
+    /// follows negative curvature where the gradient does not lead.
+    fn try_unconstrained(&mut self, task: Task<'_>) {
+        let Task { model, radius, walls, .. } = task;
+        if !model.smooth || model.outer.is_some() {
+            return;
+        }
+        let Some(hessian) = model.models.hessian(0) else { return };
+        let (gradient, position) = (model.models.gradients().row(0), &mut self.candidate.position);
+        vector::reset(position, gradient.len());
+        if self.polytope.solve(gradient, hessian, radius, walls, position).is_ok() {
+            position.iter_mut().for_each(|s| *s /= radius);
+            self.candidate.update(task);
+            if holds(task, &self.candidate) && self.candidate.changes[0] < self.point.changes[0] {
+                std::mem::swap(&mut self.point, &mut self.candidate);
+            }
+        }
+    }
+
+    fn finish(&mut self, task: Task<'_>, step: &mut [f64]) -> StructuredStep {
+        let (changes, length) = (&self.point.changes, vector::norm(&self.point.position));
+        let objective_decrease = self.terms.decrease(task.model, &self.zeros, changes);
+        self.terms.violation.assign_violation(task);
+        let violation_decrease = (-self.terms.violation.change(changes)).max(0.0);
+        step.fill(0.0);
+        if objective_decrease.is_finite() && (objective_decrease > 0.0 || violation_decrease > 0.0)
+        {
+            vector::add_scaled(step, 1.0 / length.max(1.0), &self.point.step);
+            StructuredStep { objective_decrease, violation_decrease }
+        } else {
+            StructuredStep::default()
+        }
+    }
+}
