@@ -2,7 +2,8 @@
 
 use poised_linalg::{Matrix, View, vector};
 
-use crate::error::{StepError, check_length, require};
+use crate::arguments::{check_radius, check_shapes};
+use crate::error::StepError;
 
 /// `⌊log₂ |x|⌋` for a normal number, and −1023 for a smaller one.
 #[inline]
@@ -67,10 +68,6 @@ fn finite_size(x: &[f64]) -> Option<f64> {
         .then(|| vector::max_abs(&largest).max(vector::max_abs(rest)))
 }
 
-pub(crate) fn check_radius(radius: f64) -> Result<(), StepError> {
-    require(radius >= 0.0 && radius.is_finite(), "the radius", "finite and not negative")
-}
-
 /// A model and a ball, in units that bring the radius and the largest coefficient into `[1, 2)`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct UnitModel {
@@ -94,9 +91,7 @@ impl UnitModel {
         step: &[f64],
     ) -> Result<(), StepError> {
         let n = gradient.len();
-        check_length("the Hessian", hessian.rows(), n)?;
-        check_length("a row of the Hessian", hessian.cols(), n)?;
-        check_length("the step", step.len(), n)?;
+        check_shapes(n, hessian, step)?;
         check_radius(radius)?;
         self.hessian.assign(hessian);
         vector::assign(&mut self.gradient, gradient);

@@ -3,7 +3,7 @@
 mod secular;
 mod spectral;
 
-use poised_linalg::{Cholesky, View, vector};
+use poised_linalg::{Cholesky, Matrix, View, vector};
 
 use crate::error::StepError;
 use crate::line::normalize;
@@ -29,6 +29,8 @@ pub struct BallSolver {
     drift: Vec<f64>,
     work: Vec<f64>,
     multiplier: f64,
+    /// The largest order that there is room for.
+    capacity: usize,
 }
 
 impl BallSolver {
@@ -44,6 +46,9 @@ impl BallSolver {
         step: &mut [f64],
     ) -> Result<f64, StepError> {
         self.model.load(gradient, hessian, radius, step)?;
+        if step.len() > self.capacity {
+            self.reserve(step.len());
+        }
         let multiplier = if radius == 0.0 || step.is_empty() {
             step.fill(0.0);
             0.0
@@ -62,6 +67,17 @@ impl BallSolver {
     /// The `λ` of the last step. It is 0 inside the ball, and for a radius of 0.
     pub fn multiplier(&self) -> f64 {
         self.multiplier
+    }
+
+    /// Makes room for every path now, so that a rare case allocates nothing later.
+    #[cold]
+    fn reserve(&mut self, n: usize) {
+        let identity = Matrix::identity(n);
+        let _ = self.cholesky.factorize(identity.view(), 0.0);
+        self.spectral.reserve(&identity);
+        vector::reset(&mut self.drift, n);
+        vector::reset(&mut self.work, n);
+        self.capacity = n;
     }
 
     /// Sets `step` and returns its multiplier, unless the case is hard or nearly so.

@@ -1,6 +1,6 @@
 //! The ball step from an eigendecomposition: slower than by Cholesky, but it settles every case.
 
-use poised_linalg::{SymmetricEigen, vector};
+use poised_linalg::{Matrix, SymmetricEigen, vector};
 
 use super::secular;
 use crate::scaling::UnitModel;
@@ -14,6 +14,14 @@ pub(super) struct Spectral {
 }
 
 impl Spectral {
+    /// Makes room for a matrix of this order, which only a decomposition can do.
+    pub(super) fn reserve(&mut self, identity: &Matrix) {
+        let _ = self.eigen.factorize(identity.view());
+        for list in [&mut self.weights, &mut self.poles, &mut self.coordinates] {
+            vector::reset(list, identity.rows());
+        }
+    }
+
     /// Sets `step` and returns its multiplier.
     pub(super) fn solve(&mut self, model: &mut UnitModel, step: &mut [f64]) -> f64 {
         if self.eigen.factorize(model.hessian.view()).is_err() {

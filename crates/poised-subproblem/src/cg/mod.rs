@@ -6,8 +6,8 @@ mod search;
 
 use poised_linalg::{SymmetricOperator, vector};
 
-use crate::error::{StepError, check_length, require};
-use crate::scaling::check_radius;
+use crate::arguments::{check_model, check_radius};
+use crate::error::{StepError, require};
 pub(crate) use bounds::Bounds;
 use search::{Search, Vectors};
 
@@ -111,7 +111,12 @@ impl TruncatedCg {
         self.improve(gradient, hessian, radius, Some(bounds), step)
     }
 
-    pub(crate) fn check(
+    /// Whether a direction `d` of the last step, inside the ball, had `dᵀHd < 0`.
+    pub fn met_negative_curvature(&self) -> bool {
+        self.vectors.negative_curvature
+    }
+
+    fn check(
         &self,
         gradient: &[f64],
         hessian: &dyn SymmetricOperator,
@@ -137,19 +142,6 @@ impl TruncatedCg {
         }
         Ok(search.finish())
     }
-}
-
-/// Checks the sizes of a model whose Hessian is an operator, and its gradient.
-pub(crate) fn check_model(
-    gradient: &[f64],
-    hessian: &dyn SymmetricOperator,
-    step: &[f64],
-) -> Result<(), StepError> {
-    let n = gradient.len();
-    check_length("the Hessian", hessian.dimension(), n)?;
-    check_length("a row of the Hessian", hessian.as_dense().map_or(n, |dense| dense.cols()), n)?;
-    check_length("the step", step.len(), n)?;
-    require(vector::all_finite(gradient), "the gradient", "finite")
 }
 
 /// Sets `product = H x` and returns `xᵀHx`.

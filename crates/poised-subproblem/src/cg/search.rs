@@ -25,6 +25,7 @@ pub(super) struct Vectors {
     /// A second vector and its product with the Hessian.
     pub(super) other: Vec<f64>,
     pub(super) other_product: Vec<f64>,
+    pub(super) negative_curvature: bool,
 }
 
 pub(super) struct Search<'a> {
@@ -53,6 +54,7 @@ impl<'a> Search<'a> {
             vector::reset(list, step.len());
         }
         v.free.fill(1.0);
+        v.negative_curvature = false;
         let mut decrease = 0.0;
         if step.iter().any(|s| *s != 0.0) {
             let bend = curvature(hessian, step, &mut v.product)?;
@@ -149,6 +151,7 @@ impl<'a> Search<'a> {
     fn next_direction(&mut self, slope: f64, memory: f64) -> Result<Parabola, StepError> {
         self.conjugate(slope, memory);
         let curvature = curvature(self.hessian, &self.v.direction, &mut self.v.product)?;
+        self.v.negative_curvature |= curvature < 0.0;
         Ok(Parabola { slope: vector::dot(&self.v.residual, &self.v.direction), curvature })
     }
 

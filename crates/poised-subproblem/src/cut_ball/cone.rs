@@ -15,14 +15,14 @@ pub(super) struct Cone {
 }
 
 impl Cone {
+    pub(super) fn reserve(&mut self, n: usize) {
+        super::reserve([&mut self.weights, &mut self.wanted, &mut self.reduced], n);
+    }
+
     /// Holds the walls that the gradient pushes against, and aims the walk along the projection.
     /// Returns whether there is one.
     pub(super) fn project(&mut self, walk: &mut Walk) -> bool {
-        let n = walk.point.len();
-        for list in [&mut self.weights, &mut self.wanted] {
-            list.clear();
-            list.reserve(n);
-        }
+        self.weights.clear();
         let negligible = walk.noise() * vector::norm(&walk.gradient);
         for _ in 0..=3 * walk.slacks.len() {
             walk.face.reduce(&walk.gradient, &mut self.reduced);

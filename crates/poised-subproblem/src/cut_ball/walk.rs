@@ -34,10 +34,9 @@ impl Walk {
         let (n, count) = (walls.dimension(), walls.limits().len());
         self.normals.reset(0, n);
         self.normals.reserve(count, n);
-        for list in [&mut self.limits, &mut self.slacks, &mut self.rates] {
-            list.clear();
-            list.reserve(count);
-        }
+        self.face.reserve(n, count);
+        super::reserve([&mut self.limits, &mut self.slacks, &mut self.rates], count);
+        super::reserve([&mut self.point, &mut self.gradient], n);
         for (normal, limit) in walls.walls() {
             let length = vector::norm(normal);
             let distance = shifted(limit / length, -self.model.length_unit);

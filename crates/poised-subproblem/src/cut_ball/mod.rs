@@ -6,7 +6,8 @@ mod walk;
 
 use poised_linalg::{Matrix, View, vector};
 
-use crate::error::{StepError, check_length, require};
+use crate::arguments::check_walls;
+use crate::error::StepError;
 use crate::line::{normalize, to_sphere};
 use crate::{BallSolver, Polytope};
 use cone::Cone;
@@ -76,8 +77,8 @@ impl PolytopeSolver {
         walls: &Polytope,
         step: &mut [f64],
     ) -> Result<f64, StepError> {
-        check_length("a wall's normal", walls.dimension(), gradient.len())?;
-        require(walls.limits().iter().all(|limit| *limit >= 0.0), "a wall's limit", "at least 0")?;
+        check_walls(walls, gradient.len())?;
+        self.reserve(gradient.len());
         self.walk.model.load(gradient, hessian, radius, step)?;
         self.walk.load(walls);
         let model = &self.walk.model;
@@ -90,6 +91,14 @@ impl PolytopeSolver {
             self.try_opposite(step)?;
         }
         Ok(self.walk.model.finish(step))
+    }
+
+    /// Makes room for any face, since the first calls may need none.
+    fn reserve(&mut self, n: usize) {
+        let Self { ball_step, goal, position, target, gradient, multipliers, work, .. } = self;
+        reserve([ball_step, goal, position, target, gradient, multipliers, work], n);
+        self.hessian.reserve(n, n);
+        self.cone.reserve(n);
     }
 
     /// Takes the projected Cauchy step, and goes on towards the ball step while walls stop it.
@@ -283,5 +292,13 @@ impl PolytopeSolver {
             walk.face.release(position, &walk.model.hessian);
         }
         count > 0
+    }
+}
+
+/// Empties the lists and makes room in each for `len` numbers.
+fn reserve<const N: usize>(lists: [&mut Vec<f64>; N], len: usize) {
+    for list in lists {
+        list.clear();
+        list.reserve(len);
     }
 }

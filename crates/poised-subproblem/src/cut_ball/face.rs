@@ -18,6 +18,15 @@ pub(super) struct Face {
 }
 
 impl Face {
+    pub(super) fn reserve(&mut self, n: usize, wall_count: usize) {
+        for matrix in [&mut self.basis, &mut self.hessian, &mut self.triangle] {
+            matrix.reserve(n, n);
+        }
+        super::reserve([&mut self.reflector, &mut self.work], n);
+        self.held.reserve(n.saturating_sub(self.held.len()));
+        self.is_held.reserve(wall_count.saturating_sub(self.is_held.len()));
+    }
+
     /// Releases everything.
     pub(super) fn reset(&mut self, hessian: &Matrix, wall_count: usize) {
         let n = hessian.rows();
@@ -25,7 +34,6 @@ impl Face {
         self.hessian.assign(hessian.view());
         self.triangle.reset(n, n);
         self.held.clear();
-        self.held.reserve(n);
         self.is_held.clear();
         self.is_held.resize(wall_count, false);
         vector::reset(&mut self.reflector, n);
