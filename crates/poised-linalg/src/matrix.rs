@@ -1,6 +1,6 @@
 use std::ops::{Index, IndexMut};
 
-use crate::{LinalgError, View, ViewMut, vector};
+use crate::{LinalgError, View, ViewMut, simd, vector};
 
 /// A dense matrix of contiguous rows, which keeps its storage when it changes shape.
 ///
@@ -160,6 +160,21 @@ impl Matrix {
     #[inline]
     pub fn mul_transposed_vec(&self, x: &[f64], out: &mut [f64]) {
         self.view().t().mul_vec(x, out);
+    }
+
+    /// `out += selfᵀ diag(weights) self · x`, in one pass over the rows.
+    #[inline]
+    pub fn add_weighted_gram_product(&self, weights: &[f64], x: &[f64], out: &mut [f64]) {
+        assert!(
+            weights.len() == self.rows && x.len() == self.cols && out.len() == self.cols,
+            "the shapes of a product"
+        );
+        if self.cols >= simd::WORTHWHILE {
+            return simd::add_weighted_gram_product(&self.entries, weights, x, out);
+        }
+        for (row, weight) in self.iter_rows().zip(weights) {
+            vector::add_scaled(out, weight * vector::dot(row, x), row);
+        }
     }
 
     /// `self += factor · a bᵀ`.

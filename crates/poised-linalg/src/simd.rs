@@ -97,3 +97,11 @@ dispatched! {
         }
     }
 }
+
+dispatched! {
+    fn add_weighted_gram_product(simd, rows: &'a [f64], weights: &'a [f64], x: &'a [f64], out: &'a mut [f64]) -> () {
+        for (row, weight) in rows.chunks(x.len()).zip(weights) {
+            add_scaled_with(simd, out, weight * dot_with(simd, row, x), row);
+        }
+    }
+}

@@ -1,0 +1,215 @@
+use poised_linalg::{Matrix, View, vector};
+use poised_subproblem::Quadratics;
+
+use crate::expansion::Expansion;
+use crate::metric::congruence;
+use crate::{InterpError, Interpolation, Metric};
+
+/// What a new model keeps of the last one's Hessian.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Memory {
+    /// Nothing: the model has the least norm.
+    Forget,
+    /// All that the points allow: the model makes the least change.
+    Keep,
+    /// The least change from the old Hessian times its best-fitting factor in [0, 1]. Curvature
+    /// learned far away, or from a huge value, fades at once.
+    #[default]
+    Shrink,
+}
+
+/// Quadratic models of every output of one [`Interpolation`], as functions of a step from its center.
+///
+/// The Hessians that it remembers are those of the last fit before the latest factorization.
+#[derive(Clone, Debug, Default)]
+pub struct Models {
+    memory: Memory,
+    quadratics: Quadratics,
+    /// The frame of the last fit.
+    epoch: u64,
+    metric: Metric,
+    /// One remembered Hessian in each row.
+    priors: Matrix,
+    /// `½ uᵀ prior u` of each point (row) and output, and the stamp of the point it was computed for.
+    bends: Matrix,
+    stamps: Vec<u64>,
+    /// A row for each output: its changes from the center, then their projections, then its weights.
+    changes: Matrix,
+    projected: Matrix,
+    projected_bends: Matrix,
+    weights: Matrix,
+    keeps: Vec<f64>,
+    expansion: Expansion,
+    work: Matrix,
+    transform: Matrix,
+    product: Vec<f64>,
+}
+
+impl Models {
+    /// Models that have seen nothing yet.
+    pub fn new(memory: Memory) -> Self {
+        Self { memory, ..Self::default() }
+    }
+
+    /// The result of the last fit.
+    pub fn quadratics(&self) -> &Quadratics {
+        &self.quadratics
+    }
+
+    /// Fits every output. Under a ridge, the models' values at the center are smoothed too.
+    ///
+    /// # Errors
+    /// If the set is not factorized.
+    pub fn fit(&mut self, interpolation: &Interpolation) -> Result<&Quadratics, InterpError> {
+        interpolation.check_factorized()?;
+        let (set, center) = (interpolation.set(), interpolation.center());
+        let (m, n, p) = (set.outputs(), set.dimension(), set.len());
+        project(interpolation, set.values(), &mut self.changes, &mut self.projected);
+        vector::reset(&mut self.keeps, m);
+        if self.remember(interpolation) {
+            project(interpolation, &self.bends, &mut self.changes, &mut self.projected_bends);
+            for (i, keep) in self.keeps.iter_mut().enumerate() {
+                let (values, bends) = (self.projected.row_mut(i), self.projected_bends.row(i));
+                *keep = if self.memory == Memory::Keep {
+                    1.0
+                } else {
+                    shrink_factor(&values[n + 1..], &bends[n + 1..])
+                };
+                vector::add_scaled(values, -*keep, bends);
+            }
+        }
+        self.weights.assign_product(
+            self.projected.view().block(0..m, n + 1..p),
+            interpolation.system.factor().t(),
+        );
+
+        let linear = interpolation.frame.kernel.is_linear();
+        self.quadratics.reset_linear(m, n);
+        self.expansion.prepare(interpolation);
+        for i in 0..m {
+            let weights = self.weights.row(i);
+            self.quadratics.values_mut()[i] =
+                set.values()[(center, i)] - interpolation.frame.kernel.ridge * weights[center];
+            self.expansion.gradient(
+                interpolation,
+                weights,
+                &self.projected.row(i)[..=n],
+                self.quadratics.gradient_mut(i),
+            );
+            if self.keeps[i] > 0.0 {
+                vector::reset(&mut self.product, n);
+                View::new(self.priors.row(i), n, n)
+                    .mul_vec(interpolation.local.row(center), &mut self.product);
+                vector::add_scaled(
+                    self.quadratics.gradient_mut(i),
+                    self.keeps[i] * interpolation.frame.unit,
+                    &self.product,
+                );
+                vector::add_scaled(
+                    self.quadratics.hessian_mut(i),
+                    self.keeps[i],
+                    self.priors.row(i),
+                );
+            }
+            if !linear {
+                self.expansion.add_hessian(interpolation, weights, self.quadratics.hessian_mut(i));
+            }
+        }
+        Ok(&self.quadratics)
+    }
+
+    /// Brings the priors and their bends up to date, and says whether there are any.
+    fn remember(&mut self, interpolation: &Interpolation) -> bool {
+        let (set, local) = (interpolation.set(), &interpolation.local);
+        let (m, n) = (set.outputs(), set.dimension());
+        let half_square = 0.5 * interpolation.frame.unit.powi(2);
+        if self.epoch != interpolation.epoch() || self.bends.cols() != m {
+            self.carry_over(interpolation);
+            self.bends.reset(set.len(), m);
+            for (i, prior) in self.priors.iter_rows().enumerate() {
+                self.work.assign_product(local.view(), View::new(prior, n, n));
+                (0..set.len()).for_each(|j| {
+                    self.bends[(j, i)] = half_square * vector::dot(self.work.row(j), local.row(j))
+                });
+            }
+            self.stamps.clear();
+            self.stamps.extend_from_slice(set.stamps());
+        }
+        while self.bends.rows() > set.len() {
+            self.bends.swap_remove_row(set.len());
+        }
+        while self.bends.rows() < set.len() {
+            self.bends.push_zero_row();
+        }
+        self.stamps.resize(set.len(), 0);
+        for (j, stamp) in set.stamps().iter().enumerate() {
+            if std::mem::replace(&mut self.stamps[j], *stamp) != *stamp {
+                vector::reset(&mut self.product, n);
+                for (i, prior) in self.priors.iter_rows().enumerate() {
+                    View::new(prior, n, n).mul_vec(local.row(j), &mut self.product);
+                    self.bends[(j, i)] = half_square * vector::dot(&self.product, local.row(j));
+                }
+            }
+        }
+        self.priors.rows() > 0
+    }
+
+    /// Makes the last fit's Hessians the priors, in the coordinates of the new frame.
+    fn carry_over(&mut self, interpolation: &Interpolation) {
+        let (m, n) = (interpolation.set().outputs(), interpolation.set().dimension());
+        let same_shape = (self.quadratics.outputs(), self.quadratics.dimension()) == (m, n);
+        let remembers = self.memory != Memory::Forget && !interpolation.frame.kernel.is_linear();
+        self.priors.reset(0, n * n);
+        if remembers && same_shape && !self.quadratics.is_linear() {
+            let changed = self.find_transform(interpolation.metric());
+            for i in 0..m {
+                let prior = self.priors.push_zero_row();
+                let hessian = self.quadratics.hessian_mut(i);
+                if vector::all_finite(hessian) {
+                    prior.copy_from_slice(hessian);
+                }
+                if changed {
+                    congruence(prior, &self.transform, &mut self.work);
+                }
+            }
+        }
+        self.metric.assign(interpolation.metric());
+        self.epoch = interpolation.epoch();
+    }
+
+    /// Finds the matrix that takes a new step to an old one, unless it is the identity.
+    fn find_transform(&mut self, new: &Metric) -> bool {
+        match (self.metric.forward(), new.inverse()) {
+            (Some(old), Some(new)) => self.transform.assign_product(old.view(), new.view()),
+            (Some(only), None) | (None, Some(only)) => self.transform.assign(only.view()),
+            (None, None) => return false,
+        }
+        true
+    }
+}
+
+/// Applies the system's projector to each column of `values`, less its value at the center.
+fn project(
+    interpolation: &Interpolation,
+    values: &Matrix,
+    changes: &mut Matrix,
+    projected: &mut Matrix,
+) {
+    changes.assign(values.view().t());
+    for (i, base) in values.row(interpolation.center()).iter().enumerate() {
+        changes.row_mut(i).iter_mut().for_each(|value| *value -= base);
+    }
+    projected.assign_product(changes.view(), interpolation.system.projector().t());
+}
+
+/// The factor in [0, 1] that brings `bends` nearest to `values`; 1 if they say nothing.
+pub(crate) fn shrink_factor(values: &[f64], bends: &[f64]) -> f64 {
+    if values.is_empty() {
+        return 1.0;
+    }
+    let size = vector::norm(bends);
+    let factor =
+        values.iter().zip(bends).map(|(value, bend)| value * (bend / size)).sum::<f64>() / size;
+    if factor > 0.0 { factor.min(1.0) } else { 0.0 }
+}
