@@ -115,6 +115,15 @@ impl UnitModel {
         vector::dot(&self.gradient, step) + 0.5 * vector::dot(&self.product, step)
     }
 
+    /// Whether rounding in `sᵀHs` could account for this decrease at `step`.
+    pub(crate) fn is_noise(&self, decrease: f64, step: &[f64]) -> bool {
+        let weigh = |row: &[f64]| row.iter().zip(step).map(|(h, s)| (h * s).abs()).sum::<f64>();
+        let terms = self.hessian.iter_rows().zip(step).map(|(row, s)| weigh(row) * s.abs());
+        // No entry reaches 2, which nearly always settles it in O(n).
+        let bound = 2.0 * step.len() as f64 * vector::dot(step, step);
+        decrease < 2.0 * f64::EPSILON * bound && decrease < 2.0 * f64::EPSILON * terms.sum::<f64>()
+    }
+
     /// Takes `step` to the caller's units and returns its decrease. A step that rises becomes zero.
     pub(crate) fn finish(&mut self, step: &mut [f64]) -> f64 {
         let length = vector::norm(step);

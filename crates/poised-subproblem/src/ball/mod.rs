@@ -20,6 +20,7 @@ const LINEAR_CHANGE: f64 = 1e-6;
 /// It seeks `λ ≥ 0` with `(H + λI) s = −g`, `H + λI` positive semidefinite, and `λ = 0` or
 /// `‖s‖ = radius`, by a few Cholesky factorizations: Moré and Sorensen, "Computing a trust region
 /// step", SIAM J. Sci. Stat. Comput. 4 (1983). An eigendecomposition settles the hard case.
+/// Curvature that is lost in the rounding of `H` counts as slightly positive.
 #[derive(Clone, Debug, Default)]
 pub struct BallSolver {
     model: UnitModel,
@@ -58,7 +59,11 @@ impl BallSolver {
             vector::scale(step, -self.model.radius);
             slope / self.model.radius
         } else {
-            self.iterate(step).unwrap_or_else(|| self.spectral.solve(&mut self.model, step))
+            let found = self.iterate(step).filter(|multiplier| {
+                let pull = vector::dot(&self.model.gradient, step);
+                !self.model.is_noise(0.5 * (multiplier * vector::dot(step, step) - pull), step)
+            });
+            found.unwrap_or_else(|| self.spectral.solve(&mut self.model, step))
         };
         self.multiplier = shifted(multiplier, self.model.value_unit - 2 * self.model.length_unit);
         Ok(self.model.finish(step))

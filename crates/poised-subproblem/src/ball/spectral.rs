@@ -33,7 +33,7 @@ impl Spectral {
         let multiplier = self.solve_with_floor(f64::NEG_INFINITY, model.radius, step);
         let pull = vector::dot(&self.weights, &self.coordinates);
         let expected = 0.5 * (pull - multiplier * model.radius * model.radius);
-        if model.value(step) <= 0.5 * expected {
+        if model.value(step) <= 0.5 * expected && !model.is_noise(-expected, step) {
             return multiplier;
         }
         // The step followed an eigenvalue that is all rounding error.

@@ -23,6 +23,7 @@ const MAX_LOCAL_MOVES: usize = 40;
 /// exact ball steps on faces, holding the walls that it meets and releasing those with negative
 /// multipliers, and ends at a KKT point: the global minimizer if `H` is positive semidefinite.
 /// If the ball step has negative curvature, its opposite is tried as a second start.
+/// The iterations are bounded, so on rare nonconvex models it stops short, at a feasible step.
 ///
 /// The walls may be dependent or repeated, and their normals may have any length.
 #[derive(Clone, Debug, Default)]
