@@ -1,4 +1,44 @@
 //! Trust-region steps, and the dense LP and QP solvers under them.
+//!
+//! A step `s` lowers a model, such as `g·s + sᵀHs / 2`, within a region round `s = 0`.
+//!
+//! ```
+//! use poised_linalg::Matrix;
+//! use poised_subproblem::BallSolver;
+//!
+//! let hessian = Matrix::from_rows(&[[-2.0, 0.0], [0.0, 1.0]])?;
+//! let mut step = [0.0; 2];
+//! let decrease = BallSolver::default().solve(&[0.0, 9.0], hessian.view(), 5.0, &mut step)?;
+//!
+//! // The step uses the negative curvature, though the gradient has no part along it.
+//! assert!((step[0].abs() - 4.0).abs() < 1e-12 && (step[1] + 3.0).abs() < 1e-12);
+//! assert!((decrease - 38.5).abs() < 1e-12);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Steps for one quadratic
+//!
+//! | Solver | Region | Needs of `H` | Finds |
+//! | --- | --- | --- | --- |
+//! | [`CauchySolver`] | ball | one product | the minimizer along `−g` |
+//! | [`TruncatedCg`] | ball, box or both | products | a good step, cheaply |
+//! | [`BoxSolver`] | cube cut by bounds | products | at least the affine-scaled Cauchy decrease |
+//! | [`BallSolver`] | ball | entries | the global minimizer |
+//! | [`PolytopeSolver`] | ball cut by walls | entries | a KKT point |
+//! | [`EllipsoidSolver`] | ellipsoid, or one cut by a box | entries | as the two above |
+//! | [`InteriorSolver`] | affine-scaling ellipsoid | entries | the minimizer of the scaled model |
+//! | [`WedgeSolver`] | ball less a wedge | entries | at least half of the best decrease |
+//!
+//! Each takes any symmetric `H`, and returns the model's decrease, which is finite and never
+//! negative. Each is a workspace: keep it, and it allocates only for a larger problem than it has
+//! seen. No step depends on an earlier one. Scaling `g` and `H` by a power of two leaves the step
+//! as it is, except in [`BoxSolver`] and [`InteriorSolver`], whose formulas have units.
+//!
+//! # Steps for several outputs
+//!
+//! [`SequentialQp`] and [`CompositeLp`] take a [`StructuredModel`] of `f + h(c)`, with an
+//! [`Outer`] function `h`. [`QpSolver`] solves the linear and convex quadratic [`Program`]s
+//! under them.
 
 mod affine_box;
 mod arguments;
