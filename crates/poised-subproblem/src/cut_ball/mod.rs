@@ -11,7 +11,7 @@ use crate::error::StepError;
 use crate::line::{normalize, to_sphere};
 use crate::{BallSolver, Polytope};
 use cone::Cone;
-use walk::Walk;
+use walk::{Hit, Walk};
 
 /// The most moves on one face towards a minimizer that is only local.
 const MAX_LOCAL_MOVES: usize = 40;
@@ -202,10 +202,15 @@ impl PolytopeSolver {
         if hit.is_some_and(|(_, distance)| profile.slope > 0.0 && profile.at(distance) >= 0.0) {
             return Ok(Move::Uphill);
         }
-        vector::assign(&mut self.goal, &walk.point);
-        vector::add_scaled(&mut self.goal, reach, &walk.direction);
-        walk.advance(hit, reach);
-        Ok(if hit.is_some() { Move::Blocked } else { Move::Arrived(reach) })
+        Ok(self.go(hit, reach))
+    }
+
+    /// Sets the goal `reach` ahead, and moves to it or to the wall before it.
+    fn go(&mut self, hit: Hit, reach: f64) -> Move {
+        vector::assign(&mut self.goal, &self.walk.point);
+        vector::add_scaled(&mut self.goal, reach, &self.walk.direction);
+        self.walk.advance(hit, reach);
+        if hit.is_some() { Move::Blocked } else { Move::Arrived(reach) }
     }
 
     /// Forms the tethered model about the center of the ball's section, and returns its radius.
@@ -240,11 +245,7 @@ impl PolytopeSolver {
         if reach <= 1e-9 * sphere.max(vector::norm(&walk.point)) {
             return Move::Uphill;
         }
-        let hit = walk.first_wall(reach);
-        vector::assign(&mut self.goal, &walk.point);
-        vector::add_scaled(&mut self.goal, reach, &walk.direction);
-        walk.advance(hit, reach);
-        if hit.is_some() { Move::Blocked } else { Move::Arrived(reach) }
+        self.go(self.walk.first_wall(reach), reach)
     }
 
     /// Follows the goal's projection downhill from wall to wall, which saves a ball step for each.
@@ -286,7 +287,7 @@ impl PolytopeSolver {
         let count = pulling.clone().count();
         let chosen = match stalls {
             0 => None,
-            _ if stalls % 4 != 0 => vector::argmax(self.multipliers.iter().map(|y| -y)),
+            _ if !stalls.is_multiple_of(4) => vector::argmax(self.multipliers.iter().map(|y| -y)),
             _ => pulling.clone().nth(stalls / 4 % count.max(1)),
         };
         for position in pulling.filter(|&k| chosen.is_none_or(|chosen| chosen == k)) {
