@@ -201,7 +201,9 @@ impl ActiveSet {
             let moved = length > DISTANCE_NOISE * self.size;
             stalls = if moved { 0 } else { stalls + 1 };
             match stop {
-                Stop::Never => return QpStatus::Unbounded,
+                Stop::Never if goal == Goal::Objective => return QpStatus::Unbounded,
+                // A violation is bounded below, so its slope was rounding error.
+                Stop::Never => stationary = true,
                 Stop::Minimum { crossed } => stationary = !crossed,
                 Stop::Row(row, side) => {
                     let undone = released == Some((row, side)) && !moved && !least_index;

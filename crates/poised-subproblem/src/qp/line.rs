@@ -4,7 +4,7 @@ use super::face::Ray;
 use super::rows::{HARD, Rows, Side};
 
 /// A row whose angle to the direction is below this depends on the working rows.
-const PARALLEL: f64 = 1e-12;
+const PARALLEL: f64 = 1e-13;
 
 /// Why a line search ended.
 #[derive(Clone, Copy, Debug)]

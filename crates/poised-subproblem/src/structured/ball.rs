@@ -5,6 +5,9 @@ use poised_linalg::vector;
 use crate::QpStatus;
 use crate::qp::ActiveSet;
 
+/// The length aimed at, so that rounding to either side leaves the point in the ball.
+const AIM: f64 = 1.0 - 1e-12;
+
 /// Keeps `‖position + d‖ ≤ 1`, where `d` is the leading variables of a QP, by adding
 /// `½ μ ‖position + d‖²` to its objective. Each trial of `μ` starts from the last one's solution.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +25,8 @@ pub(super) struct BallSearch {
 struct Bracket {
     low: Option<f64>,
     high: f64,
+    /// Below this, `μ` is lost in the Hessian's rounding.
+    least: f64,
 }
 
 impl Bracket {
@@ -30,11 +35,14 @@ impl Bracket {
         let (low, high) = (self.low.unwrap_or(0.0), self.high);
         match self.low {
             _ if low >= (1.0 - 1e-9) * high || low > 1e15 => None,
-            _ if guess > low.max(1e-15 * high.min(low + 1.0)) && guess < high => Some(guess),
+            _ if guess > low.max(1e-15 * high.min(low + 1.0)).max(self.least) && guess < high => {
+                Some(guess)
+            }
             None => Some(0.0),
             _ if high.is_infinite() => Some(if low > 0.0 { 10.0 * low } else { 0.1 }),
+            _ if high <= 3.0 * self.least => None,
             _ if low > 0.0 => Some(low.sqrt() * high.sqrt()),
-            _ => (high > 1e-18).then_some(0.01 * high),
+            _ => Some((0.01 * high).max(self.least)),
         }
     }
 }
@@ -54,19 +62,23 @@ impl BallSearch {
     }
 
     fn search(&mut self, qp: &mut ActiveSet, position: &[f64]) -> bool {
-        let mut bracket = Bracket { low: None, high: f64::INFINITY };
+        let least = (3e-15 * vector::norm(&self.diagonal)).max(1e-18);
+        let mut bracket = Bracket { low: None, high: f64::INFINITY, least };
+        let (mut last_miss, mut boost) = (f64::INFINITY, 1.0);
         for trial in 0..40 {
             let mu = self.multiplier;
             self.shift(qp, position, mu);
             let status = if trial == 0 { qp.solve() } else { qp.resume() };
             if !matches!(status, QpStatus::Optimal | QpStatus::Unbounded) {
-                return false;
+                qp.x.copy_from_slice(&self.inside);
+                return bracket.high.is_finite();
             }
             vector::assign(&mut self.end, &qp.x);
             self.end[position.len()..].fill(0.0);
             vector::add_scaled(&mut self.end[..position.len()], 1.0, position);
             let (length, optimal) = (vector::norm(&self.end), status == QpStatus::Optimal);
-            if optimal && ((length - 1.0).abs() <= 1e-13 || (mu == 0.0 && length < 1.0)) {
+            let miss = (length - AIM).abs();
+            if optimal && (miss <= 1.0 - AIM || (mu == 0.0 && length < 1.0)) {
                 return true;
             }
             if optimal && length < 1.0 {
@@ -76,13 +88,25 @@ impl BallSearch {
                 bracket.low = Some(mu);
                 self.outside.copy_from_slice(&qp.x);
             }
-            let guess =
-                if optimal { mu + self.correction(qp, position.len(), length) } else { f64::NAN };
+            let closed = bracket.low.is_some() && bracket.high.is_finite();
+            if closed && vector::squared_distance(&self.inside, &self.outside) <= 1e-12 {
+                break;
+            }
+            // The QP does not answer a change in μ that is lost in its rounding.
+            boost = if miss < 1e-3 && miss > 0.9 * last_miss { 30.0 * boost } else { 1.0 };
+            last_miss = miss;
+            let change =
+                if optimal { self.correction(qp, position.len(), length) } else { f64::NAN };
+            let guess = mu + boost * change;
             let Some(next) = bracket.next(guess) else { break };
             self.multiplier = next;
         }
         self.multiplier = bracket.high.min(self.multiplier).min(1e3);
-        self.meet_sphere(position, &mut qp.x);
+        if bracket.high > 3.0 * least {
+            self.meet_sphere(position, &mut qp.x);
+        } else {
+            qp.x.copy_from_slice(&self.inside);
+        }
         true
     }
 
@@ -99,7 +123,7 @@ impl BallSearch {
         let motion = &qp.response(&self.end)[..n];
         let speed = vector::norm(motion);
         let moving = -vector::dot(motion, &self.end[..n]) / speed;
-        let wanted = (moving * moving + (1.0 - length) * (1.0 + length)).sqrt();
+        let wanted = (moving * moving + (AIM - length) * (AIM + length)).sqrt();
         if moving > 1e-12 { moving / speed * (moving / wanted - 1.0) } else { f64::NAN }
     }
 

@@ -28,44 +28,55 @@ pub(super) struct Descent {
 }
 
 impl Descent {
-    /// Lowers the terms from `point`, which satisfies the constraints.
+    /// Lowers the terms from `point`, which satisfies the constraints. True if it converged
+    /// with no failed iteration.
     ///
     /// The subproblem has the Lagrangian's own Hessian, which need only be positive on the active
     /// face. A multiple of the identity is added after an iteration that fails.
-    pub fn minimize(&mut self, task: Task<'_>, terms: &mut Terms, point: &mut Point) {
+    pub fn minimize(&mut self, task: Task<'_>, terms: &mut Terms, point: &mut Point) -> bool {
         self.subproblem.reset(task, terms);
         vector::assign(&mut self.weights, &self.subproblem.weights);
         if !terms.unit.is_normal() {
             terms.unit = 1.0;
         }
         let (mut gained, mut damping, mut failures) = (0.0, 0.0, 0);
-        for _ in 0..ITERATIONS {
+        for iteration in 0..ITERATIONS {
             let curvature_size = self.set_curvature(task, terms.unit, damping);
             self.negligible = negligible(task, terms, point, gained);
             let request = request(task, point, true, &self.curvature, self.negligible);
-            let predicted = self.subproblem.solve(request, terms);
-            if predicted.is_some_and(|predicted| predicted >= -self.negligible) {
+            let predicted = self.subproblem.solve(request, terms).unwrap_or(f64::NEG_INFINITY);
+            let length = vector::norm(&self.subproblem.shift);
+            if predicted >= -self.negligible {
                 self.weights.copy_from_slice(&self.subproblem.weights);
+                if predicted <= self.negligible || length <= 1e-14 * vector::norm(&point.position) {
+                    return failures == 0;
+                }
             }
-            let tiny =
-                vector::norm(&self.subproblem.shift) <= 1e-14 * vector::norm(&point.position);
-            let found = match predicted {
-                Some(predicted) if tiny || predicted.abs() <= self.negligible => break,
-                Some(predicted) if predicted > 0.0 => self.search(task, terms, point, predicted),
-                _ => None,
-            };
-            if let Some((decrease, fraction)) = found {
+            let found =
+                (predicted > 0.0).then(|| self.search(task, terms, point, predicted)).flatten();
+            if let Some((decrease, _)) = found {
                 std::mem::swap(point, &mut self.trial);
                 gained += decrease;
-                damping *= if fraction == 1.0 { 0.1 } else { 1.0 };
             } else if failures < FAILURES {
                 failures += 1;
-                damping = (10.0 * damping).max(0.1 * curvature_size).max(1e-6);
                 self.subproblem.forget();
             } else {
                 break;
             }
+            // The first iteration knew no multipliers, so its errors say nothing of the next.
+            if iteration > 0 {
+                let stiffness = predicted / terms.unit / length / length;
+                damping = match found {
+                    Some((_, 1.0)) => 0.1 * damping,
+                    Some((_, 0.3..)) => damping,
+                    Some((_, fraction)) => damping + 0.3 * stiffness / fraction,
+                    None if predicted > 0.0 => damping + 1e3 * stiffness,
+                    None => (10.0 * damping).max(0.1 * curvature_size).max(1e-12),
+                }
+                .min(1e12);
+            }
         }
+        false
     }
 
     /// Returns the size of the Lagrangian's Hessian, before damping.

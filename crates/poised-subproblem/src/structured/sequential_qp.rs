@@ -11,6 +11,8 @@ use crate::{Polytope, PolytopeSolver};
 
 /// The share of the radius that the normal step may take.
 const NORMAL_SHARE: f64 = 0.8;
+/// By how much of their change within the radius redundant constraints may be loosened, in turn.
+const SLACKS: [f64; 2] = [1e-12, 1e-9];
 
 /// What the models predict for a step. Both figures come from changes, so they stay accurate when
 /// far smaller than the outputs, except through a [`Custom`](crate::Outer::Custom) `h`.
@@ -29,7 +31,8 @@ pub struct StructuredStep {
 /// A normal step lowers the largest violation within 0.8 of the radius, by a short step where it
 /// can end it. A tangential step then lowers the objective, with each range widened by the
 /// violation that is left. Both are sequential QP with second-order corrections, and end on the
-/// quadratic constraints to rounding. The result depends on the arguments alone.
+/// quadratic constraints to rounding, or, where those nearly depend on each other, to 1e-9 of
+/// their change within the radius. The result depends on the arguments alone.
 ///
 /// ```
 /// use poised_subproblem::{Outer, Polytope, Quadratics, SequentialQp, StructuredModel};
@@ -51,6 +54,7 @@ pub struct SequentialQp {
     reaches: Vec<f64>,
     room: Vec<(f64, f64)>,
     zeros: Vec<f64>,
+    weights: Vec<f64>,
     terms: Terms,
     point: Point,
     candidate: Point,
@@ -79,8 +83,8 @@ impl SequentialQp {
         let (reaches, mut room) =
             (std::mem::take(&mut self.reaches), std::mem::take(&mut self.room));
         let task = Task { model, radius, walls, reaches: &reaches, room: &[] };
-        self.normal_step(task, &mut room);
-        self.tangential_step(Task { room: &room, ..task });
+        let feasible = self.normal_step(task, &mut room);
+        self.tangential_step(task, &mut room, feasible);
         let found = self.finish(task, step);
         (self.reaches, self.room) = (reaches, room);
         Ok(found)
@@ -91,18 +95,18 @@ impl SequentialQp {
     /// It is 1 for `f`, and a subgradient of `h` for the components. A constraint's is at least 0 at
     /// its upper limit and at most 0 at its lower; where they are not unique, they are near the least.
     pub fn multipliers(&self) -> &[f64] {
-        &self.descent.weights
+        &self.weights
     }
 
-    /// Also finds the `room` that the tangential step has.
-    fn normal_step(&mut self, task: Task<'_>, room: &mut Vec<(f64, f64)>) {
+    /// Also finds the `room` that the tangential step has. True if it ends the violation.
+    fn normal_step(&mut self, task: Task<'_>, room: &mut Vec<(f64, f64)>) -> bool {
         let (model, c) = (task.model, task.model.models.values());
         let ranges = model.constraints().zip(model.ranges);
         room.clear();
         room.extend(ranges.map(|(i, (lower, upper))| (lower - c[i], upper - c[i])));
         self.point.reset(task);
         if self.descent.restoration.restore(Task { room, ..task }, NORMAL_SHARE, &mut self.point) {
-            return;
+            return true;
         }
         let inner = Task { radius: NORMAL_SHARE * task.radius, ..task };
         self.point.reset(inner);
@@ -112,21 +116,55 @@ impl SequentialQp {
         self.point.update(task);
         let (before, change) =
             (model.violation(c), self.terms.violation.change(&self.point.changes));
-        for ((lower, upper), &reached) in
-            room.iter_mut().zip(&self.point.changes[model.constraints()])
-        {
+        let reached = &self.point.changes[model.constraints()];
+        for ((lower, upper), &reached) in room.iter_mut().zip(reached) {
             *lower = (*lower - before - change).min(reached);
             *upper = (*upper + before + change).max(reached);
         }
+        before + change <= SLACKS[1] * self.terms.unit
     }
 
-    fn tangential_step(&mut self, task: Task<'_>) {
+    fn tangential_step(&mut self, task: Task<'_>, room: &mut [(f64, f64)], feasible: bool) {
         self.terms.assign_objective(task, true);
-        self.try_unconstrained(task);
-        self.descent.minimize(task, &mut self.terms, &mut self.point);
-        let weights = &mut self.descent.weights;
-        self.fit.fit(task, &self.point, self.terms.unit, weights);
-        self.terms.restore_norm(task.model, &self.point.changes, weights);
+        self.try_unconstrained(Task { room, ..task });
+        let converged =
+            self.descent.minimize(Task { room, ..task }, &mut self.terms, &mut self.point);
+        vector::assign(&mut self.weights, &self.descent.weights);
+        if feasible && !room.is_empty() && (!converged || self.is_wedged(task)) {
+            self.loosen(task, room);
+        }
+        self.fit.fit(Task { room, ..task }, &self.point, self.terms.unit, &mut self.weights);
+        self.terms.restore_norm(task.model, &self.point.changes, &mut self.weights);
+    }
+
+    /// Whether some constraints nearly depend on others, as their huge multipliers show.
+    fn is_wedged(&self, task: Task<'_>) -> bool {
+        let force = |i: usize| self.descent.weights[i].abs() * task.reaches[i];
+        task.model.constraints().any(|i| force(i) > 1e4 * self.terms.unit)
+    }
+
+    /// Models of redundant constraints differ by their errors, and so pinch off directions that are
+    /// free. A little slack opens them; it is taken only if it gains far more than its size.
+    fn loosen(&mut self, task: Task<'_>, room: &mut [(f64, f64)]) {
+        for slack in SLACKS {
+            for ((lower, upper), reach) in
+                room.iter_mut().zip(&task.reaches[task.model.constraints()])
+            {
+                (*lower, *upper) = (*lower - slack * reach, *upper + slack * reach);
+            }
+            let (task, terms) = (Task { room, ..task }, &mut self.terms);
+            vector::assign(&mut self.candidate.position, &self.point.position);
+            self.candidate.update(task);
+            let converged = self.descent.minimize(task, terms, &mut self.candidate);
+            let gain = terms.decrease(task.model, &self.point.changes, &self.candidate.changes);
+            if gain > 1e3 * slack * terms.unit {
+                std::mem::swap(&mut self.point, &mut self.candidate);
+                self.weights.copy_from_slice(&self.descent.weights);
+            }
+            if converged && !self.is_wedged(task) {
+                break;
+            }
+        }
     }
 
     /// Starts from the smooth term's own step if the constraints allow it, since that step
