@@ -2,9 +2,12 @@
 
 mod ball;
 mod cg;
+mod composite_lp;
 mod conic;
 mod contracts;
 mod cut_ball;
 mod models;
 mod published;
 mod qp;
+mod sequential_qp;
+mod structured_case;
