@@ -68,6 +68,11 @@ impl Point {
         vector::scale(self.slopes.as_mut_slice(), task.radius);
     }
 
+    pub fn move_to(&mut self, task: Task<'_>, position: &[f64]) {
+        vector::assign(&mut self.position, position);
+        self.update(task);
+    }
+
     /// Follows a change of position.
     pub fn update(&mut self, task: Task<'_>) {
         vector::collect(&mut self.step, self.position.iter().map(|u| u * task.radius));

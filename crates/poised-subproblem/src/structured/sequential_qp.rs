@@ -53,6 +53,7 @@ pub struct StructuredStep {
 pub struct SequentialQp {
     reaches: Vec<f64>,
     room: Vec<(f64, f64)>,
+    loose_room: Vec<(f64, f64)>,
     zeros: Vec<f64>,
     weights: Vec<f64>,
     terms: Terms,
@@ -84,7 +85,7 @@ impl SequentialQp {
             (std::mem::take(&mut self.reaches), std::mem::take(&mut self.room));
         let task = Task { model, radius, walls, reaches: &reaches, room: &[] };
         let feasible = self.normal_step(task, &mut room);
-        self.tangential_step(task, &mut room, feasible);
+        self.tangential_step(Task { room: &room, ..task }, feasible);
         let found = self.finish(task, step);
         (self.reaches, self.room) = (reaches, room);
         Ok(found)
@@ -124,16 +125,15 @@ impl SequentialQp {
         before + change <= SLACKS[1] * self.terms.unit
     }
 
-    fn tangential_step(&mut self, task: Task<'_>, room: &mut [(f64, f64)], feasible: bool) {
+    fn tangential_step(&mut self, task: Task<'_>, feasible: bool) {
         self.terms.assign_objective(task, true);
-        self.try_unconstrained(Task { room, ..task });
-        let converged =
-            self.descent.minimize(Task { room, ..task }, &mut self.terms, &mut self.point);
+        self.try_unconstrained(task);
+        let converged = self.descent.minimize(task, &mut self.terms, &mut self.point);
         vector::assign(&mut self.weights, &self.descent.weights);
-        if feasible && !room.is_empty() && (!converged || self.is_wedged(task)) {
-            self.loosen(task, room);
+        if feasible && !task.room.is_empty() && (!converged || self.is_wedged(task)) {
+            self.loosen(task);
         }
-        self.fit.fit(Task { room, ..task }, &self.point, self.terms.unit, &mut self.weights);
+        self.fit.fit(task, &self.point, self.terms.unit, &mut self.weights);
         self.terms.restore_norm(task.model, &self.point.changes, &mut self.weights);
     }
 
@@ -145,25 +145,36 @@ impl SequentialQp {
 
     /// Models of redundant constraints differ by their errors, and so pinch off directions that are
     /// free. A little slack opens them; it is taken only if it gains far more than its size.
-    fn loosen(&mut self, task: Task<'_>, room: &mut [(f64, f64)]) {
+    fn loosen(&mut self, task: Task<'_>) {
+        let mut room = std::mem::take(&mut self.loose_room);
         for slack in SLACKS {
-            for ((lower, upper), reach) in
-                room.iter_mut().zip(&task.reaches[task.model.constraints()])
-            {
-                (*lower, *upper) = (*lower - slack * reach, *upper + slack * reach);
-            }
-            let (task, terms) = (Task { room, ..task }, &mut self.terms);
-            vector::assign(&mut self.candidate.position, &self.point.position);
-            self.candidate.update(task);
-            let converged = self.descent.minimize(task, terms, &mut self.candidate);
+            room.clear();
+            room.extend(task.limits().map(|(i, (lower, upper))| {
+                (lower - slack * task.reaches[i], upper + slack * task.reaches[i])
+            }));
+            let (loose, terms) = (Task { room: &room, ..task }, &mut self.terms);
+            self.candidate.move_to(task, &self.point.position);
+            let converged = self.descent.minimize(loose, terms, &mut self.candidate);
             let gain = terms.decrease(task.model, &self.point.changes, &self.candidate.changes);
             if gain > 1e3 * slack * terms.unit {
                 std::mem::swap(&mut self.point, &mut self.candidate);
                 self.weights.copy_from_slice(&self.descent.weights);
+                self.tighten(task, 0.01 * gain);
             }
             if converged && !self.is_wedged(task) {
                 break;
             }
+        }
+        self.loose_room = room;
+    }
+
+    /// Gives the slack back if that costs less than `price`.
+    fn tighten(&mut self, task: Task<'_>, price: f64) {
+        self.candidate.move_to(task, &self.point.position);
+        if self.descent.restoration.restore(task, 1.0, &mut self.candidate)
+            && self.terms.decrease(task.model, &self.candidate.changes, &self.point.changes) < price
+        {
+            std::mem::swap(&mut self.point, &mut self.candidate);
         }
     }
 

@@ -235,3 +235,24 @@ fn bad_programs_are_refused_and_an_empty_one_is_not() {
     empty.push_row(&[], 1.0, 2.0).unwrap();
     assert_eq!(solver.solve(&empty, &mut []), Ok(QpStatus::Infeasible));
 }
+
+/// The pieces of a minimax fit by a Hilbert matrix depend on each other to within rounding.
+#[test]
+fn nearly_dependent_rows_do_not_stall() {
+    for (n, curvature) in [(20, 0.0), (50, 0.0), (20, 1e-12), (50, 1e-12)] {
+        let mut program = Program::new(n + 1);
+        program.set_gradient(Matrix::identity(n + 1).row(n)).unwrap();
+        let entry = |i, j| if i == j && i < n { curvature } else { 0.0 };
+        program.set_hessian(Matrix::from_fn(n + 1, n + 1, entry).view()).unwrap();
+        (0..n).for_each(|j| program.set_bounds(j, -1.0, 1.0).unwrap());
+        for (i, sign) in (0..n).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
+            let mut row: Vec<f64> = (0..n).map(|j| sign / (i + j + 1) as f64).collect();
+            let target = 0.5 * row.iter().sum::<f64>();
+            row.push(-1.0);
+            program.push_row(&row, -INF, target).unwrap();
+        }
+        let mut x = vec![0.0; n + 1];
+        assert_eq!(QpSolver::default().solve(&program, &mut x), Ok(QpStatus::Optimal));
+        assert!(x[n].abs() < 1e-11, "{n}: {:e}", x[n]);
+    }
+}

@@ -93,14 +93,13 @@ fn convex_steps_agree_with_clarabel() {
 
 #[test]
 fn nonconvex_steps_meet_the_kkt_conditions() {
-    let (mut solver, mut misses, mut loosened) = (SequentialQp::default(), Vec::new(), 0);
+    let (mut solver, mut misses) = (SequentialQp::default(), Vec::new());
     for seed in 0..2400 {
         let rng = &mut Rng::seed_from_u64(seed);
         let case = Case::random(rng, seed, [0.05, 0.3, 1.0][seed as usize % 3], 0.0);
         let (step, found) = solve(&mut solver, &case);
         let (objective, violation) = case.at(&step);
-        assert!(violation < 2e-8, "seed {seed}: {violation:e}");
-        loosened += usize::from(violation > 1e-12);
+        assert!(violation < 1e-12, "seed {seed}: {violation:e}");
         let decrease = case.at(&case.origin()).0 - objective;
         assert!((found.objective_decrease - decrease).abs() < 1e-10, "seed {seed}");
         let error = kkt_error(&case, &step, solver.multipliers(), rng);
@@ -109,8 +108,7 @@ fn nonconvex_steps_meet_the_kkt_conditions() {
         }
     }
     // The iterations are few, so a strongly curved problem may end short of a solution.
-    assert!(misses.len() <= 12, "{misses:.4?}");
-    assert!(loosened <= 30, "{loosened}");
+    assert!(misses.len() <= 24, "{misses:.4?}");
 }
 
 #[test]
