@@ -123,12 +123,13 @@ impl ActiveSet {
         let before = self.size.max(vector::max_abs(x));
         let gap = |&i: &usize| rows.limits[i].on(sides[i]) - vector::dot(rows.normals.row(i), x);
         vector::collect(&mut self.scratch, self.working.iter().map(gap));
+        let jump = vector::max_abs(&self.scratch);
         self.face.close_gaps(
             &mut self.scratch,
             2.0 * DISTANCE_NOISE * before.max(self.data_size),
             x,
         );
-        self.size = vector::max_abs(x).max(1e-6 * before).max(self.data_size);
+        self.size = vector::max_abs(x).max(jump).max(1e-6 * before).max(self.data_size);
         rows.products(x, &mut self.products);
         let noise = 3.0 * DISTANCE_NOISE * self.size;
         let mut feasible = true;

@@ -256,3 +256,18 @@ fn nearly_dependent_rows_do_not_stall() {
         assert!(x[n].abs() < 1e-11, "{n}: {:e}", x[n]);
     }
 }
+
+#[test]
+fn the_rounding_of_a_warm_start_at_the_origin_is_no_contradiction() {
+    let mut program = Program::new(2);
+    program.set_gradient(&[-0.5, -1.0]).unwrap();
+    program.set_bounds(0, -INF, 0.0).unwrap();
+    program.push_row(&[-0.5, 0.5], -INF, 0.0).unwrap();
+    program.push_row(&[-0.5, 0.5], 0.0, INF).unwrap();
+    let (mut solver, rng) = (QpSolver::default(), &mut Rng::seed_from_u64(0));
+    for _ in 0..200 {
+        let mut x = uniform(rng, 2);
+        assert_eq!(solver.solve_warm(&program, &mut x), Ok(QpStatus::Optimal));
+        assert!(vector::norm(&x) < 1e-15);
+    }
+}
