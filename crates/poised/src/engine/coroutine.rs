@@ -1,0 +1,54 @@
+//! Suspends the engine while its points are evaluated.
+//!
+//! The engine is an `async fn` that its driver polls by hand, so it reads as one loop and needs no
+//! runtime. Whichever of the two is running holds the ledger.
+
+use std::future::poll_fn;
+use std::mem::swap;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Context, Poll, Waker};
+
+use crate::ledger::Ledger;
+
+/// Where the ledger lies between the two.
+#[derive(Clone, Default)]
+pub(crate) struct Counter(Arc<Mutex<Ledger>>);
+
+impl Counter {
+    pub(super) fn exchange(&self, ledger: &mut Ledger) {
+        swap(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner), ledger);
+    }
+
+    /// Lends the ledger to the driver until it resumes the engine.
+    pub(super) async fn suspend(&self, ledger: &mut Ledger) {
+        self.exchange(ledger);
+        let mut resumed = false;
+        poll_fn(|_| {
+            if std::mem::replace(&mut resumed, true) { Poll::Ready(()) } else { Poll::Pending }
+        })
+        .await;
+        self.exchange(ledger);
+    }
+}
+
+/// The driver's handle on a suspended engine.
+pub(crate) struct Coroutine<T> {
+    counter: Counter,
+    future: Pin<Box<dyn Future<Output = T> + Send>>,
+}
+
+impl<T> Coroutine<T> {
+    /// The future must take the ledger from the counter first, and put it back last.
+    pub(super) fn new(counter: Counter, future: impl Future<Output = T> + Send + 'static) -> Self {
+        Self { counter, future: Box::pin(future) }
+    }
+
+    /// Runs until the engine wants points, or ends with a value. It must not be resumed after that.
+    pub(crate) fn resume(&mut self, ledger: &mut Ledger) -> Option<T> {
+        self.counter.exchange(ledger);
+        let poll = self.future.as_mut().poll(&mut Context::from_waker(Waker::noop()));
+        self.counter.exchange(ledger);
+        if let Poll::Ready(value) = poll { Some(value) } else { None }
+    }
+}

@@ -1,0 +1,134 @@
+//! When a run ends, and what the engine has to say then.
+
+use poised_linalg::vector;
+use poised_policy::Region;
+
+use super::{Engine, Phase};
+use crate::Status;
+
+/// The engine's last word.
+#[derive(Clone, Debug)]
+pub(crate) struct Summary {
+    pub(crate) status: Status,
+    /// Those of the nonlinear constraints, in the user's units.
+    pub(crate) multipliers: Vec<f64>,
+    /// With noise: the history's entry that the model rates best, and the noise's size.
+    pub(crate) rated_best: Option<usize>,
+    pub(crate) noise: Option<f64>,
+}
+
+impl Summary {
+    pub(crate) fn new(status: Status) -> Self {
+        Self { status, multipliers: Vec::new(), rated_best: None, noise: None }
+    }
+}
+
+impl Engine {
+    pub(super) async fn check_for_end(&mut self) -> Phase {
+        self.idle += 1;
+        if self.idle > 50 {
+            // The policies keep asking for points that are known.
+            self.region = Region::new(0.5 * self.region.resolution);
+        }
+        if self.idle > 5000 {
+            return Err(Status::Stalled);
+        }
+        let falls = self.merit.value(&self.center.outputs) < -1e150
+            && self.region.radius > self.initial_radius;
+        if vector::max_abs(&self.center.point) > 1e100 || falls {
+            return Err(Status::Unbounded);
+        }
+        if self.region.resolution < self.finest_resolution() {
+            self.conclude().await?;
+        }
+        if self.settings.max_iterations.is_some_and(|limit| self.oracle.ledger.iterations >= limit)
+        {
+            return Err(Status::MaxIterations);
+        }
+        Ok(())
+    }
+
+    /// The final radius, or what rounding allows. An infeasible center is worth all of the latter, while
+    /// the model can still lessen its violation.
+    pub(super) fn finest_resolution(&self) -> f64 {
+        let rounding = 4.0
+            * f64::EPSILON
+            * vector::max_abs(&self.center.point).max(self.initial_radius.min(1.0));
+        let violation = self.merit.layout.violation(&self.center.outputs);
+        let improves = !self.merit.is_feasible(&self.center.outputs)
+            && self.plans[0].prediction.attainable > 0.01 * violation;
+        if improves { rounding } else { self.final_radius.max(rounding) }
+    }
+
+    /// The search has settled. Ends the run, unless there is reason to search again.
+    pub(super) async fn conclude(&mut self) -> Phase {
+        self.take_last_step().await?;
+        if self.merit.is_feasible(&self.center.outputs) {
+            return Err(Status::Converged);
+        }
+        let could_improve = self.plans[0].prediction.attainable
+            > 1e-6 * self.plans[0].radius.min(self.merit.layout.violation(&self.center.outputs));
+        let penalty = self
+            .policies
+            .penalty
+            .escalate(self.merit.penalty)
+            .filter(|penalty| could_improve && penalty.is_finite());
+        self.merit.penalty = penalty.ok_or(Status::Infeasible)?;
+        self.search_again()
+    }
+
+    /// Widens the region, and clears the policies' memories.
+    fn search_again(&mut self) -> Phase {
+        self.idle += 10;
+        self.region = Region::new(self.initial_radius);
+        self.moved = true;
+        self.policies.reference.reset();
+        self.policies.acceptance.reset();
+        self.policies.criticality.iter_mut().for_each(|policy| policy.reset());
+        if self.idle > 5000 { Err(Status::Stalled) } else { Ok(()) }
+    }
+
+    /// Evaluates a step that was too short to be worth it before, since no later one will cover it.
+    async fn take_last_step(&mut self) -> Phase {
+        if !self.refresh() {
+            return Ok(());
+        }
+        self.plan(0, self.region.radius);
+        let value = self.merit.value(&self.center.outputs);
+        if self.promise(&self.plans[0]) > f64::EPSILON * value.abs() {
+            self.place(0, 0, 1.0);
+            // The run has converged, whether or not the budget allows this.
+            self.evaluate(1).await.map_err(|status| {
+                if status == Status::MaxEvals { Status::Converged } else { status }
+            })?;
+            let sample = &self.samples[0];
+            if sample.is_ok()
+                && self.merit.value(&sample.outputs) < value
+                && self.merit.is_feasible(&sample.outputs)
+            {
+                self.source.admit(
+                    &self.center,
+                    sample,
+                    true,
+                    self.region.radius,
+                    &mut *self.policies.geometry,
+                );
+                self.center.assign(sample);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn summarize(&mut self, status: Status) -> Summary {
+        let mut summary = Summary::new(status);
+        let weights = self
+            .step
+            .multipliers()
+            .iter()
+            .zip(&self.merit.units)
+            .skip(self.merit.layout.first_constraint());
+        summary.multipliers =
+            weights.map(|(weight, unit)| weight * self.merit.objective_unit() / unit).collect();
+        summary
+    }
+}

@@ -1,0 +1,121 @@
+//! The one trust-region loop. A method is a choice of model source, step and policies.
+
+mod batch;
+mod coroutine;
+mod ending;
+mod first_sample;
+mod hazards;
+mod merit;
+mod oracle;
+mod prober;
+mod trial;
+mod upkeep;
+
+use std::convert::Infallible;
+
+use poised_policy::Region;
+
+pub(crate) use self::coroutine::Coroutine;
+use self::coroutine::Counter;
+pub(crate) use self::ending::Summary;
+pub(crate) use self::hazards::Hazards;
+pub(crate) use self::merit::Merit;
+use self::oracle::Oracle;
+pub(crate) use self::oracle::Sample;
+use self::prober::Prober;
+use self::trial::Plan;
+use crate::method::Policies;
+use crate::problem::Problem;
+use crate::source::Source;
+use crate::space::Space;
+use crate::step::Step;
+use crate::{Recipe, Settings, Status};
+
+/// A phase either does its work, or ends the run with a status.
+type Phase<T = ()> = Result<T, Status>;
+
+struct Engine {
+    settings: Settings,
+    /// The radius of the first sample, and the resolution at which the search ends.
+    initial_radius: f64,
+    final_radius: f64,
+    oracle: Oracle,
+    source: Source,
+    step: Box<dyn Step>,
+    policies: Policies,
+    merit: Merit,
+    hazards: Hazards,
+    prober: Prober,
+
+    center: Sample,
+    /// Whether the center has moved since the reference last saw it.
+    moved: bool,
+    region: Region,
+    /// The steps of this iteration, the one being judged first, and the points of this round.
+    plans: Vec<Plan>,
+    samples: Vec<Sample>,
+    /// The model's errors at the latest points, newest first.
+    errors: [f64; 3],
+    /// Iterations since the last new evaluation.
+    idle: usize,
+    scratch: [Vec<f64>; 2],
+}
+
+impl Engine {
+    async fn search(&mut self) -> Phase<Infallible> {
+        self.start().await?;
+        loop {
+            self.fit_model().await?;
+            let measure = self.test_criticality().await?;
+            self.plan_step();
+            let mut verdict = self.evaluate_step().await?;
+            self.judge(&mut verdict);
+            self.recover(&mut verdict).await?;
+            let mut progress = self.move_on(&verdict, measure);
+            let flaw = self.inspect_geometry(&mut progress);
+            self.update_radius(&progress, &verdict);
+            self.repair_geometry(flaw).await?;
+            self.check_for_end().await?;
+        }
+    }
+}
+
+/// An engine that has yet to ask for its first point.
+pub(crate) fn start(
+    problem: &Problem,
+    settings: &Settings,
+    recipe: Recipe,
+    space: Space,
+) -> Coroutine<Summary> {
+    let counter = Counter::default();
+    let final_radius = settings.final_radius.unwrap_or(recipe.final_radius);
+    let initial_radius = settings.initial_radius.unwrap_or(recipe.initial_radius.max(final_radius));
+    let policies = recipe.policies();
+    let mut engine = Engine {
+        settings: settings.clone(),
+        initial_radius,
+        final_radius: settings.final_radius.unwrap_or(final_radius.min(1e-3 * initial_radius)),
+        source: Source::new(&recipe, problem, settings, space.dimension()),
+        step: recipe.step.build(),
+        merit: Merit::new(policies.penalty.initial(), recipe.scales),
+        policies,
+        hazards: Hazards::default(),
+        prober: Prober::new(settings.seed),
+        oracle: Oracle::new(counter.clone(), space),
+        center: Sample::default(),
+        moved: true,
+        region: Region::new(initial_radius),
+        plans: vec![Plan::default()],
+        samples: vec![Sample::default()],
+        errors: [f64::INFINITY; 3],
+        idle: 0,
+        scratch: Default::default(),
+    };
+    Coroutine::new(counter, async move {
+        engine.oracle.exchange_ledger();
+        let Err(status) = engine.search().await;
+        let summary = engine.summarize(status);
+        engine.oracle.exchange_ledger();
+        summary
+    })
+}

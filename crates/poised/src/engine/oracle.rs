@@ -1,0 +1,111 @@
+//! The engine's view of the black box.
+
+use poised_linalg::vector;
+
+use super::Phase;
+use super::coroutine::Counter;
+use crate::ledger::Ledger;
+use crate::space::Space;
+
+/// A point in the engine's variables, and what was found there.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sample {
+    pub(crate) point: Vec<f64>,
+    /// In the merit's units; empty if the evaluation failed.
+    pub(crate) outputs: Vec<f64>,
+    /// Empty unless the evaluation was new and came with one.
+    pub(crate) gradient: Vec<f64>,
+}
+
+impl Sample {
+    pub(crate) fn is_ok(&self) -> bool {
+        !self.outputs.is_empty()
+    }
+
+    pub(crate) fn assign(&mut self, other: &Self) {
+        vector::assign(&mut self.point, &other.point);
+        vector::assign(&mut self.outputs, &other.outputs);
+        vector::assign(&mut self.gradient, &other.gradient);
+    }
+
+    /// Divides by the outputs' units. What overflows counts as failed.
+    pub(super) fn normalize(&mut self, units: &[f64]) {
+        self.outputs.iter_mut().zip(units).for_each(|(output, unit)| *output /= unit);
+        units.first().into_iter().for_each(|unit| vector::scale(&mut self.gradient, unit.recip()));
+        if !vector::all_finite(&self.outputs) || !vector::all_finite(&self.gradient) {
+            self.outputs.clear();
+        }
+    }
+}
+
+pub(super) struct Oracle {
+    counter: Counter,
+    pub(super) ledger: Ledger,
+    pub(super) space: Space,
+    x: Vec<f64>,
+}
+
+impl Oracle {
+    pub(super) fn new(counter: Counter, space: Space) -> Self {
+        Self { counter, ledger: Ledger::default(), x: space.start().to_vec(), space }
+    }
+
+    /// Takes the ledger at the start, and gives it back at the end.
+    pub(super) fn exchange_ledger(&mut self) {
+        self.counter.exchange(&mut self.ledger);
+    }
+
+    /// Fills in the samples, in one round, and says whether any was new. No point is asked for twice.
+    pub(super) async fn evaluate(&mut self, samples: &mut [Sample], units: &[f64]) -> Phase<bool> {
+        self.ledger.wanted.reset(0, self.x.len());
+        for sample in samples.iter() {
+            if self.entry(&sample.point).is_none()
+                && self.ledger.wanted.iter_rows().all(|wanted| wanted != self.x)
+            {
+                self.ledger.wanted.push_row(&self.x);
+            }
+        }
+        let (first_new, is_new) = (self.ledger.history.len(), self.ledger.wanted.rows() > 0);
+        if is_new {
+            self.counter.suspend(&mut self.ledger).await;
+        }
+        if let Some(status) = self.ledger.stop {
+            return Err(status);
+        }
+        for sample in samples {
+            sample.outputs.clear();
+            sample.gradient.clear();
+            let Some(entry) = self.entry(&sample.point) else { continue };
+            sample.outputs.extend_from_slice(self.ledger.history.record(entry).outputs);
+            let gradient =
+                entry.checked_sub(first_new).and_then(|slot| self.ledger.gradients.get(slot));
+            if let Some(gradient) = gradient.filter(|gradient| gradient.len() == self.x.len()) {
+                self.space.gradient_in_y(gradient, &mut sample.gradient);
+            }
+            sample.normalize(units);
+        }
+        Ok(is_new)
+    }
+
+    /// The history's entry for a point, if it has been evaluated.
+    pub(super) fn entry(&mut self, point: &[f64]) -> Option<usize> {
+        self.space.to_x(point, &mut self.x);
+        self.ledger.find(&self.x)
+    }
+
+    /// The evaluations so far that succeeded.
+    pub(super) fn recall(&self, units: &[f64]) -> Vec<Sample> {
+        let recall = |record: crate::Record<'_>| {
+            let mut sample = Sample { outputs: record.outputs.to_vec(), ..Sample::default() };
+            self.space.to_y(record.x, &mut sample.point);
+            sample.normalize(units);
+            sample
+        };
+        self.ledger
+            .history
+            .iter()
+            .map(recall)
+            .filter(|sample| sample.is_ok() && vector::max_abs(&sample.point) < 1e100)
+            .collect()
+    }
+}

@@ -1,0 +1,181 @@
+//! The phases that keep the model sound: fit, criticality, geometry.
+
+use poised_linalg::vector;
+use poised_policy::criticality::{Demand, Stationarity};
+use poised_policy::{Progress, Region};
+
+use super::{Engine, Phase};
+use crate::Status;
+use crate::source::Flaw;
+use crate::step::Context;
+
+impl Engine {
+    /// Fits the model at the center, after whatever samples it lacks.
+    pub(super) async fn fit_model(&mut self) -> Phase {
+        for _ in 0..4 * self.source.least_points() + 8 {
+            if !self.refresh() {
+                self.sample_afresh().await?;
+                // Should rounding spoil that sample too, the next is wider.
+                self.region.radius *= if self.refresh() { 1.0 } else { 4.0 };
+            } else if self.source.sampled().is_some_and(|sampled| sampled.is_short()) {
+                self.repair_geometry(Some(Flaw::Missing)).await?;
+            } else {
+                return Ok(());
+            }
+        }
+        if self.refresh() { Ok(()) } else { Err(Status::Stalled) }
+    }
+
+    /// Follows the best point if the policy says so, and brings the model up to date. False if the points
+    /// determine no model.
+    pub(super) fn refresh(&mut self) -> bool {
+        if let Some(sampled) =
+            self.source.sampled_mut().filter(|_| self.policies.acceptance.follows_best_point())
+        {
+            self.moved |= sampled.move_to_best(&self.merit, &mut self.center);
+        }
+        self.source.fit(self.region.radius, self.step.multipliers())
+    }
+
+    /// Runs the criticality policy's loop, and returns the measure; NaN if no policy needs it.
+    pub(super) async fn test_criticality(&mut self) -> Phase<f64> {
+        if self.policies.criticality.is_none() && !self.policies.radius.needs_measure() {
+            return Ok(f64::NAN);
+        }
+        let mut state = Stationarity::default();
+        state.exact = self.source.sampled().is_none();
+        loop {
+            let context = Context::new(
+                &self.source,
+                &self.oracle.space,
+                &self.merit,
+                &self.hazards,
+                &self.center.point,
+                self.region.radius,
+            );
+            (state.measure, state.radius) = (self.step.measure(&context), self.region.radius);
+            match self
+                .policies
+                .criticality
+                .as_mut()
+                .map_or(Demand::Proceed(state.radius), |policy| policy.check(&state))
+            {
+                Demand::Proceed(radius) => {
+                    self.resize(radius);
+                    break;
+                }
+                Demand::Certify(radius)
+                    if radius >= self.finest_resolution() && state.certifications < 2000 =>
+                {
+                    self.resize(radius);
+                    self.certify().await?;
+                    state.certifications += 1;
+                }
+                _ => {
+                    self.conclude().await?;
+                    self.fit_model().await?;
+                    state.certifications = 0;
+                }
+            }
+        }
+        self.set_region(|engine| engine.policies.radius.before_step(engine.region, state.measure));
+        Ok(state.measure)
+    }
+
+    fn resize(&mut self, radius: f64) {
+        let Region { radius: old, resolution, .. } = self.region;
+        self.set_region(|_| {
+            Region::with_resolution(
+                radius,
+                if resolution < old { resolution.min(radius) } else { radius },
+            )
+        });
+    }
+
+    /// Repairs the set until it meets the geometry's standard, or that has cost several times its size.
+    async fn certify(&mut self) -> Phase {
+        for _ in 0..5 * self.source.sampled().map_or(0, |sampled| sampled.capacity()) {
+            self.fit_model().await?;
+            let Some(flaw) = self.find_flaw() else { break };
+            self.repair_geometry(Some(flaw)).await?;
+        }
+        self.fit_model().await
+    }
+
+    /// The set's worst departure from the geometry's standard.
+    pub(super) fn find_flaw(&mut self) -> Option<Flaw> {
+        let (standard, radius) = (self.policies.geometry.standard(), self.region.radius);
+        self.source.sampled_mut()?.flaw(standard, radius, &self.oracle.space)
+    }
+
+    /// Holds the set to the standard, if the geometry policy asks for that.
+    pub(super) fn inspect_geometry(&mut self, progress: &mut Progress) -> Option<Flaw> {
+        let inspects = self.source.sampled().is_some() && self.policies.geometry.inspects(progress);
+        let flaw = if inspects && self.refresh() { self.find_flaw() } else { None };
+        progress.trusted = flaw.is_none();
+        flaw
+    }
+
+    /// Spends a round of evaluations on a flaw. Where they fail it tries nearer, and then gives ground.
+    pub(super) async fn repair_geometry(&mut self, flaw: Option<Flaw>) -> Phase {
+        let Some(flaw) = flaw else { return Ok(()) };
+        for share in [1.0, 0.7, 0.3] {
+            let leaving = self.place_repairs(flaw, share * self.region.radius);
+            self.evaluate(leaving).await?;
+            if !self.samples[0].is_ok() && share < 1.0 {
+                self.hazards.record(&self.samples[0].point);
+                self.hazards.raise_fence(&self.center.point, &self.source, self.region.radius);
+            }
+            if self.admit_repairs(flaw, leaving) {
+                return Ok(());
+            }
+        }
+        if !self.source.sampled_mut().is_some_and(|sampled| sampled.discard(flaw)) {
+            self.set_region(|engine| Region::new(0.5 * engine.region.resolution));
+        }
+        Ok(())
+    }
+
+    /// Places a sample that mends the flaw, and for a batch more that improve the set. Returns their number.
+    fn place_repairs(&mut self, flaw: Flaw, radius: f64) -> usize {
+        let placed = match (flaw, self.source.sampled_mut()) {
+            (Flaw::Point(index), Some(sampled)) => {
+                let displacement = &mut self.scratch[0];
+                vector::reset(displacement, self.center.point.len());
+                sampled.best_replacement(
+                    index,
+                    radius,
+                    &self.oracle.space,
+                    &self.hazards,
+                    displacement,
+                );
+                self.oracle.space.displace(
+                    &self.center.point,
+                    displacement,
+                    &mut self.samples[0].point,
+                );
+                1
+            }
+            _ => 0,
+        };
+        self.add_explorers(placed, radius)
+    }
+
+    /// Says whether any of the samples entered the set.
+    fn admit_repairs(&mut self, flaw: Flaw, count: usize) -> bool {
+        let Some(sampled) = self.source.sampled_mut() else { return true };
+        let mut entered = false;
+        for (slot, sample) in
+            self.samples[..count].iter().enumerate().filter(|(_, sample)| sample.is_ok())
+        {
+            entered |= match flaw {
+                Flaw::Point(index) if slot == 0 => sampled.replace(index, sample),
+                _ => {
+                    sampled.admit(sample, false, self.region.radius, &mut *self.policies.geometry)
+                        != poised_policy::Placement::Discarded
+                }
+            };
+        }
+        entered
+    }
+}

@@ -1,0 +1,154 @@
+//! What the black box gives for one point.
+
+use poised_linalg::vector;
+use serde::{Deserialize, Serialize};
+
+use crate::{BoxError, Error};
+
+/// Everything that one call of the black box gives.
+///
+/// ```
+/// # use poised::Evaluation;
+/// # let (drag, lift, stress) = (1.0, 2.0, 3.0);
+/// let evaluation = Evaluation::new(drag).with_constraints([lift, stress]);
+/// ```
+///
+/// A NaN or an infinity anywhere in it makes it a failed evaluation, which the run steers round.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Evaluation {
+    #[serde(with = "crate::float")]
+    pub(crate) value: Option<f64>,
+    #[serde(with = "crate::float")]
+    pub(crate) components: Vec<f64>,
+    #[serde(with = "crate::float")]
+    pub(crate) constraints: Vec<f64>,
+    /// The length of each group of `constraints`.
+    pub(crate) groups: Vec<usize>,
+    #[serde(with = "crate::float")]
+    pub(crate) gradient: Vec<f64>,
+    pub(crate) failure: Option<String>,
+}
+
+impl Evaluation {
+    /// The objective's value, or the smooth term of a composite objective.
+    pub fn new(value: f64) -> Self {
+        Self { value: Some(value), ..Self::default() }
+    }
+
+    /// The residuals, or the components of a composite objective that has no smooth term.
+    pub fn from_components(components: impl AsRef<[f64]>) -> Self {
+        Self::default().with_components(components)
+    }
+
+    /// An evaluation that gave no values. The history keeps the reason.
+    pub fn failed(reason: impl Into<String>) -> Self {
+        Self { failure: Some(reason.into()), ..Self::default() }
+    }
+
+    /// Sets the residuals or components.
+    #[must_use]
+    pub fn with_components(mut self, components: impl AsRef<[f64]>) -> Self {
+        vector::assign(&mut self.components, components.as_ref());
+        self
+    }
+
+    /// Adds values of the nonlinear constraints, in the order of their declaration: all in one call,
+    /// or one call for each declaration.
+    #[must_use]
+    pub fn with_constraints(mut self, values: impl AsRef<[f64]>) -> Self {
+        self.push_constraints(values.as_ref());
+        self
+    }
+
+    /// Sets the objective's gradient, for a run [with one](crate::Solver::gradient).
+    #[must_use]
+    pub fn with_gradient(mut self, gradient: impl AsRef<[f64]>) -> Self {
+        vector::assign(&mut self.gradient, gradient.as_ref());
+        self
+    }
+
+    /// Why the evaluation failed, if it did.
+    pub fn failure(&self) -> Option<&str> {
+        let mut numbers = self
+            .value
+            .iter()
+            .chain(&self.components)
+            .chain(&self.constraints)
+            .chain(&self.gradient);
+        let broken = numbers.find(|number| !number.is_finite());
+        let cause = broken
+            .map(|number| if number.is_nan() { "a value is NaN" } else { "a value is infinite" });
+        self.failure.as_deref().or(cause)
+    }
+
+    pub(crate) fn push_constraints(&mut self, values: &[f64]) {
+        self.constraints.extend_from_slice(values);
+        self.groups.push(values.len());
+    }
+
+    /// The objective's numbers: the value, then the components.
+    pub(crate) fn objective_outputs(&self) -> impl Iterator<Item = f64> {
+        self.value.into_iter().chain(self.components.iter().copied())
+    }
+}
+
+/// What a user's function may return.
+///
+/// | type | meaning |
+/// | --- | --- |
+/// | `f64` | the objective's value |
+/// | `Vec<f64>`, `[f64; N]` | residuals or components |
+/// | [`Evaluation`] | those, with constraints or a gradient |
+/// | `Option<_>` | `None` is a failed evaluation, and the run goes on |
+/// | `Result<_, E>` | `Err` ends the run, and comes back in an [`Error`] with the best point so far |
+pub trait Response {
+    /// The evaluation, or the error that ends the run.
+    ///
+    /// # Errors
+    /// The function's own.
+    fn into_evaluation(self) -> Result<Evaluation, BoxError>;
+}
+
+impl Response for Evaluation {
+    fn into_evaluation(self) -> Result<Evaluation, BoxError> {
+        Ok(self)
+    }
+}
+
+impl Response for f64 {
+    fn into_evaluation(self) -> Result<Evaluation, BoxError> {
+        Ok(Evaluation::new(self))
+    }
+}
+
+impl Response for Vec<f64> {
+    fn into_evaluation(self) -> Result<Evaluation, BoxError> {
+        Ok(Evaluation { components: self, ..Evaluation::default() })
+    }
+}
+
+impl<const N: usize> Response for [f64; N] {
+    fn into_evaluation(self) -> Result<Evaluation, BoxError> {
+        Ok(Evaluation::from_components(self))
+    }
+}
+
+impl<R: Response> Response for Option<R> {
+    fn into_evaluation(self) -> Result<Evaluation, BoxError> {
+        self.map_or_else(
+            || Ok(Evaluation::failed("the function gave no value")),
+            R::into_evaluation,
+        )
+    }
+}
+
+impl<R: Response, E: Into<BoxError>> Response for Result<R, E> {
+    fn into_evaluation(self) -> Result<Evaluation, BoxError> {
+        self.map_err(Into::into)?.into_evaluation()
+    }
+}
+
+pub(crate) fn evaluation_of(response: impl Response) -> Result<Evaluation, Error> {
+    response.into_evaluation().map_err(|source| Error::Function { source })
+}

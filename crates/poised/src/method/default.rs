@@ -1,0 +1,30 @@
+//! `default`. `docs/methods/default.md` describes it.
+
+use poised_policy::acceptance::AnyDecrease;
+use poised_policy::geometry::DistanceWeighted;
+use poised_policy::penalty::MultiplierPenalty;
+use poised_policy::radius::TwoLevel;
+use poised_policy::recovery::Stay;
+use poised_policy::reference::Monotone;
+
+use super::recipe::{Scope, part};
+use crate::{Method, ModelKind, Recipe, StepKind};
+
+pub(super) fn recipe() -> Recipe {
+    Recipe {
+        method: Method::Default,
+        scope: Scope::EVERYTHING,
+        model: ModelKind::Adaptive,
+        step: StepKind::Exact,
+        scales: true,
+        initial_radius: 0.3,
+        final_radius: 1e-7,
+        reference: part!(Monotone::default()),
+        acceptance: part!(AnyDecrease::default()),
+        recovery: part!(Stay::default()),
+        radius: part!(TwoLevel::default()),
+        geometry: part!(DistanceWeighted::default()),
+        criticality: None,
+        penalty: part!(MultiplierPenalty::default()),
+    }
+}

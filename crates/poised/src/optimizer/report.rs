@@ -1,0 +1,76 @@
+//! From the ledger and the engine's last word to the result.
+
+use super::{Optimizer, State};
+use crate::engine::Summary;
+use crate::ledger::Ledger;
+use crate::{Outcome, Status};
+
+impl Optimizer {
+    pub(super) fn report(&self, ledger: Ledger) -> Outcome {
+        let running = Summary::new(Status::Running);
+        let summary = if let State::Ended(summary) = &self.state { summary } else { &running };
+        let rated_best = summary.rated_best.map(|entry| ledger.history.record(entry));
+        let best = rated_best.filter(|record| ledger.is_feasible(*record)).or(ledger.best());
+        let status = self.final_status(summary.status, &ledger);
+        let (components, constraints) = match (best, &ledger.layout) {
+            (Some(best), Some(layout)) => {
+                best.outputs[usize::from(layout.smooth)..].split_at(layout.components)
+            }
+            _ => Default::default(),
+        };
+        let start_projected = self.start != self.problem.x0;
+        Outcome {
+            x: best.map_or(&self.start[..], |best| best.x).to_vec(),
+            fun: best.map_or(f64::NAN, |best| best.fun),
+            success: status.is_success(),
+            status,
+            message: message(status, &ledger, start_projected),
+            nfev: ledger.evaluations(),
+            nfail: ledger
+                .history
+                .iter()
+                .skip(ledger.known)
+                .filter(|record| record.failure.is_some())
+                .count(),
+            nit: ledger.iterations,
+            maxcv: best.map_or(f64::NAN, |best| best.maxcv),
+            start_projected,
+            components: components.to_vec(),
+            constraints: constraints.to_vec(),
+            multipliers: summary.multipliers.clone(),
+            noise: summary.noise,
+            warnings: self.warnings.clone(),
+            history: ledger.history,
+        }
+    }
+
+    /// The engine judges its center; the status must be true of the result.
+    fn final_status(&self, status: Status, ledger: &Ledger) -> Status {
+        let feasible = ledger.best().is_some_and(|best| ledger.is_feasible(best));
+        match status {
+            Status::Running | Status::Stopped => status,
+            _ if self.has_reached_target(ledger) => Status::Target,
+            Status::Converged | Status::Stalled if !feasible => Status::Infeasible,
+            Status::Infeasible if feasible => Status::Stalled,
+            _ => status,
+        }
+    }
+}
+
+fn message(status: Status, ledger: &Ledger, start_projected: bool) -> String {
+    let mut message = status.explanation().to_owned();
+    match (ledger.best(), ledger.history.iter().next_back().and_then(|last| last.failure)) {
+        (Some(best), _) if status != Status::Infeasible && !ledger.is_feasible(best) => {
+            message += " No point has met the constraints.";
+        }
+        (None, Some(cause)) => {
+            message +=
+                &format!(" The last evaluation failed because {}.", cause.trim_end_matches('.'))
+        }
+        _ => {}
+    }
+    if start_projected {
+        message += " The start was projected onto the bounds and linear constraints.";
+    }
+    message
+}

@@ -1,0 +1,89 @@
+//! How each kind of model is sized and fitted.
+
+use poised_interp::{Kernel, Memory};
+use poised_subproblem::Outer;
+
+use crate::problem::Layout;
+
+/// The kind of model that is fitted to the values. A run with a gradient uses a quasi-Newton model instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelKind {
+    /// That of `default`: up to 8n + 1 points, a kernel with a cubic term, and a metric that follows the Hessian.
+    Adaptive,
+    /// That of `lean`: up to 2n + 1 points and the least change to the Hessian, in O(n²) work for each point.
+    LeastChange,
+    /// Linear interpolation at n + 1 points.
+    Linear,
+    /// The least Frobenius norm of the Hessian, on a set that grows from n + 1 points to a full quadratic's.
+    Growing,
+    /// Quadratic interpolation at (n + 1)(n + 2) / 2 points, from the first step on.
+    FullQuadratic,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Design {
+    pub(super) least_points: usize,
+    pub(super) capacity: usize,
+    pub(super) kernel: Kernel,
+    pub(super) memory: Memory,
+    /// Whether the Hessian is held implicitly.
+    pub(super) implicit: bool,
+    /// Whether the metric follows the Hessian.
+    pub(super) adapts: bool,
+    /// How many points may enter between factorizations.
+    pub(super) period: usize,
+    /// The factor by which the radius may change between factorizations.
+    pub(super) radius_change: f64,
+}
+
+/// The most multiplications that fitting a quadratic to each residual may take, and to each other output.
+const RESIDUAL_WORK: usize = 100_000_000;
+const OUTPUT_WORK: usize = 4_000_000_000;
+
+impl Design {
+    pub(super) fn new(kind: ModelKind, n: usize, layout: &Layout, noisy: bool) -> Self {
+        let quadratic = (n + 1) * (n + 2) / 2;
+        let plain = |capacity: usize, kernel: Kernel, memory: Memory| Self {
+            least_points: n + 1,
+            capacity,
+            kernel,
+            memory,
+            implicit: false,
+            adapts: false,
+            period: 2 * capacity,
+            radius_change: f64::INFINITY,
+        };
+        let design = match kind {
+            ModelKind::Adaptive => {
+                let kernel =
+                    Kernel::frobenius().with_trace(1.0).with_diagonal(3.0).with_cubic(0.05);
+                let capacity = (8 * n + 1).min(3 * quadratic / 2).min((2 * n + 1).max(801));
+                let adapts = layout.outer.is_none();
+                Self {
+                    adapts,
+                    period: (n / 4).max(1),
+                    radius_change: 10.0,
+                    ..plain(capacity, kernel, Memory::Shrink)
+                }
+            }
+            ModelKind::LeastChange => Self {
+                implicit: layout.is_plain() && !noisy,
+                ..plain(2 * n + 1, Kernel::frobenius(), Memory::Shrink)
+            },
+            ModelKind::Linear => plain(n + 1, Kernel::linear(), Memory::Forget),
+            ModelKind::Growing => plain(quadratic, Kernel::frobenius(), Memory::Forget),
+            ModelKind::FullQuadratic => Self {
+                least_points: quadratic,
+                ..plain(quadratic, Kernel::frobenius(), Memory::Forget)
+            },
+        };
+        // Linear models of residuals still give their sum of squares a curvature.
+        let limit =
+            if matches!(layout.outer, Some(Outer::Squares)) { RESIDUAL_WORK } else { OUTPUT_WORK };
+        let work = (layout.width() - 1)
+            .saturating_mul(design.capacity)
+            .saturating_mul(n * n + design.capacity);
+        if work > limit { plain(n + 1, Kernel::linear(), Memory::Forget) } else { design }
+    }
+}

@@ -1,0 +1,75 @@
+//! A quasi-Newton model, from the user's gradients.
+
+use poised_interp::Metric;
+use poised_linalg::{Bfgs, LimitedBfgs, SymmetricOperator, vector};
+use poised_subproblem::Quadratics;
+
+use super::Model;
+use crate::engine::Sample;
+
+/// Above this many variables the Hessian has a limited memory, of this many steps.
+const DENSE_LIMIT: usize = 300;
+const MEMORY: usize = 8;
+
+enum Hessian {
+    Dense(Bfgs),
+    Limited(LimitedBfgs),
+}
+
+pub(crate) struct Secant {
+    pub(super) metric: Metric,
+    linear: Quadratics,
+    hessian: Hessian,
+    step: Vec<f64>,
+    change: Vec<f64>,
+}
+
+impl Secant {
+    pub(super) fn new(n: usize) -> Self {
+        let mut linear = Quadratics::default();
+        linear.reset_linear(1, n);
+        let hessian = if n <= DENSE_LIMIT {
+            Hessian::Dense(Bfgs::new(n))
+        } else {
+            Hessian::Limited(LimitedBfgs::new(n, MEMORY))
+        };
+        Self { metric: Metric::identity(), linear, hessian, step: Vec::new(), change: Vec::new() }
+    }
+
+    pub(super) fn center_on(&mut self, center: &Sample) {
+        self.linear.values_mut()[0] = center.outputs[0];
+        self.linear
+            .gradient_mut(0)
+            .iter_mut()
+            .zip(&center.gradient)
+            .for_each(|(entry, g)| *entry = *g);
+    }
+
+    pub(super) fn model(&self) -> Model<'_> {
+        let hessian: &dyn SymmetricOperator = match &self.hessian {
+            Hessian::Dense(hessian) => hessian,
+            Hessian::Limited(hessian) => hessian,
+        };
+        Model { quadratics: &self.linear, implicit: Some(hessian) }
+    }
+
+    /// A rejected point shows the curvature as well as an accepted one.
+    pub(super) fn admit(&mut self, center: &Sample, new: &Sample, accepted: bool) {
+        vector::collect(
+            &mut self.step,
+            new.point.iter().zip(&center.point).map(|(new, old)| new - old),
+        );
+        vector::collect(
+            &mut self.change,
+            new.gradient.iter().zip(&center.gradient).map(|(new, old)| new - old),
+        );
+        // An update that is refused leaves the Hessian as it was.
+        let _ = match &mut self.hessian {
+            Hessian::Dense(hessian) => hessian.update(&self.step, &self.change),
+            Hessian::Limited(hessian) => hessian.update(&self.step, &self.change),
+        };
+        if accepted {
+            self.center_on(new);
+        }
+    }
+}
