@@ -1,4 +1,6 @@
-use crate::{Method, Outcome};
+use std::path::PathBuf;
+
+use crate::{JournalFault, Method, Outcome};
 
 /// Any error that a user's function may return.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
@@ -50,6 +52,15 @@ pub enum Error {
     Function {
         /// The function's own error, to be downcast.
         source: BoxError,
+    },
+    /// The journal cannot be used or written.
+    #[error("journal {}: {fault}", path.display())]
+    #[non_exhaustive]
+    Journal {
+        /// Its path.
+        path: PathBuf,
+        /// What is wrong with it.
+        fault: JournalFault,
     },
     /// An error broke off a run. Its evaluations are not lost.
     #[error("{cause}")]

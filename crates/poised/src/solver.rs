@@ -2,9 +2,11 @@
 
 use std::fmt;
 use std::ops::{Bound, ControlFlow, RangeBounds};
+use std::path::Path;
 use std::time::Duration;
 
 use crate::evaluation::evaluation_of;
+use crate::journal::Request;
 use crate::problem::{LinearRow, Problem};
 use crate::{Error, Evaluation, Method, Objective, Optimizer, Recipe, Record, Response, Settings};
 
@@ -30,6 +32,7 @@ pub struct Solver<'a> {
     pub(crate) known: Vec<(Vec<f64>, Result<Evaluation, Error>)>,
     pub(crate) constraint_fns: Vec<((f64, f64), ConstraintFn<'a>)>,
     pub(crate) callback: Option<Callback<'a>>,
+    journal: Request,
 }
 
 impl fmt::Debug for Solver<'_> {
@@ -53,6 +56,7 @@ impl<'a> Solver<'a> {
             known: Vec::new(),
             constraint_fns: Vec::new(),
             callback: None,
+            journal: Request::default(),
         }
     }
 
@@ -123,6 +127,29 @@ impl<'a> Solver<'a> {
         self
     }
 
+    /// Appends each evaluation to this file, synced to disk before the next is asked for. If the file has
+    /// evaluations, the run replays them and goes on, to the result of an unbroken run; the
+    /// [`callback`](Self::callback) does not see the replay. If the start or the options have changed the
+    /// run's path, they are a [`warm_start`](Self::warm_start) instead.
+    ///
+    /// The journal of other variables, bounds, constraints or another kind of objective is refused. It
+    /// cannot tell that the function itself has changed, unless a [label](Self::journal_label) says so.
+    pub fn journal(mut self, path: impl AsRef<Path>) -> Self {
+        self.journal.path = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// Describes the problem in the [`journal`](Self::journal)'s header: the names of the variables, say,
+    /// or the version of a model. A journal that has other words under this key is another problem's.
+    pub fn journal_label(
+        mut self,
+        key: impl Into<String>,
+        words: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.journal.labels.insert(key.into(), words.into_iter().map(Into::into).collect());
+        self
+    }
+
     /// Is shown the best point so far after each round of evaluations, once one has succeeded. It may stop the run.
     pub fn callback(mut self, callback: impl FnMut(Record<'_>) -> ControlFlow<()> + 'a) -> Self {
         self.callback = Some(Box::new(callback));
@@ -133,7 +160,7 @@ impl<'a> Solver<'a> {
     /// the work of the [`callback`](Self::callback) and of each [`constraint_fn`](Self::constraint_fn).
     ///
     /// # Errors
-    /// If an argument makes no sense, or the method cannot take the problem.
+    /// If an argument makes no sense, the method cannot take the problem, or the journal cannot be used.
     pub fn optimizer(mut self) -> Result<Optimizer, Error> {
         self.start()
     }
@@ -147,7 +174,11 @@ impl<'a> Solver<'a> {
             .map(|(x, evaluation)| Ok((x, evaluation?)))
             .collect::<Result<_, Error>>()?;
         let recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
-        Optimizer::new(problem, self.settings.clone(), recipe, known)
+        let (settings, Request { path, labels }) = (self.settings.clone(), self.journal.clone());
+        match path {
+            Some(path) => Optimizer::journaled(problem, settings, recipe, known, &path, labels),
+            None => Optimizer::new(problem, settings, recipe, known),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Ask and tell: the one way in which the engine is driven.
 
+mod replay;
 mod report;
 mod shape;
 
@@ -9,6 +10,7 @@ use std::time::Instant;
 use crate::engine::{self, Coroutine, Summary};
 use crate::error::ensure;
 use crate::evaluation::evaluation_of;
+use crate::journal::Writer;
 use crate::ledger::Ledger;
 use crate::problem::Problem;
 use crate::space::Space;
@@ -39,6 +41,9 @@ pub struct Optimizer {
     told: Vec<Option<Evaluation>>,
     rounds: usize,
     warnings: Vec<String>,
+    journal: Option<Writer>,
+    /// What the journal holds beyond this run's limits.
+    surplus: Vec<(Vec<f64>, Evaluation)>,
 }
 
 enum State {
@@ -65,6 +70,8 @@ impl Optimizer {
             told: Vec::new(),
             rounds: 0,
             warnings: Vec::new(),
+            journal: None,
+            surplus: Vec::new(),
             problem,
             settings,
         };
@@ -94,12 +101,13 @@ impl Optimizer {
     ///
     /// # Errors
     /// If the point is not waiting, or the response is an error or has the wrong number of values. Nothing
-    /// changes then.
+    /// changes then. After an [`Error::Journal`] the value has been taken and the run can go on; its line
+    /// is written with the next.
     pub fn tell(&mut self, x: &[f64], response: impl Response) -> Result<(), Error> {
         let evaluation = evaluation_of(response)?;
         let slot = self.slot_of(x, &[])?;
         self.admit(&evaluation)?;
-        self.accept(slot, evaluation)
+        self.take([(slot, evaluation)])
     }
 
     /// Tells several values. If one is wrong, none is told.
@@ -120,16 +128,14 @@ impl Optimizer {
             self.ledger.layout.take_if(|_| !had_layout);
             return Err(error);
         }
-        slots
-            .into_iter()
-            .zip(evaluations)
-            .try_for_each(|(slot, evaluation)| self.accept(slot, evaluation))
+        self.take(slots.into_iter().zip(evaluations))
     }
 
     /// Ends the run with [`Status::Stopped`], keeping all that has been told. It does nothing to a run that has ended.
     pub fn stop(&mut self) {
         self.commit();
         self.end(Status::Stopped);
+        self.journal = None;
     }
 
     /// The best point of the finished rounds: the best feasible one, or else the least infeasible.
@@ -153,14 +159,14 @@ impl Optimizer {
         for (x, evaluation) in self.ledger.wanted.iter_rows().zip(&self.told) {
             evaluation.iter().for_each(|evaluation| ledger.record(x, evaluation));
         }
-        self.report(ledger)
+        self.conclude(ledger)
     }
 
     /// The result, as [`outcome`](Self::outcome) gives it, with no copy.
     pub fn into_outcome(mut self) -> Outcome {
         self.commit();
         let ledger = std::mem::take(&mut self.ledger);
-        self.report(ledger)
+        self.conclude(ledger)
     }
 
     fn waiting(&self) -> impl Iterator<Item = (usize, &[f64])> {
@@ -212,7 +218,7 @@ impl Optimizer {
         Ok(())
     }
 
-    fn accept(&mut self, slot: usize, evaluation: Evaluation) -> Result<(), Error> {
+    fn accept(&mut self, slot: usize, evaluation: Evaluation) {
         self.told[slot] = Some(evaluation);
         if self.told.iter().all(Option::is_some) {
             let cut_short = self.told.len() < self.ledger.wanted.rows();
@@ -220,7 +226,6 @@ impl Optimizer {
             self.rounds += 1;
             if cut_short { self.end(Status::MaxEvals) } else { self.advance() }
         }
-        Ok(())
     }
 
     /// Moves what was told to the history, in the order asked: the order told must not matter.

@@ -1,0 +1,130 @@
+//! The one writer of a journal.
+
+use std::fs::{File, TryLockError};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::{Header, JournalFault, Line, parse};
+use crate::Error;
+
+pub(crate) struct Writer {
+    path: PathBuf,
+    file: File,
+    /// The number of bytes that are safely on disk.
+    length: u64,
+    /// Whether a torn line may follow them.
+    is_torn: bool,
+    /// Lines not yet on disk. What a failed write leaves here goes out with the next.
+    backlog: Vec<u8>,
+    /// Whether the next line is the first after a restart.
+    restart: bool,
+}
+
+impl Writer {
+    /// Locks the file, which it creates if need be, and gives the lines that it holds.
+    pub(crate) fn open(
+        path: &Path,
+        header: &Header,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Self, Vec<Line>), JournalFault> {
+        parse::refuse_special_file(path)?;
+        let file =
+            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        warnings.extend(lock(&file)?);
+        let (path, backlog) = (path.to_owned(), Vec::new());
+        let mut writer = Self { path, file, length: 0, is_torn: false, backlog, restart: false };
+        let contents = parse::read(&writer.file)?;
+        warnings.extend(contents.warning());
+        (writer.length, writer.is_torn) = (contents.length, contents.torn.is_some());
+        match contents.header.map(|stored| stored.difference(header)) {
+            Some(Some(difference)) => return Err(JournalFault::OtherProblem { difference }),
+            Some(None) => writer.backlog.extend(contents.lacks_newline.then_some(b'\n')),
+            None => {
+                writer.queue(header);
+                sync_folder(&writer.path);
+            }
+        }
+        Ok((writer, contents.lines))
+    }
+
+    /// Marks the next line as the first of a run that has all earlier ones as its warm start.
+    pub(crate) fn restart(&mut self) {
+        self.restart = true;
+    }
+
+    /// Adds a line, to be written by [`sync`](Self::sync).
+    pub(crate) fn push(&mut self, mut line: Line) {
+        line.restart = std::mem::take(&mut self.restart);
+        self.queue(&line);
+    }
+
+    /// Puts the backlog on disk. If that fails, the file goes back to its last whole line.
+    pub(crate) fn sync(&mut self) -> Result<(), Error> {
+        self.write_backlog().map_err(|error| {
+            self.is_torn = true;
+            // Should this fail too, the next write tries again, and a reader drops the torn line.
+            let _ = self.cut_torn_line();
+            JournalFault::Io(error).at(&self.path)
+        })
+    }
+
+    fn write_backlog(&mut self) -> io::Result<()> {
+        self.cut_torn_line()?;
+        if self.backlog.is_empty() {
+            return Ok(());
+        }
+        self.file.seek(SeekFrom::Start(self.length))?;
+        self.file.write_all(&self.backlog)?;
+        self.file.sync_data()?;
+        self.length += self.backlog.len() as u64;
+        self.backlog.clear();
+        Ok(())
+    }
+
+    fn cut_torn_line(&mut self) -> io::Result<()> {
+        if self.is_torn {
+            self.file.set_len(self.length)?;
+            self.is_torn = false;
+        }
+        Ok(())
+    }
+
+    fn queue(&mut self, line: &impl Serialize) {
+        let written = serde_json::to_writer(&mut self.backlog, line);
+        debug_assert!(written.is_ok(), "the format has only strings as keys");
+        self.backlog.push(b'\n');
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        // Closing is not enough while a forked child shares the descriptor.
+        let _ = self.file.unlock();
+    }
+}
+
+/// Takes the lock, or gives a warning where the file system has none.
+fn lock(file: &File) -> Result<Option<String>, JournalFault> {
+    // A run that has just been killed may hold it a moment longer.
+    for _ in 0..20 {
+        match file.try_lock() {
+            Ok(()) => return Ok(None),
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(10)),
+            Err(TryLockError::Error(error)) => {
+                return Ok(Some(format!(
+                    "The journal cannot be locked ({error}), so a second writer would go unnoticed."
+                )));
+            }
+        }
+    }
+    Err(JournalFault::InUse)
+}
+
+/// Makes a new file's name as durable as its contents, where the system can.
+fn sync_folder(path: &Path) {
+    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+}

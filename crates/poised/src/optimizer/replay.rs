@@ -1,0 +1,146 @@
+//! Resuming from a journal, and keeping it.
+//!
+//! The engine is deterministic and blind to the budget, so a replay only has to answer its points from
+//! the stored ones.
+
+use std::collections::{HashMap, VecDeque};
+use std::path::Path;
+use std::time::Instant;
+
+use super::{Optimizer, State};
+use crate::journal::{Header, Labels, Line, Writer};
+use crate::ledger::Ledger;
+use crate::problem::Problem;
+use crate::{Error, Evaluation, JournalFault, Outcome, Recipe, Record, Settings, Status};
+
+impl Optimizer {
+    /// Like [`new`](Self::new), but goes on from where the journal at `path` ends.
+    pub(crate) fn journaled(
+        problem: Problem,
+        mut settings: Settings,
+        recipe: Recipe,
+        known: Vec<(Vec<f64>, Evaluation)>,
+        path: &Path,
+        labels: Labels,
+    ) -> Result<Self, Error> {
+        // The clock must not cut a replay short.
+        let max_time = settings.max_time.take();
+        let begin = |earlier: &[Line]| {
+            let earlier = earlier.iter().map(|line| (line.x.clone(), line.evaluation()));
+            let known = known.iter().cloned().chain(earlier).collect();
+            Self::new(problem.clone(), settings.clone(), recipe.clone(), known)
+        };
+        // The arguments are checked before the file is touched.
+        let mut run = begin(&[])?;
+        let mut warnings = Vec::new();
+        let (mut writer, lines) = Writer::open(path, &Header::new(&problem, labels), &mut warnings)
+            .map_err(|fault| fault.at(path))?;
+        for line in &lines {
+            run.admit(&line.evaluation())
+                .map_err(|error| JournalFault::damaged(line.number, error).at(path))?;
+        }
+        let (earlier, latest) =
+            lines.split_at(lines.iter().rposition(|line| line.restart).unwrap_or(0));
+        if !lines.is_empty() {
+            run = begin(earlier)?;
+        }
+        if !run.replay(latest)? {
+            run = begin(&lines)?;
+            writer.restart();
+            warnings.push(format!(
+                "The run does not retrace the journal: the start, an option, the release or the processor \
+                 has changed. Its {} evaluations serve as a warm start, and the budget counts from here. \
+                 If the function has changed too, use a new journal.",
+                lines.len()
+            ));
+        }
+        writer.sync()?;
+        run.journal = Some(writer).filter(|_| !run.is_done());
+        run.warnings.extend(warnings);
+        (run.settings.max_time, run.began) = (max_time, Instant::now());
+        Ok(run)
+    }
+
+    /// Answers from the lines for as long as they serve, and says whether they are of this very run.
+    fn replay(&mut self, lines: &[Line]) -> Result<bool, Error> {
+        let bits = |x: &[f64]| x.iter().map(|x| x.to_bits()).collect::<Vec<_>>();
+        // With noise, a point may have several evaluations.
+        let mut stored: HashMap<_, VecDeque<&Line>> = HashMap::new();
+        lines.iter().for_each(|line| stored.entry(bits(&line.x)).or_default().push_back(line));
+        loop {
+            let next = self.waiting().find_map(|(_, x)| stored.get_mut(&bits(x))?.pop_front());
+            let Some(line) = next else { break };
+            self.tell(&line.x, line.evaluation())?;
+        }
+        let mut unused: Vec<&Line> = stored.into_values().flatten().collect();
+        unused.sort_by_key(|line| line.number);
+        let is_beyond_a_limit = |line: &&Line| match &self.state {
+            State::Ended(summary) => matches!(
+                summary.status,
+                Status::MaxEvals | Status::MaxIterations | Status::Target | Status::Converged
+            ),
+            State::Running(_) => {
+                self.ledger.wanted.iter_rows().skip(self.told.len()).any(|x| x == line.x)
+            }
+        };
+        if !unused.iter().all(is_beyond_a_limit) {
+            return Ok(false);
+        }
+        for line in &unused {
+            self.admit(&line.evaluation())?;
+            self.surplus.push((line.x.clone(), line.evaluation()));
+        }
+        if !unused.is_empty() {
+            self.warnings.push(format!(
+                "The journal holds {} evaluations beyond the end of this run. The history has them and the \
+                 result may be one of them, but nfev does not count them.",
+                unused.len()
+            ));
+        }
+        Ok(true)
+    }
+
+    /// Takes checked evaluations, which the journal gets before the engine does. They are taken even if
+    /// writing fails.
+    pub(super) fn take(
+        &mut self,
+        told: impl IntoIterator<Item = (usize, Evaluation), IntoIter: Clone>,
+    ) -> Result<(), Error> {
+        let told = told.into_iter();
+        let mut journal = self.journal.take();
+        let written = journal.as_mut().map_or(Ok(()), |journal| {
+            told.clone().for_each(|(slot, evaluation)| journal.push(self.line(slot, &evaluation)));
+            journal.sync()
+        });
+        told.for_each(|(slot, evaluation)| self.accept(slot, evaluation));
+        // A run that has ended lets go of the lock.
+        self.journal = journal.filter(|_| !self.is_done());
+        written
+    }
+
+    fn line(&self, slot: usize, evaluation: &Evaluation) -> Line {
+        let x = self.ledger.wanted.row(slot);
+        let (None, Some(layout)) = (evaluation.failure(), &self.ledger.layout) else {
+            return Line::failed(x, evaluation.failure().unwrap_or_default());
+        };
+        let outputs: &Vec<f64> =
+            &evaluation.objective_outputs().chain(evaluation.constraints.iter().copied()).collect();
+        let (fun, maxcv) = (layout.objective(outputs), layout.violation(outputs));
+        let record = Record { x, fun, maxcv, outputs, failure: None };
+        // The ledger has no tolerances before its first success.
+        let feasible = maxcv <= self.settings.feasibility_tol
+            || (self.ledger.best().is_some() && self.ledger.is_feasible(record));
+        Line::new(record, feasible, evaluation)
+    }
+
+    /// The result, with the journal's surplus in its history but not in its counts.
+    pub(super) fn conclude(&self, mut ledger: Ledger) -> Outcome {
+        let counted = ledger.history.len();
+        self.surplus.iter().for_each(|(x, evaluation)| ledger.record(x, evaluation));
+        let mut outcome = self.report(ledger);
+        outcome.nfev -= self.surplus.len();
+        outcome.nfail -=
+            outcome.history.iter().skip(counted).filter(|record| record.failure.is_some()).count();
+        outcome
+    }
+}
