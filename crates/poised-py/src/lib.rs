@@ -1,1 +1,25 @@
-//! The Python bindings of poised.
+//! `poised._core`, the native half of the Python package.
+//!
+//! The Python half puts arguments into one form and dresses the result. This half does all that happens
+//! once for each evaluation.
+
+mod black_box;
+mod error;
+mod outcome;
+mod problem;
+mod run;
+mod values;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    let methods = poised::Method::ALL.iter().map(|method| method.name());
+    module.add("METHODS", pyo3::types::PyTuple::new(module.py(), methods)?)?;
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("UnsupportedError", module.py().get_type::<error::UnsupportedError>())?;
+    module.add_class::<run::Run>()?;
+    module.add_class::<outcome::Outputs>()?;
+    module.add_function(wrap_pyfunction!(black_box::evaluate, module)?)?;
+    module.add_function(wrap_pyfunction!(black_box::complete, module)?)
+}

@@ -1,0 +1,199 @@
+//! Calls the user's functions at a point, and reads what they return.
+
+use numpy::PyArray1;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyList, PyTuple, PyType};
+
+use crate::values::{Values, reals};
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// `poised._black_box.Function`.
+#[derive(FromPyObject)]
+struct Function<'py> {
+    name: String,
+    fun: Object<'py>,
+    args: Bound<'py, PyTuple>,
+}
+
+impl<'py> Function<'py> {
+    /// Each call gets an array of its own, which it may keep or change.
+    fn call(&self, x: &[f64]) -> PyResult<Object<'py>> {
+        let py = self.fun.py();
+        let x = PyArray1::from_slice(py, x).into_any();
+        if self.args.is_empty() {
+            return self.fun.call1((x,));
+        }
+        let arguments: Vec<_> = std::iter::once(x).chain(&self.args).collect();
+        self.fun.call1(PyTuple::new(py, arguments)?)
+    }
+
+    fn reals(&self, x: &[f64]) -> PyResult<Vec<f64>> {
+        reals(&self.name, &self.call(x)?)
+    }
+}
+
+/// `poised._black_box.Nonlinear`.
+#[derive(FromPyObject)]
+pub(crate) struct Nonlinear<'py> {
+    /// Without one, the values come with the objective's.
+    function: Option<Function<'py>>,
+    pub(crate) limits: Vec<(f64, f64)>,
+}
+
+/// `poised._black_box.BlackBox`.
+#[derive(FromPyObject)]
+pub(crate) struct BlackBox<'py> {
+    objective: Option<Function<'py>>,
+    smooth: Option<Function<'py>>,
+    jac: Option<Function<'py>>,
+    /// Whether the objective returns its gradient too.
+    paired: bool,
+    pub(crate) gradient: bool,
+    pub(crate) nonlinear: Vec<Nonlinear<'py>>,
+}
+
+/// Calls every function at `x`.
+#[pyfunction]
+pub(crate) fn evaluate(black_box: BlackBox<'_>, x: Vec<f64>) -> PyResult<Values> {
+    black_box.evaluate(&x)
+}
+
+/// Reads the objective's `output` at `x`, and calls the other functions there.
+#[pyfunction]
+pub(crate) fn complete<'py>(
+    black_box: BlackBox<'py>,
+    x: Vec<f64>,
+    output: Object<'py>,
+) -> PyResult<Values> {
+    black_box.complete(&x, "a value", output)
+}
+
+impl<'py> BlackBox<'py> {
+    pub(crate) fn evaluate(&self, x: &[f64]) -> PyResult<Values> {
+        let objective =
+            self.objective.as_ref().ok_or_else(|| PyTypeError::new_err("there is no objective"))?;
+        self.complete(x, &objective.name, objective.call(x)?)
+    }
+
+    /// Once a point has failed, no other function is called there.
+    fn complete(&self, x: &[f64], name: &str, output: Object<'py>) -> PyResult<Values> {
+        let (mut values, given) = self.read(name, output)?;
+        if let Some(smooth) = self.smooth.as_ref().filter(|_| !values.has_failed()) {
+            values.smooth = Some(one_number(&smooth.name, &smooth.call(x)?)?);
+        }
+        if let Some(jac) = self.jac.as_ref().filter(|_| !values.has_failed()) {
+            values.gradient = jac.reals(x)?;
+        }
+        if values.has_failed() {
+            return Ok(values);
+        }
+        let mut given = match self.split(given)? {
+            Some(groups) => groups.into_iter(),
+            None => return Ok(Values { constraints: vec![vec![f64::NAN]], ..values }),
+        };
+        for constraint in &self.nonlinear {
+            values.constraints.push(match &constraint.function {
+                Some(function) => function.reals(x)?,
+                None => given.next().unwrap_or_default(),
+            });
+            if values.has_failed() {
+                break;
+            }
+        }
+        Ok(values)
+    }
+
+    /// The objective's values, and the constraint values that came with them.
+    fn read(&self, name: &str, mut output: Object<'py>) -> PyResult<(Values, Option<Object<'py>>)> {
+        static EVALUATION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        let py = output.py();
+        let (mut values, mut constraints, mut gradient) = (Values::default(), None, None);
+        if output.get_type().is_subclass(EVALUATION.import(py, "poised", "Evaluation")?)? {
+            let field =
+                |name| output.getattr(name)?.extract::<Option<Object<'py>>>().map_err(PyErr::from);
+            if let Some(reason) = field(intern!(py, "failure"))? {
+                values.failure = Some(reason.str()?.to_string_lossy().into_owned());
+                return Ok((values, None));
+            }
+            let smooth = field(intern!(py, "smooth"))?;
+            values.smooth =
+                smooth.map(|term| one_number("Evaluation.smooth", &term)).transpose()?;
+            gradient = field(intern!(py, "jac"))?;
+            constraints = field(intern!(py, "constraints"))?;
+            output = output.getattr(intern!(py, "fun"))?;
+        } else if let Some([value, slope]) =
+            items(&output).filter(|_| self.paired).and_then(|items| <[_; 2]>::try_from(items).ok())
+        {
+            (output, gradient) = (value, Some(slope));
+        }
+        values.fun = reals(name, &output)?;
+        match gradient {
+            _ if !self.gradient || values.has_failed() => {}
+            Some(gradient) => values.gradient = reals("the gradient", &gradient)?,
+            None if self.paired => {
+                let message = format!("with jac=True, {name} must be a pair (value, gradient)");
+                return Err(PyTypeError::new_err(message));
+            }
+            None => {}
+        }
+        Ok((values, constraints))
+    }
+
+    /// Shares out the values that came with the objective among the constraints that have no function.
+    /// `None` if they do not fit because they stand for a failure, as a lone NaN does.
+    fn split(&self, given: Option<Object<'py>>) -> PyResult<Option<Vec<Vec<f64>>>> {
+        const NAME: &str = "Evaluation.constraints";
+        let waiting = self.nonlinear.iter().filter(|constraint| constraint.function.is_none());
+        let sizes = waiting.map(|constraint| constraint.limits.len());
+        let count = sizes.clone().count();
+        let Some(given) = given else {
+            let message = "constraints: one has no function, so each value must be a \
+                           poised.Evaluation(fun, constraints=...)";
+            return if count == 0 {
+                Ok(Some(Vec::new()))
+            } else {
+                Err(PyValueError::new_err(message))
+            };
+        };
+        if count > 1 {
+            let groups = items(&given).filter(|groups| groups.len() == count);
+            if let Some(groups) = groups {
+                return groups.iter().map(|group| reals(NAME, group).map(Some)).collect();
+            }
+        }
+        let flat = reals(NAME, &given)?;
+        if count == 1 {
+            Ok(Some(vec![flat]))
+        } else if flat.len() == sizes.clone().sum::<usize>() {
+            let mut rest = flat.into_iter();
+            Ok(Some(sizes.map(|size| rest.by_ref().take(size).collect()).collect()))
+        } else if count > 0 && flat.iter().any(|number| !number.is_finite()) {
+            Ok(None)
+        } else {
+            Err(PyValueError::new_err(format!(
+                "constraints: {} values came with the objective, for {count} constraints declared \
+                 as NonlinearConstraint(None, lb, ub); give a list with one item for each",
+                flat.len()
+            )))
+        }
+    }
+}
+
+fn items<'py>(value: &Object<'py>) -> Option<Vec<Object<'py>>> {
+    let of_tuple = value.cast::<PyTuple>().ok().map(|tuple| tuple.iter().collect());
+    of_tuple.or_else(|| value.cast::<PyList>().ok().map(|list| list.iter().collect()))
+}
+
+fn one_number(name: &str, value: &Object<'_>) -> PyResult<f64> {
+    match reals(name, value)?[..] {
+        [number] => Ok(number),
+        ref numbers => Err(PyValueError::new_err(format!(
+            "{name} must be one number, but {} came",
+            numbers.len()
+        ))),
+    }
+}

@@ -1,0 +1,113 @@
+//! From the arguments, once Python has put them into one form, to a [`Solver`].
+
+use std::time::Duration;
+
+use poised::{Error, Evaluation, Objective, Outer, Settings, Solver};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::black_box::BlackBox;
+use crate::error::exception;
+use crate::values::Values;
+
+/// `poised._options.Settings`. What is `None` keeps the solver's default.
+#[derive(FromPyObject)]
+struct Options {
+    method: Option<String>,
+    max_evals: Option<usize>,
+    max_iterations: Option<usize>,
+    max_time: Option<f64>,
+    target: Option<f64>,
+    initial_radius: Option<f64>,
+    final_radius: Option<f64>,
+    scale: Option<Vec<f64>>,
+    noisy: Option<bool>,
+    seed: Option<u64>,
+    feasibility_tol: Option<f64>,
+    batch: Option<usize>,
+}
+
+impl Options {
+    fn into_settings(self) -> Result<Settings, Error> {
+        let mut settings = Settings::default();
+        settings.method = self.method.map_or(Ok(settings.method), |name| name.parse())?;
+        settings.max_evals = self.max_evals;
+        settings.max_iterations = self.max_iterations;
+        // A time too long to hold is no limit.
+        settings.max_time = self.max_time.and_then(|time| Duration::try_from_secs_f64(time).ok());
+        settings.target = self.target;
+        settings.initial_radius = self.initial_radius;
+        settings.final_radius = self.final_radius;
+        settings.scale = self.scale;
+        settings.noisy = self.noisy.unwrap_or(settings.noisy);
+        settings.seed = self.seed.unwrap_or(settings.seed);
+        settings.feasibility_tol = self.feasibility_tol.unwrap_or(settings.feasibility_tol);
+        settings.batch = self.batch.unwrap_or(settings.batch);
+        Ok(settings)
+    }
+}
+
+/// `poised._run.Problem`.
+#[derive(FromPyObject)]
+pub(crate) struct Problem<'py> {
+    x0: Vec<f64>,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    linear: Vec<(Vec<f64>, f64, f64)>,
+    outer: Option<String>,
+    black_box: BlackBox<'py>,
+    known: Bound<'py, PyAny>,
+    settings: Options,
+}
+
+impl<'py> Problem<'py> {
+    /// The evaluations of the warm start, one at a time.
+    pub(crate) fn known(
+        &self,
+    ) -> PyResult<impl Iterator<Item = PyResult<(Vec<f64>, Values)>> + use<'py>> {
+        Ok(self.known.try_iter()?.map(|pair| pair?.extract()))
+    }
+
+    /// A solver holds closures and cannot change threads, so this gives the means to build one anywhere.
+    pub(crate) fn builder(
+        self,
+        known: Vec<(Vec<f64>, Evaluation)>,
+    ) -> PyResult<impl FnOnce() -> Solver<'static> + Send + use<>> {
+        let Self { x0, lower, upper, linear, outer, black_box, settings, .. } = self;
+        let objective = objective(outer.as_deref())?;
+        let settings = settings.into_settings().map_err(exception)?;
+        let gradient = black_box.gradient;
+        let nonlinear: Vec<_> = black_box.nonlinear.into_iter().map(|group| group.limits).collect();
+        Ok(move || {
+            let mut solver = Solver::new(x0)
+                .bounds(lower, upper)
+                .objective(objective)
+                .gradient(gradient)
+                .settings(settings);
+            for (row, lower, upper) in linear {
+                solver = solver.linear_constraint(row, lower..=upper);
+            }
+            for limits in nonlinear {
+                solver = solver.constraints(limits.into_iter().map(|(lower, upper)| lower..=upper));
+            }
+            known.into_iter().fold(solver, |solver, (x, values)| solver.warm_start(x, values))
+        })
+    }
+}
+
+fn objective(outer: Option<&str>) -> PyResult<Objective> {
+    Ok(match outer {
+        None => Objective::Scalar,
+        Some("squares") => Objective::LeastSquares,
+        Some("max") => Objective::Composite(Outer::Max),
+        Some("max_abs") => Objective::Composite(Outer::MaxAbs),
+        Some("l1") => Objective::Composite(Outer::L1),
+        Some("l2") => Objective::Composite(Outer::L2),
+        Some("violation") => Objective::Composite(Outer::Violation),
+        Some(name) => {
+            return Err(PyValueError::new_err(format!(
+                "outer: there is no {name:?}; choose from max, max_abs, l1, l2, violation, squares"
+            )));
+        }
+    })
+}

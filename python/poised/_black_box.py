@@ -1,0 +1,34 @@
+"""The user's functions, as plain data that pickles. `_core` calls them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Function(NamedTuple):
+    name: str  # of its output, in errors
+    fun: Callable[..., Any]
+    args: tuple[Any, ...]
+
+
+class Nonlinear(NamedTuple):
+    function: Function | None  # None where the values come with the objective's
+    limits: list[tuple[float, float]]  # a pair for each value, or one for all
+
+
+@dataclass(frozen=True)
+class BlackBox:
+    """All that is called at one point."""
+
+    objective: Function | None  # None where the caller tells its values
+    smooth: Function | None
+    jac: Function | None
+    paired: bool  # whether the objective returns its gradient too
+    gradient: bool  # whether the solver is given that gradient
+    nonlinear: list[Nonlinear]
+
+
+def function(name: str, fun: object, args: object = ()) -> Function:
+    if not callable(fun):
+        raise TypeError(f"{name} must be callable, not {type(fun).__name__}")
+    return Function(f"the output of {name}", fun, args if isinstance(args, tuple) else (args,))

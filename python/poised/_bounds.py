@@ -1,0 +1,80 @@
+"""Bounds, in the forms of SciPy's `minimize` and `least_squares`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poised._arrays import Array, limits, vector
+
+Box: TypeAlias = tuple[Array, Array]
+
+
+class HasLimits(Protocol):
+    @property
+    def lb(self) -> Any: ...
+    @property
+    def ub(self) -> Any: ...
+
+
+BoundsLike: TypeAlias = HasLimits | Iterable[Any] | None
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """`lb <= x <= ub` at every evaluation. SciPy's class of this name does as well."""
+
+    lb: ArrayLike | None = -np.inf
+    ub: ArrayLike | None = np.inf
+
+
+def read_bounds(bounds: Any, x0: Array, *, least_squares: bool) -> Box:
+    n = x0.size
+    if bounds is None:
+        bounds = Bounds()
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return _box(bounds.lb, bounds.ub, n)
+    if not np.iterable(bounds):
+        raise TypeError(f"bounds must be Bounds(lb, ub) or (lower, upper) pairs, not {bounds!r}")
+    items = list(bounds)
+    if len(items) in (1, n) and all(map(_is_pair, items)):
+        pairs = _box([_entry(item[0]) for item in items], [_entry(item[1]) for item in items], n)
+        if least_squares and len(items) == 2:
+            return _either(bounds, pairs, _box(items[0], items[1], n), x0)
+        return pairs
+    if len(items) == 2:
+        return _box(items[0], items[1], n)
+    raise ValueError(f"bounds must have a (lower, upper) pair for each of the {n} variables")
+
+
+def _is_pair(item: Any) -> bool:
+    return np.iterable(item) and len(list(item)) == 2
+
+
+def _entry(limit: Any) -> Any:
+    return limit.item() if isinstance(limit, np.ndarray) and limit.size == 1 else limit
+
+
+def _box(lower: Any, upper: Any, n: int) -> Box:
+    def side(name: str, value: Any, missing: float) -> Array:
+        return vector(name, limits(name, value, missing), n)
+
+    return side("bounds: lb", lower, -np.inf), side("bounds: ub", upper, np.inf)
+
+
+def _either(bounds: Any, pairs: Box, sides: Box, x0: Array) -> Box:
+    """For two variables, `minimize`'s pairs and `least_squares`' (lb, ub) have the same shape."""
+    if not np.all(sides[0] <= sides[1]):
+        return pairs
+    if not np.all(pairs[0] <= pairs[1]) or np.array_equal(pairs, sides):
+        return sides
+    if isinstance(bounds, list) and isinstance(bounds[0], tuple):
+        return pairs
+    if isinstance(bounds, tuple) and not isinstance(bounds[0], tuple):
+        return sides
+    around_start = [box for box in (pairs, sides) if np.all((box[0] <= x0) & (x0 <= box[1]))]
+    if len(around_start) != 1:
+        raise ValueError("bounds could be two (lower, upper) pairs or (lb, ub); use Bounds(lb, ub)")
+    return around_start[0]

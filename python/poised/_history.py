@@ -1,0 +1,116 @@
+"""Every evaluation of a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import TYPE_CHECKING, NamedTuple, overload
+
+import numpy as np
+
+from poised._arrays import Array
+from poised._evaluation import Evaluation
+
+if TYPE_CHECKING:
+    from poised._core import Outputs
+
+
+class Layout(NamedTuple):
+    """A row of outputs is the value or smooth term, the components, then the constraints."""
+
+    components: int
+    constraints: int
+    constraint_sizes: list[int] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One evaluation.
+
+    Attributes:
+        x: The point.
+        fun: The objective there; NaN if the evaluation failed.
+        maxcv: The largest violation of a nonlinear constraint; NaN if the evaluation failed.
+        evaluation: All that the black box gave, but for a gradient.
+    """
+
+    x: Array
+    fun: float
+    maxcv: float
+    evaluation: Evaluation
+
+    @property
+    def failure(self) -> str | None:
+        """Why the evaluation failed, if it did."""
+        return self.evaluation.failure
+
+
+class History(Sequence[Record]):
+    """The evaluations, in the order in which they were asked for, after those of a warm start.
+
+    Attributes:
+        x: The points, one in each row.
+        fun: The objective at each; NaN where the evaluation failed.
+        maxcv: The largest violation of a nonlinear constraint at each.
+        failures: Why each failed, or None.
+    """
+
+    def __init__(
+        self,
+        x: Array,
+        fun: Array,
+        maxcv: Array,
+        failures: list[str | None],
+        outputs: "Outputs | list[Array]",
+        layout: Layout,
+    ) -> None:
+        self.x = x
+        self.fun = fun
+        self.maxcv = maxcv
+        self.failures = failures
+        self._outputs = outputs
+        self._layout = layout
+
+    def __len__(self) -> int:
+        return len(self.fun)
+
+    @overload
+    def __getitem__(self, index: int) -> Record: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Record]: ...
+    def __getitem__(self, index: int | slice) -> Record | list[Record]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        i = range(len(self))[index]
+        fun, maxcv = float(self.fun[i]), float(self.maxcv[i])
+        return Record(self.x[i].copy(), fun, maxcv, self._evaluation(i))
+
+    def __eq__(self, other: object) -> bool:
+        """Whether two runs saw the same values at the same points."""
+        if not isinstance(other, History):
+            return NotImplemented
+        return (
+            self.failures == other.failures
+            and np.array_equal(self.x, other.x)
+            and np.array_equal(self.fun, other.fun, equal_nan=True)
+            and all(np.array_equal(self._outputs[i], other._outputs[i]) for i in range(len(self)))
+        )
+
+    def __repr__(self) -> str:
+        return f"<History of {len(self)} evaluations>"
+
+    def _evaluation(self, index: int) -> Evaluation:
+        if self.failures[index] is not None:
+            return Evaluation.failed(self.failures[index])
+        row, layout = self._outputs[index], self._layout
+        objective, constraints = np.split(row, [row.size - layout.constraints])
+        if layout.components:
+            smooth = float(objective[0]) if objective.size > layout.components else None
+            evaluation = Evaluation(objective[-layout.components :], smooth=smooth)
+        else:
+            evaluation = Evaluation(float(objective[0]))
+        sizes = layout.constraint_sizes or []
+        if len(sizes) > 1:
+            evaluation.constraints = np.split(constraints, list(accumulate(sizes[:-1])))
+        elif sizes or constraints.size:
+            evaluation.constraints = constraints
+        return evaluation

@@ -1,0 +1,162 @@
+"""The functions that run a whole search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from poised import _core, _executor
+from poised._black_box import function
+from poised._bounds import BoundsLike
+from poised._callback import read_callback
+from poised._constraints import ConstraintsLike
+from poised._options import Options
+from poised._result import Result
+from poised._run import Problem, read_problem, warn
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Outer: TypeAlias = Literal["max", "max_abs", "l1", "l2", "violation", "squares"]
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    *,
+    method: str | None = None,
+    jac: Callable[..., ArrayLike] | bool | str | None = None,
+    bounds: BoundsLike = None,
+    constraints: ConstraintsLike = (),
+    callback: Callable[..., Any] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Minimizes `fun(x, *args)` in few evaluations. It also serves as SciPy's `method=`.
+
+    Args:
+        fun: Returns a number or an `Evaluation`. NaN or an infinity is a failed evaluation,
+            which the search steers round.
+        x0: The start.
+        args: More arguments for `fun` and `jac`.
+        method: One of `poised.METHODS`.
+        jac: The gradient, if there is one: a function, or True if `fun` returns
+            `(value, gradient)`.
+        bounds: `Bounds(lb, ub)`, or a `(lower, upper)` pair for each variable, with None for no
+            limit. They hold at every evaluation.
+        constraints: A `LinearConstraint`, a `NonlinearConstraint`, one of SciPy's dicts, or a
+            list of these. Linear ones hold at every evaluation.
+        callback: `callback(xk)` or `callback(intermediate_result)`, shown the best point after
+            each round of evaluations. It may raise `StopIteration`.
+        **options:
+            max_evals (or maxfev), max_iterations (or maxiter), max_time, target: When to stop.
+            initial_radius, final_radius (or tol): The first and last resolution, in units of
+                `scale`.
+            scale: Each variable's typical size.
+            noisy: Whether the values carry noise or coarse rounding.
+            feasibility_tol: How closely nonlinear constraints must hold.
+            batch, executor: How many points to evaluate at once, and where.
+            journal: A file that keeps every evaluation, from which a second run resumes.
+            warm_start: An earlier result, its history, or `(x, value)` pairs.
+            seed, disp: The seed of the few random choices; whether to print the result.
+
+    Raises:
+        ValueError, TypeError: If an argument makes no sense. An exception from `fun`, or Ctrl-C,
+            passes through, with the result so far as its attribute `poised_result`.
+    """
+    problem = read_problem(
+        function("fun", fun, args),
+        x0,
+        jac=jac,
+        method=method,
+        bounds=bounds,
+        constraints=constraints,
+        options=options,
+    )
+    return _solve(problem, callback)
+
+
+def least_squares(
+    residuals: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    *,
+    method: str | None = None,
+    bounds: BoundsLike = None,
+    constraints: ConstraintsLike = (),
+    callback: Callable[..., Any] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Minimizes the sum of the squares of `residuals(x, *args)`.
+
+    Knowing the residuals takes far fewer evaluations than knowing their sum. The arguments are
+    those of `minimize`; `bounds` may also be `(lb, ub)`. The result's `fun` is the sum of the
+    squares, and it also has `residuals`, `jac` and `standard_errors`.
+    """
+    problem = read_problem(
+        function("residuals", residuals, args),
+        x0,
+        outer="squares",
+        method=method,
+        bounds=bounds,
+        constraints=constraints,
+        options=options,
+    )
+    return _solve(problem, callback)
+
+
+def minimize_composite(
+    components: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    *,
+    outer: Outer,
+    smooth: Callable[..., Any] | None = None,
+    method: str | None = None,
+    bounds: BoundsLike = None,
+    constraints: ConstraintsLike = (),
+    callback: Callable[..., Any] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Minimizes `smooth(x, *args) + outer(components(x, *args))`.
+
+    `outer` is "max", "max_abs", "l1", "l2", "squares", or "violation" for `max(0, max(c))`. Where
+    one call gives both terms, return `Evaluation(components, smooth=...)` and leave `smooth` out.
+    The other arguments are those of `minimize`. The result also has `components`.
+    """
+    if outer is None:
+        raise TypeError("outer must be a name such as 'max' or 'l1', not None")
+    problem = read_problem(
+        function("components", components, args),
+        x0,
+        outer=outer,
+        smooth=smooth,
+        method=method,
+        bounds=bounds,
+        constraints=constraints,
+        options=options,
+    )
+    return _solve(problem, callback)
+
+
+def _solve(problem: Problem, callback: Callable[..., Any] | None) -> Result:
+    reporter, executor = read_callback(callback), problem.settings.executor
+    if executor is not None and problem.settings.batch is None:
+        warn("the executor gets one point at a time; set batch to its number of workers")
+    run = _core.Run(problem)
+    try:
+        if executor is None:
+            run.drive(problem.black_box, reporter)
+        else:
+            _executor.drive(run, problem.black_box, executor, reporter)
+    except BaseException as error:
+        # Nothing here may hide the error; some classes take no new attribute.
+        with suppress(Exception):
+            error.poised_result = problem.result(run.finish())  # type: ignore[attr-defined]
+        raise
+    result = problem.result(run.finish())
+    problem.announce(result)
+    return result

@@ -1,0 +1,110 @@
+"""What a run found."""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from poised._arrays import Array
+from poised._history import History, Layout
+
+
+class Status(IntEnum):
+    """How a run ended. It is an integer, as in SciPy, and prints as its name."""
+
+    CONVERGED = 0
+    TARGET = 1
+    MAX_EVALS = 2
+    MAX_ITERATIONS = 3
+    MAX_TIME = 4
+    STOPPED = 5
+    INFEASIBLE = 6
+    ALL_FAILED = 7
+    UNBOUNDED = 8
+    STALLED = 9
+    RUNNING = 10
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+    def __format__(self, spec: str) -> str:
+        return format(int(self) if spec.endswith(("d", "n")) else str(self), spec)
+
+
+class Result(dict[str, Any]):
+    """What a run found: a dict whose keys are also attributes, like SciPy's `OptimizeResult`."""
+
+    x: Array
+    """The best feasible point evaluated, or else the least infeasible."""
+    fun: float
+    """The objective as seen at `x`. For least squares, the sum of the squares."""
+    success: bool
+    """Whether the run converged or reached the target, and `x` is feasible."""
+    status: Status
+    message: str
+    nfev: int
+    """The number of evaluations, failed ones included and those of a warm start not."""
+    nfail: int
+    nit: int
+    maxcv: float
+    """The largest violation of a nonlinear constraint at `x`."""
+    start_projected: bool
+    """Whether `x0` broke a bound or a linear constraint, and was moved."""
+    warnings: list[str]
+    history: History
+    residuals: Array
+    """Least squares: the residuals at `x`."""
+    components: Array
+    """Composite objectives: the components at `x`."""
+    constraints: Array
+    """Nonlinear constraints: their values at `x`, end to end."""
+    multipliers: Array
+    """Nonlinear constraints: their multipliers, positive at an upper limit."""
+    noise: float
+    """With `noisy`: the estimated standard deviation of the objective near `x`."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"this result has no {name!r}") from None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+    def __delattr__(self, name: str) -> None:
+        if name not in self:
+            raise AttributeError(name)
+        del self[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def __repr__(self) -> str:
+        width = max(map(len, self), default=0)
+        with np.printoptions(threshold=20, edgeitems=3):
+            texts = {name: str(value) for name, value in self.items()}
+        indent = "\n" + " " * (width + 2)
+        lines = [f"{name:>{width}}: " + text.replace("\n", indent) for name, text in texts.items()]
+        return "\n".join(lines) or "Result()"
+
+
+def make_result(fields: dict[str, Any], outer: str | None, *, constrained: bool) -> Result:
+    """Keeps those of the solver's fields that mean something for this problem."""
+    layout = Layout(fields["components"].size, fields["constraints"].size, fields["sizes"])
+    common = ("message", "success", "status", "x", "fun", "maxcv", "nfev", "nfail", "nit")
+    result = Result({name: fields[name] for name in common})
+    result.status = Status[fields["status"].upper()]
+    if outer == "squares":
+        result.residuals = fields["components"]
+    elif outer is not None:
+        result.components = fields["components"]
+    if constrained:
+        result.constraints = fields["constraints"]
+        result.multipliers = fields["multipliers"]
+    if fields["noise"] is not None:
+        result.noise = fields["noise"]
+    result.start_projected = fields["start_projected"]
+    result.warnings = fields["warnings"]
+    result.history = History(**fields["history"], layout=layout)
+    return result

@@ -1,0 +1,101 @@
+"""From the user's arguments to a run, and from the run to its result."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from poised._arrays import reals
+from poised._black_box import BlackBox, Function, function
+from poised._bounds import BoundsLike, read_bounds
+from poised._constraints import ConstraintsLike, Row, read_constraints
+from poised._options import Settings, read_options
+from poised._result import Result, make_result
+from poised._warm_start import read_warm_start
+
+# SciPy's ways to estimate a gradient. The models do that here.
+_DIFFERENCES = ("2-point", "3-point", "cs")
+
+
+@dataclass(frozen=True)
+class Problem:
+    x0: list[float]
+    lower: list[float]
+    upper: list[float]
+    linear: list[Row]
+    outer: str | None
+    black_box: BlackBox
+    settings: Settings
+
+    @property
+    def known(self) -> Iterator[tuple[list[float], Any]]:
+        return read_warm_start(self.settings.warm_start, self.black_box)
+
+    def result(self, fields: dict[str, Any]) -> Result:
+        return make_result(fields, self.outer, constrained=bool(self.black_box.nonlinear))
+
+    def announce(self, result: Result) -> None:
+        for message in result.warnings:
+            warn(message)
+        if self.settings.disp:
+            print(result)
+
+
+def read_problem(
+    objective: Function | None,
+    x0: Any,
+    *,
+    outer: str | None = None,
+    smooth: Callable[..., Any] | None = None,
+    jac: object = None,
+    method: str | None,
+    bounds: BoundsLike,
+    constraints: ConstraintsLike,
+    options: Mapping[str, Any],
+) -> Problem:
+    start = np.atleast_1d(reals("x0", x0))
+    if start.ndim != 1:
+        raise ValueError(f"x0 must have one dimension, but has the shape {start.shape}")
+    if not isinstance(outer, str | None):
+        raise TypeError(f"outer must be a name such as 'max' or 'l1', not {outer!r}")
+    settings = read_options(method, options, start.size)
+    lower, upper = read_bounds(bounds, start, least_squares=outer == "squares")
+    linear, nonlinear = read_constraints(constraints, start.size)
+    gradient = _has_gradient(jac)
+    if gradient and (nonlinear or outer):
+        warn("jac is not used: only a scalar objective with no nonlinear constraint takes one")
+        gradient = False
+    args = objective.args if objective else ()
+    black_box = BlackBox(
+        objective=objective,
+        smooth=None if smooth is None else function("smooth", smooth, args),
+        jac=function("jac", jac, args) if gradient and callable(jac) else None,
+        paired=_has_gradient(jac) and not callable(jac),
+        gradient=gradient,
+        nonlinear=nonlinear,
+    )
+    box = lower.tolist(), upper.tolist()
+    return Problem(start.tolist(), box[0], box[1], linear, outer, black_box, settings)
+
+
+def warn(message: str) -> None:
+    """Warns at the line that called into the package."""
+    level = 1
+    frame: FrameType | None = inspect.currentframe()
+    while frame and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def _has_gradient(jac: object) -> bool:
+    if jac is None or (isinstance(jac, str) and jac in _DIFFERENCES):
+        return False
+    if isinstance(jac, bool | np.bool_):
+        return bool(jac)
+    if not callable(jac):
+        raise ValueError(f"jac must be callable, True, None or one of {_DIFFERENCES}, not {jac!r}")
+    return True
