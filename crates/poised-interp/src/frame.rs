@@ -68,6 +68,6 @@ impl Frame {
         } else {
             self.axes.mul_vec(z, squares);
         }
-        squares.iter_mut().for_each(|entry| *entry *= diagonal_scale * *entry);
+        squares.iter_mut().for_each(|entry| *entry = diagonal_scale * entry.powi(2));
     }
 }

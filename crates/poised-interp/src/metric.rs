@@ -116,6 +116,7 @@ impl AdaptiveMetric {
         let fits = hessian.cols() == n && [0, n].contains(&self.logarithm.rows());
         require(fits, "the Hessian", "square, and of the metric's size")?;
         self.goal.assign(hessian);
+        require(vector::all_finite(self.goal.as_slice()), "the Hessian", "finite")?;
         if let Some(forward) = self.metric.forward() {
             congruence(self.goal.as_mut_slice(), forward, &mut self.work);
         }

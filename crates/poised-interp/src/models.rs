@@ -124,7 +124,8 @@ impl Models {
         let (set, local) = (interpolation.set(), &interpolation.local);
         let (m, n) = (set.outputs(), set.dimension());
         let half_square = 0.5 * interpolation.frame.unit.powi(2);
-        if self.epoch != interpolation.epoch() || self.bends.cols() != m {
+        let same_shape = (self.bends.cols(), self.priors.cols()) == (m, n * n);
+        if self.epoch != interpolation.epoch() || !same_shape {
             self.carry_over(interpolation);
             self.bends.reset(set.len(), m);
             for (i, prior) in self.priors.iter_rows().enumerate() {

@@ -99,6 +99,7 @@ impl Poisedness {
         neighborhood: Neighborhood<'_>,
         threshold: f64,
     ) -> Result<Option<(usize, f64)>, InterpError> {
+        interpolation.check_factorized()?;
         let n = interpolation.set().dimension();
         self.build_walls(neighborhood, n)?;
         let reach = neighborhood.reach(n);
@@ -141,15 +142,12 @@ impl Poisedness {
     ) -> Result<usize, InterpError> {
         require(lambda > 1.0, "lambda", "above 1")?;
         let (p, n) = (interpolation.set().len(), interpolation.set().dimension());
-        let (mut point, mut values, mut distances) =
-            (vec![0.0; n], vec![0.0; interpolation.set().outputs()], Vec::new());
+        let (mut point, mut values) = (vec![0.0; n], vec![0.0; interpolation.set().outputs()]);
         self.build_walls(neighborhood, n)?;
         let reach = neighborhood.reach(n);
         for replaced in 0..100 * p {
-            interpolation.distances_from_center(&mut distances)?;
-            let leaving = match vector::argmax(distances.iter().copied())
-                .filter(|&j| distances[j] > reach * (1.0 + 1e-8))
-            {
+            interpolation.check_factorized()?;
+            let leaving = match self.farthest_outside(interpolation, reach) {
                 Some(far) => self
                     .lagrange
                     .maximize(interpolation, far, reach, &self.walls, &mut self.worst_step)
@@ -172,6 +170,21 @@ impl Poisedness {
             argument: "lambda",
             requirement: "far enough above 1 to be reached",
         })
+    }
+
+    /// The farthest of the points that lie beyond the reach or a wall.
+    fn farthest_outside(&mut self, interpolation: &Interpolation, reach: f64) -> Option<usize> {
+        let (local, unit) = (&interpolation.local, interpolation.frame.unit);
+        let (center, slack) = (local.row(interpolation.center()), 1e-8 * reach);
+        vector::argmax(local.iter_rows().map(|z| {
+            vector::collect(&mut self.step, z.iter().zip(center).map(|(z, c)| unit * (z - c)));
+            let distance = vector::norm(&self.step);
+            let is_beyond = |(normal, limit): (&[f64], f64)| {
+                vector::dot(normal, &self.step) > limit.max(0.0) + slack * vector::norm(normal)
+            };
+            let is_outside = distance > reach + slack || self.walls.walls().any(is_beyond);
+            if is_outside { distance } else { f64::NAN }
+        }))
     }
 
     fn build_walls(&mut self, neighborhood: Neighborhood<'_>, n: usize) -> Result<(), InterpError> {

@@ -5,6 +5,8 @@ use crate::scratch::Scratch;
 use crate::{LinalgError, Matrix, View, vector};
 
 /// The factorization `A + shift · I = Uᵀ U`, in reusable storage.
+///
+/// Its solves panic on a vector shorter than the matrix, and mean nothing after a failure.
 #[derive(Clone, Debug, Default)]
 pub struct Cholesky {
     /// `U` is its upper triangle; what lies below has no meaning.

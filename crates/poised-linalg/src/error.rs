@@ -20,6 +20,9 @@ pub enum LinalgError {
         /// The number of points.
         len: usize,
     },
+    /// The matrices of this many points do not fit in memory.
+    #[error("there is no memory for a system of {0} points")]
+    Capacity(usize),
     /// An entry is NaN or infinite.
     #[error("an entry is NaN or infinite")]
     NotFinite,

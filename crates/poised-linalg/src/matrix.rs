@@ -114,6 +114,12 @@ impl Matrix {
         self.entries.reserve((rows * cols).saturating_sub(self.entries.len()));
     }
 
+    /// Like [`reserve`](Self::reserve), but says whether there is that much memory.
+    pub(crate) fn try_reserve(&mut self, rows: usize, cols: usize) -> bool {
+        let missing = rows.saturating_mul(cols).saturating_sub(self.entries.len());
+        self.entries.try_reserve(missing).is_ok()
+    }
+
     /// Becomes a copy of `source`.
     pub fn assign(&mut self, source: View<'_>) {
         self.reset(source.rows(), source.cols());

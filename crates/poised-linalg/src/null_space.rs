@@ -18,15 +18,16 @@ impl NullSpace {
     /// A row counts as dependent if its angle to the span of the others is below `tolerance`.
     ///
     /// # Errors
-    /// [`LinalgError::NotFinite`] if an entry is NaN or infinite.
+    /// [`LinalgError::NotFinite`] if an entry or the tolerance is NaN or infinite.
     pub fn new(rows: View<'_>, tolerance: f64) -> Result<Self, LinalgError> {
         let (m, n) = (rows.rows(), rows.cols());
         let mut unit = Matrix::default();
         unit.assign(rows);
-        if !vector::all_finite(unit.as_slice()) {
+        if !vector::all_finite(unit.as_slice()) || !tolerance.is_finite() {
             return Err(LinalgError::NotFinite);
         }
-        let lengths: Vec<f64> = unit.iter_rows().map(vector::norm).collect();
+        let length = |row| vector::norm(row).min(f64::MAX);
+        let lengths: Vec<f64> = unit.iter_rows().map(length).collect();
         let live: Vec<usize> = (0..m).filter(|&i| lengths[i] > 0.0).collect();
         if live.is_empty() {
             let (range, triangle) = (Matrix::zeros(0, n), Matrix::default());
@@ -41,7 +42,8 @@ impl NullSpace {
         let unit = Matrix::from_fn(live.len(), n, |i, j| unit[(live[i], j)] / lengths[live[i]]);
         let qr = ColPivQr::new(unit.view().t().faer());
         let (q, r) = (qr.compute_Q(), qr.R());
-        let rank = (0..live.len().min(n)).take_while(|&i| r[(i, i)].abs() > tolerance).count();
+        let rank =
+            (0..live.len().min(n)).take_while(|&i| r[(i, i)].abs() > tolerance.max(0.0)).count();
         let independent: Vec<usize> = qr.P().arrays().0[..rank].iter().map(|&i| live[i]).collect();
         let entry =
             |i: usize, j: usize| if j <= i { r[(j, i)] * lengths[independent[i]] } else { 0.0 };

@@ -1,4 +1,4 @@
-//! Kernels on slices. Two slices that meet must have the same length; a longer one is cut short.
+//! Kernels on slices. Two slices that meet must have the same length, which debug builds check.
 
 use crate::simd;
 

@@ -37,8 +37,8 @@ impl InterpolationSystem {
     /// Factorizes the system of this `kernel` matrix and `tail`, with room for `capacity` points.
     ///
     /// # Errors
-    /// If the shapes differ, an entry is not finite, or the points do not determine the tail. The
-    /// system is empty then.
+    /// If the shapes differ, an entry is not finite, the points do not determine the tail, or
+    /// memory is short. The system is empty then.
     pub fn factorize(
         &mut self,
         kernel: View<'_>,
@@ -52,11 +52,11 @@ impl InterpolationSystem {
         if q == 0 || p < q {
             return Err(LinalgError::Singular);
         }
-        self.make_room(capacity.max(p), q);
+        self.make_room(capacity.max(p), q)?;
         self.kernel.view_mut().block(0..p, 0..p).copy_from(kernel);
         self.tail.assign(tail);
         if !vector::all_finite(self.tail.as_slice())
-            || !(0..p).all(|i| self.kernel[(i, i)].is_finite())
+            || !(0..p).all(|i| vector::all_finite(&self.kernel.row(i)[..p]))
         {
             return Err(LinalgError::NotFinite);
         }
@@ -77,12 +77,18 @@ impl InterpolationSystem {
         Ok(())
     }
 
-    fn make_room(&mut self, capacity: usize, q: usize) {
+    fn make_room(&mut self, capacity: usize, q: usize) -> Result<(), LinalgError> {
         if self.kernel.rows() != capacity {
+            if !(self.kernel.try_reserve(capacity, capacity)
+                && self.inverse.try_reserve(capacity, capacity))
+            {
+                return Err(LinalgError::Capacity(capacity));
+            }
             self.kernel.reset(capacity, capacity);
             self.inverse.reset(capacity, capacity);
         }
         self.tail.reserve(capacity, q);
+        Ok(())
     }
 }
 

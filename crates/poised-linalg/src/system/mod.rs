@@ -4,6 +4,9 @@ mod factorize;
 
 use crate::{LinalgError, Matrix, View, vector};
 
+/// A number this small beside its terms is lost in rounding.
+const LOST: f64 = 1e-13;
+
 /// The factorized inverse of the system that interpolates at `p` points,
 ///
 /// ```text
@@ -155,7 +158,7 @@ impl InterpolationSystem {
         }
         let size = vector::norm(&new.lagrange);
         let mut worst = 0.0_f64;
-        let mut constant = -new.tail[0];
+        let (mut constant, mut constant_size) = (-new.tail[0], 0.0_f64);
         for (i, tail) in self.tail.iter_rows().enumerate() {
             let kernel = &self.kernel.row(i)[..self.len];
             let residual = vector::dot(kernel, &new.lagrange)
@@ -165,8 +168,9 @@ impl InterpolationSystem {
                 vector::norm(kernel) * size + vector::norm(tail) * vector::norm(&new.lagrange_tail);
             worst = worst.max(residual.abs() / terms);
             constant += tail[0] * new.lagrange[i];
+            constant_size = constant_size.max(tail[0].abs());
         }
-        worst.max(constant.abs() / (size * self.tail[(0, 0)].abs()))
+        worst.max(constant.abs() / (size * constant_size))
     }
 
     /// Adds the proposed point as the last.
@@ -212,7 +216,9 @@ impl InterpolationSystem {
         let pivot = self.isolate(index);
         let (alpha, beta, tau) = (pivot * pivot, self.variance(), self.candidate.lagrange[index]);
         let sigma = alpha * beta + tau * tau;
-        if !sigma.is_normal() {
+        // A point that the tail cannot do without has an affine Lagrange function, which is τ here.
+        let terms = vector::norm(&self.column_tail) * vector::norm(&self.candidate.tail);
+        if !sigma.is_normal() || (tau.abs() <= LOST * terms && self.is_indispensable(pivot)) {
             return Err(LinalgError::Singular);
         }
         // With h = W⁻¹ e and v = W⁻¹ w − e, W⁻¹ gains (α v vᵀ − β h hᵀ − τ (h vᵀ + v hᵀ)) / σ.
@@ -246,7 +252,7 @@ impl InterpolationSystem {
         self.check_index(index)?;
         let (p, q) = (self.len, self.tail.cols());
         let pivot = self.isolate(index);
-        if pivot.abs() <= 1e-13 * vector::max_abs(&self.inverse.row(p - 1)[..p]) {
+        if self.is_indispensable(pivot) {
             return Err(LinalgError::Singular);
         }
         // W⁻¹ loses h hᵀ / hᵢ, where h = W⁻¹ eᵢ: all of the last column of Z.
@@ -292,6 +298,11 @@ impl InterpolationSystem {
         (q..p - 1).for_each(|i| self.inverse[(i, index)] = 0.0);
         vector::collect(&mut self.column, self.inverse.row(p - 1)[..p].iter().map(|z| pivot * z));
         pivot
+    }
+
+    /// Whether the others fail to determine the tail, given a point's pivot from `isolate`.
+    fn is_indispensable(&self, pivot: f64) -> bool {
+        pivot.abs() <= LOST * vector::max_abs(&self.inverse.row(self.len - 1)[..self.len])
     }
 
     /// Writes the proposed point into `K` and `P`.

@@ -1,0 +1,8 @@
+//! Models and their geometry against solves in a basis of monomials, and against brute force.
+
+mod arguments;
+mod geometry;
+mod metric;
+mod models;
+mod monomials;
+mod sets;
