@@ -42,6 +42,6 @@ pub use poised_subproblem::{Convex, Outer};
 pub use problem::Objective;
 pub use settings::Settings;
 pub use solver::Solver;
-pub use source::ModelKind;
+pub use source::{ModelKind, SecantKind};
 pub use status::Status;
 pub use step::StepKind;

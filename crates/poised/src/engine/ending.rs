@@ -84,6 +84,7 @@ impl Engine {
         self.moved = true;
         self.policies.reference.reset();
         self.policies.acceptance.reset();
+        self.policies.radius.reset();
         self.policies.criticality.iter_mut().for_each(|policy| policy.reset());
         if self.idle > 5000 { Err(Status::Stalled) } else { Ok(()) }
     }

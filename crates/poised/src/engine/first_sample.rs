@@ -5,6 +5,7 @@ use poised_linalg::{Matrix, vector};
 
 use super::{Engine, Phase, Sample};
 use crate::Status;
+use crate::step::Context;
 
 /// The points found so far, with the center first, and the directions that they span.
 struct Design {
@@ -84,7 +85,29 @@ impl Engine {
         if self.center.point.is_empty() {
             return Err(Status::Converged);
         }
+        self.enter().await?;
         self.sample_afresh().await
+    }
+
+    /// Moves the center to where the step wants to begin, or nearer if the black box fails there.
+    async fn enter(&mut self) -> Phase {
+        let (space, center, radius) = (&self.oracle.space, &self.center.point, self.region.radius);
+        let context = Context::new(&self.source, space, &self.merit, &self.hazards, center, radius);
+        let Some(mut displacement) = self.step.entry(&context) else { return Ok(()) };
+        for _ in 0..8 {
+            self.oracle.space.displace(
+                &self.center.point,
+                &displacement,
+                &mut self.samples[0].point,
+            );
+            self.evaluate(1).await?;
+            if self.samples[0].is_ok() {
+                self.center.assign(&self.samples[0]);
+                break;
+            }
+            vector::scale(&mut displacement, 0.3);
+        }
+        Ok(())
     }
 
     /// Evaluates the start, and if that fails, points ever farther round it.

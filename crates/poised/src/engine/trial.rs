@@ -227,7 +227,7 @@ impl Engine {
         self.note_error(error);
 
         let needs = self.policies.acceptance.needs(trial.ratio);
-        trial.convex = !needs.convexity || curvature > 0.0;
+        trial.convex = !needs.convexity || (curvature > 0.0 && !self.step.met_negative_curvature());
         trial.trusted = !needs.trust || self.find_flaw().is_none();
         self.scratch[0].clear();
         if needs.gradient {

@@ -8,13 +8,14 @@ use poised_policy::recovery::Stay;
 use poised_policy::reference::Monotone;
 
 use super::recipe::{Scope, part};
-use crate::{Method, ModelKind, Recipe, StepKind};
+use crate::{Method, ModelKind, Recipe, SecantKind, StepKind};
 
 pub(super) fn recipe() -> Recipe {
     Recipe {
         method: Method::Default,
         scope: Scope::EVERYTHING,
         model: ModelKind::Adaptive,
+        secant: SecantKind::Bfgs,
         step: StepKind::Exact,
         scales: true,
         initial_radius: 0.3,

@@ -1,8 +1,15 @@
 //! The presets, each a [`Recipe`] for the one engine.
 
+mod adaptive_filter;
+mod classical;
+mod composite_lp;
 mod default;
+mod exact_penalty;
+mod interior;
 mod lean;
+mod nonmonotone_filter;
 mod recipe;
+mod wedge;
 
 use std::fmt;
 use std::str::FromStr;
@@ -23,25 +30,60 @@ pub enum Method {
     Default,
     /// The least solver time, for cheap scalar objectives and hundreds of variables.
     Lean,
+    /// Zheng and Zhou (2016): wedge steps and self-correcting geometry, for a scalar objective.
+    Wedge,
+    /// Gao, Cao and Yang (2018): a nonmonotone ratio and a filter of projected gradients, for a
+    /// scalar objective within bounds.
+    NonmonotoneFilter,
+    /// Gao and Cao (2018): iterates strictly inside the bounds and linear inequalities.
+    Interior,
+    /// Wang, Ding and Qu (2020): a radius that follows the gradient, best with a true one.
+    AdaptiveFilter,
+    /// Grapiglia, Yuan and Yuan (2014): linear programs for `f + h(c)`.
+    CompositeLp,
+    /// The same on an exact penalty function, for nonlinear constraints.
+    ExactPenalty,
 }
 
 impl Method {
     /// Every preset.
-    pub const ALL: &[Self] = &[Self::Default, Self::Lean];
+    pub const ALL: &[Self] = &[
+        Self::Default,
+        Self::Lean,
+        Self::Wedge,
+        Self::NonmonotoneFilter,
+        Self::Interior,
+        Self::AdaptiveFilter,
+        Self::CompositeLp,
+        Self::ExactPenalty,
+    ];
 
     /// The name that Python, the command line and serde use.
     pub fn name(self) -> &'static str {
         match self {
             Self::Default => "default",
             Self::Lean => "lean",
+            Self::Wedge => "wedge",
+            Self::NonmonotoneFilter => "nonmonotone-filter",
+            Self::Interior => "interior",
+            Self::AdaptiveFilter => "adaptive-filter",
+            Self::CompositeLp => "composite-lp",
+            Self::ExactPenalty => "exact-penalty",
         }
     }
 
     /// The preset's parts, any of which may be swapped.
     pub fn recipe(self) -> Recipe {
+        const IN_RANGE: &str = "a preset's constants are in range";
         match self {
             Self::Default => default::recipe(),
             Self::Lean => lean::recipe(),
+            Self::Wedge => wedge::recipe().expect(IN_RANGE),
+            Self::NonmonotoneFilter => nonmonotone_filter::recipe().expect(IN_RANGE),
+            Self::Interior => interior::recipe().expect(IN_RANGE),
+            Self::AdaptiveFilter => adaptive_filter::recipe(),
+            Self::CompositeLp => composite_lp::recipe(),
+            Self::ExactPenalty => exact_penalty::recipe(),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use poised_policy::{Acceptance, Criticality, Geometry, Penalty, Radius, Recovery, Reference};
 
 use crate::problem::Problem;
-use crate::{Error, Method, ModelKind, Objective, StepKind};
+use crate::{Error, Method, ModelKind, Objective, SecantKind, StepKind};
 
 /// Makes a fresh policy for each run.
 type Part<T> = Arc<dyn Fn() -> Box<T> + Send + Sync>;
@@ -36,6 +36,7 @@ pub struct Recipe {
     pub(crate) method: Method,
     pub(super) scope: Scope,
     pub(crate) model: ModelKind,
+    pub(crate) secant: SecantKind,
     pub(crate) step: StepKind,
     /// Whether variables and outputs are scaled. A paper's constants are in the problem's own units.
     pub(crate) scales: bool,
@@ -81,6 +82,11 @@ impl Recipe {
     /// Swaps the kind of model.
     pub fn model(self, model: ModelKind) -> Self {
         Self { model, ..self }
+    }
+
+    /// Swaps the update of the model in a run with a gradient.
+    pub fn secant(self, secant: SecantKind) -> Self {
+        Self { secant, ..self }
     }
 
     /// Swaps the kind of step.
@@ -153,6 +159,14 @@ impl Recipe {
             ("linear constraints", !problem.linear.is_empty(), self.scope.linear),
             ("bounds", has_bounds, self.scope.bounds),
         ];
+        if !problem.is_plain()
+            && !self.step.takes_structure()
+            && features.iter().all(|f| !f.1 || f.2)
+        {
+            let reason =
+                format!("the step {:?} takes one output; use Exact or Linearized", self.step);
+            return Err(Error::invalid("recipe", reason));
+        }
         match features.into_iter().find(|(_, present, taken)| *present && !taken) {
             Some((feature, ..)) => {
                 Err(Error::Unsupported { method: self.method, feature, instead: Method::Default })

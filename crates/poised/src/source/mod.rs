@@ -12,6 +12,7 @@ use poised_subproblem::Quadratics;
 pub use self::design::ModelKind;
 pub(crate) use self::sampled::{Flaw, Sampled};
 use self::secant::Secant;
+pub use self::secant::SecantKind;
 use crate::engine::Sample;
 use crate::problem::{Layout, Problem};
 use crate::{Recipe, Settings};
@@ -33,6 +34,10 @@ impl<'a> Model<'a> {
     /// The first output's gradient.
     pub(crate) fn gradient(self) -> &'a [f64] {
         self.quadratics.gradients().row(0)
+    }
+
+    pub(crate) fn is_linear(self) -> bool {
+        self.implicit.is_none() && self.quadratics.is_linear()
     }
 }
 
@@ -57,7 +62,7 @@ impl SymmetricOperator for Model<'_> {
 impl Source {
     pub(crate) fn new(recipe: &Recipe, problem: &Problem, settings: &Settings, n: usize) -> Self {
         if problem.gradient && problem.is_plain() {
-            Self::Secant(Box::new(Secant::new(n)))
+            Self::Secant(Box::new(Secant::new(recipe.secant, n)))
         } else {
             Self::Sampled(Box::new(Sampled::new(recipe.model, settings.noisy)))
         }

@@ -11,6 +11,21 @@ use crate::engine::Sample;
 const DENSE_LIMIT: usize = 300;
 const MEMORY: usize = 8;
 
+/// The curvature that the modified update adds, for each unit of the gradient's norm.
+const SHIFT: f64 = 1e-3;
+
+/// How a run with a gradient updates its model's Hessian. Above 300 variables, either keeps only the
+/// last eight steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SecantKind {
+    /// BFGS, damped where the curvature is not positive.
+    Bfgs,
+    /// The modified BFGS of Wang, Ding and Qu (2020), which adds curvature in proportion to the
+    /// gradient's norm.
+    Modified,
+}
+
 enum Hessian {
     Dense(Bfgs),
     Limited(LimitedBfgs),
@@ -18,6 +33,7 @@ enum Hessian {
 
 pub(crate) struct Secant {
     pub(super) metric: Metric,
+    kind: SecantKind,
     linear: Quadratics,
     hessian: Hessian,
     step: Vec<f64>,
@@ -25,7 +41,7 @@ pub(crate) struct Secant {
 }
 
 impl Secant {
-    pub(super) fn new(n: usize) -> Self {
+    pub(super) fn new(kind: SecantKind, n: usize) -> Self {
         let mut linear = Quadratics::default();
         linear.reset_linear(1, n);
         let hessian = if n <= DENSE_LIMIT {
@@ -33,7 +49,14 @@ impl Secant {
         } else {
             Hessian::Limited(LimitedBfgs::new(n, MEMORY))
         };
-        Self { metric: Metric::identity(), linear, hessian, step: Vec::new(), change: Vec::new() }
+        Self {
+            metric: Metric::identity(),
+            kind,
+            linear,
+            hessian,
+            step: Vec::new(),
+            change: Vec::new(),
+        }
     }
 
     pub(super) fn center_on(&mut self, center: &Sample) {
@@ -63,10 +86,15 @@ impl Secant {
             &mut self.change,
             new.gradient.iter().zip(&center.gradient).map(|(new, old)| new - old),
         );
+        let (step, change) = (&self.step, &self.change);
+        let shift =
+            (self.kind == SecantKind::Modified).then(|| SHIFT * vector::norm(&center.gradient));
         // An update that is refused leaves the Hessian as it was.
-        let _ = match &mut self.hessian {
-            Hessian::Dense(hessian) => hessian.update(&self.step, &self.change),
-            Hessian::Limited(hessian) => hessian.update(&self.step, &self.change),
+        let _ = match (&mut self.hessian, shift) {
+            (Hessian::Dense(hessian), None) => hessian.update(step, change),
+            (Hessian::Limited(hessian), None) => hessian.update(step, change),
+            (Hessian::Dense(hessian), Some(shift)) => hessian.update_shifted(step, change, shift),
+            (Hessian::Limited(hessian), Some(shift)) => hessian.update_shifted(step, change, shift),
         };
         if accepted {
             self.center_on(new);

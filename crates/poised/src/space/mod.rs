@@ -146,6 +146,25 @@ impl Space {
         }
     }
 
+    /// The norm of a gradient at `y`, without the entries that press on an active bound.
+    pub(crate) fn free_slope(&self, y: &[f64], gradient: &[f64]) -> f64 {
+        let is_free = |&axis: &usize| {
+            if gradient[axis] > 0.0 {
+                y[axis] > self.lower[axis]
+            } else {
+                y[axis] < self.upper[axis]
+            }
+        };
+        (0..y.len()).filter(is_free).fold(0.0, |norm, axis| gradient[axis].hypot(norm))
+    }
+
+    /// The largest entry of the start, in the units of `y`. The rounding of `x` is in proportion to it.
+    pub(crate) fn start_size(&self) -> f64 {
+        let sizes =
+            self.free.iter().zip(&self.scales).map(|(&i, scale)| self.start[i].abs() / scale);
+        sizes.fold(0.0, f64::max)
+    }
+
     /// Writes the bounds on a displacement from `center`.
     pub(crate) fn room(&self, center: &[f64], lower: &mut Vec<f64>, upper: &mut Vec<f64>) {
         vector::collect(

@@ -1,6 +1,6 @@
-use poised_linalg::{Matrix, SymmetricOperator, vector};
 use poised_subproblem::{PolytopeSolver, SequentialQp, StepError};
 
+use super::dense::Dense;
 use super::{Context, Prediction, Step};
 use crate::space::Walls;
 
@@ -10,8 +10,7 @@ pub(super) struct Exact {
     walls: Walls,
     plain: PolytopeSolver,
     structured: Option<SequentialQp>,
-    hessian: Matrix,
-    axis: Vec<f64>,
+    hessian: Dense,
 }
 
 impl Step for Exact {
@@ -37,16 +36,7 @@ impl Step for Exact {
                 attainable: violation,
             });
         }
-        if model.as_dense().is_none() {
-            let n = step.len();
-            self.hessian.reset(n, n);
-            for i in 0..n {
-                vector::collect(&mut self.axis, (0..n).map(|j| f64::from(i == j)));
-                model.apply(&self.axis, self.hessian.row_mut(i));
-            }
-            self.hessian.view_mut().mirror_lower();
-        }
-        let hessian = model.as_dense().unwrap_or(self.hessian.view());
+        let hessian = self.hessian.of(&model);
         self.plain
             .solve(model.gradient(), hessian, context.radius, walls, step)
             .map(Prediction::of_objective)

@@ -1,7 +1,12 @@
 //! Adapters from the engine's state to the solvers of `poised-subproblem`.
 
+mod cube;
+mod dense;
 mod exact;
+mod interior;
+mod linearized;
 mod truncated;
+mod wedge;
 
 use poised_interp::Metric;
 use poised_linalg::vector;
@@ -20,6 +25,20 @@ pub enum StepKind {
     Exact,
     /// Truncated conjugate gradients, in O(n²) work, while bounds are the only walls; otherwise `Exact`.
     Truncated,
+    /// As `Truncated`, but the conjugate gradients run on to the minimizer or the region's edge, as a
+    /// superlinear rate needs.
+    Converged,
+    /// For one output: a step in the infinity norm, at least as good as the affine-scaled Cauchy step
+    /// within the bounds. With linear constraints it is the better of its projection and `Exact`.
+    Cube,
+    /// For one output: the minimizer in an affine-scaling ellipsoid, which stops short of the bounds and
+    /// linear inequalities. A start on one of them is moved inside after it has been evaluated.
+    Interior,
+    /// For one output: `Exact`, turned away from where the farthest point's Lagrange polynomial is small.
+    Wedge,
+    /// The minimizer of `f + h(c) + penalty · violation` with linear `f` and `c`, in the infinity norm: an
+    /// LP. Models with Hessians add their sum, weighted by the multipliers and made convex.
+    Linearized,
 }
 
 impl StepKind {
@@ -27,7 +46,17 @@ impl StepKind {
         match self {
             Self::Exact => Box::new(exact::Exact::default()),
             Self::Truncated => Box::new(truncated::Truncated::default()),
+            Self::Converged => Box::new(truncated::Truncated::converged()),
+            Self::Cube => Box::new(cube::Cube::default()),
+            Self::Interior => Box::new(interior::Interior::default()),
+            Self::Wedge => Box::new(wedge::Wedge::default()),
+            Self::Linearized => Box::new(linearized::Linearized::default()),
         }
+    }
+
+    /// Whether it takes components and nonlinear constraints.
+    pub(crate) fn takes_structure(self) -> bool {
+        !matches!(self, Self::Cube | Self::Interior | Self::Wedge)
     }
 }
 
@@ -98,6 +127,10 @@ pub(crate) trait Step: Send {
     /// The criticality measure at the center. By default it is the decrease for each unit of radius
     /// within a tiny region, which is the norm of the projected gradient for a smooth objective.
     fn measure(&mut self, context: &Context<'_>) -> f64 {
+        if context.merit.layout.is_plain() && context.is_box() {
+            let gradient = context.model().gradient();
+            return context.space.free_slope(context.center, gradient);
+        }
         let tiny = Context { radius: 1e-6 * context.radius, ..*context };
         let prediction =
             self.compute(&tiny, &mut vec![0.0; context.center.len()]).unwrap_or_default();
@@ -112,6 +145,16 @@ pub(crate) trait Step: Send {
     /// The weight of each output in the Lagrangian, as of the last step.
     fn multipliers(&self) -> &[f64] {
         &[1.0]
+    }
+
+    /// Whether the last step found the model not convex.
+    fn met_negative_curvature(&self) -> bool {
+        false
+    }
+
+    /// A displacement from the start to where the search should begin, if not at the start.
+    fn entry(&mut self, _context: &Context<'_>) -> Option<Vec<f64>> {
+        None
     }
 
     /// Whether the step depends on the penalty.

@@ -19,6 +19,12 @@ impl Default for Truncated {
     }
 }
 
+impl Truncated {
+    pub(super) fn converged() -> Self {
+        Self { solver: TruncatedCg::default().with_boundary_steps(2), ..Self::default() }
+    }
+}
+
 impl Step for Truncated {
     fn compute(
         &mut self,

@@ -1,0 +1,21 @@
+//! Zheng and Zhou (2016), Algorithm 2.1. `docs/methods/wedge.md` describes it.
+
+use poised_policy::PolicyError;
+use poised_policy::acceptance::RatioTest;
+use poised_policy::criticality::FallingThreshold;
+use poised_policy::geometry::SelfCorrecting;
+use poised_policy::radius::ByPlacement;
+use poised_policy::reference::ZhangHager;
+
+use crate::{Method, ModelKind, Recipe, StepKind};
+
+pub(super) fn recipe() -> Result<Recipe, PolicyError> {
+    Ok(super::classical::recipe(Method::Wedge)
+        .model(ModelKind::Growing)
+        .step(StepKind::Wedge)
+        .reference(ZhangHager::default())
+        .acceptance(RatioTest::new(0.1, 0.1)?)
+        .radius(ByPlacement::default())
+        .geometry(SelfCorrecting::default())
+        .criticality(FallingThreshold::default()))
+}
