@@ -18,6 +18,15 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
+    /// No point meets these linear constraints and bounds at once.
+    #[error("constraints: {}", contradiction(.rows, .bounds))]
+    #[non_exhaustive]
+    Contradiction {
+        /// The linear constraints, numbered from 0 in the order given.
+        rows: Vec<usize>,
+        /// The variables whose bounds take part.
+        bounds: Vec<usize>,
+    },
     /// The method cannot take this problem.
     #[error("method: `{method}` does not take {feature}; use `{instead}`")]
     #[non_exhaustive]
@@ -90,6 +99,19 @@ impl Error {
 
     pub(crate) fn invalid(argument: &'static str, reason: impl Into<String>) -> Self {
         Self::InvalidArgument { argument, reason: reason.into() }
+    }
+}
+
+fn contradiction(rows: &[usize], bounds: &[usize]) -> String {
+    let list = |noun: &str, items: &[usize]| {
+        let numbers: Vec<String> = items.iter().map(usize::to_string).collect();
+        format!("{noun}{} {}", if items.len() == 1 { "" } else { "s" }, numbers.join(", "))
+    };
+    let (named, variables) = (list("linear row", rows), list("variable", bounds));
+    match (rows.len(), bounds.len()) {
+        (1, 0) => format!("{named} contradicts itself: no point meets it"),
+        (_, 0) => format!("{named} contradict each other"),
+        _ => format!("{named} and the bounds of {variables} contradict each other"),
     }
 }
 

@@ -1,69 +1,126 @@
-//! The engine's variables `y`: scaled, free of fixed variables, and zero at the start.
+//! The engine's variables `y`: scaled, free of fixed variables and equalities, and zero at the start.
+
+mod feasible_set;
+mod oblique;
+mod projection;
+mod tableau;
+#[cfg(test)]
+mod tests;
+mod walls;
 
 use poised_interp::Metric;
 use poised_linalg::vector;
-use poised_subproblem::Polytope;
 
+use self::feasible_set::FeasibleSet;
+use self::oblique::Oblique;
+use self::tableau::Tableau;
+use self::walls::Rows;
+pub(crate) use self::walls::Walls;
 use crate::problem::Problem;
 use crate::{Error, Settings};
 
-/// A bound of this size or more is enforced, but says nothing of the variable's scale.
-const NO_BOUND: f64 = 1e20;
+/// The most variables that linear constraints may tie together, since the work on them is cubic.
+const MOST_COUPLED: usize = 1000;
 
-/// The map `x = start + scale · y` on the free variables, and the region that `y` may take.
+/// The affine map from `y` to `x`, and the region that `y` may take.
+///
+/// The first axes each move one variable, by `scale · y`, and have its bounds. The others are oblique.
 #[derive(Clone, Debug)]
 pub(crate) struct Space {
     start: Vec<f64>,
-    x_lower: Vec<f64>,
-    x_upper: Vec<f64>,
-    /// The variable and the scale of each entry of `y`.
+    set: FeasibleSet,
+    /// The variable and the scale of each of the first axes.
     free: Vec<usize>,
     scales: Vec<f64>,
+    oblique: Oblique,
     /// Whether the scales are our own guess.
     guessed: bool,
     lower: Vec<f64>,
     upper: Vec<f64>,
-    /// The walls that are no bounds on `y`, with unit normals.
-    rows: Polytope,
+    rows: Rows,
 }
 
 impl Space {
     /// Without `scales`, variables keep their own units unless the settings give others.
     pub(crate) fn new(problem: &Problem, settings: &Settings, scales: bool) -> Result<Self, Error> {
-        let (lower, upper) = (&problem.lower, &problem.upper);
-        let start: Vec<f64> =
-            (0..lower.len()).map(|i| problem.x0[i].clamp(lower[i], upper[i])).collect();
-        // A box a few floats wide leaves no room for a model.
-        let has_room =
-            |&i: &usize| upper[i] - lower[i] > (8.0 * f64::EPSILON * start[i].abs()).max(1e-305);
-        let free: Vec<usize> = (0..start.len()).filter(has_room).collect();
-        let scale = |&i: &usize| {
-            let width = if lower[i] > -NO_BOUND && upper[i] < NO_BOUND || start[i].abs() >= NO_BOUND
-            {
-                upper[i] - lower[i]
-            } else {
-                f64::INFINITY
+        let set = FeasibleSet::new(problem)?;
+        let coupled = set.coupled();
+        if coupled.len() > MOST_COUPLED {
+            let reason = format!(
+                "linear constraints tie {} variables together, and the limit is {MOST_COUPLED}; \
+                 substitute the constraints into the function, or use bounds",
+                coupled.len()
+            );
+            return Err(Error::TooLarge { reason });
+        }
+        let scales_at = |x: &[f64], variables: &[usize]| -> Vec<f64> {
+            let scale = |&i: &usize| {
+                let guess = if scales { x[i].abs().max(1.0) } else { 1.0 };
+                settings.scale.as_ref().map_or(guess, |given| given[i]).min(set.width(i, x[i]))
             };
-            let guess = if scales { start[i].abs().max(1.0) } else { 1.0 };
-            settings.scale.as_ref().map_or(guess, |given| given[i]).min(width)
+            variables.iter().map(scale).collect()
         };
+        let first_scales = scales_at(&set.clamp(&problem.x0), &coupled);
+        let start = projection::project(&set, &problem.x0, &coupled, &first_scales)?;
+        let tableau = Tableau::new(&set, &start, &coupled, &scales_at(&start, &coupled));
+        let is_loose = |i: &usize| set.has_room(*i) && coupled.binary_search(i).is_err();
+        let free: Vec<usize> = (0..start.len()).filter(is_loose).collect();
         let mut space = Self {
-            scales: free.iter().map(scale).collect(),
+            scales: scales_at(&start, &free),
             guessed: scales && settings.scale.is_none(),
-            lower: vec![0.0; free.len()],
-            upper: vec![0.0; free.len()],
-            rows: Polytope::new(free.len()),
-            x_lower: lower.iter().map(|bound| bound.max(f64::MIN)).collect(),
-            x_upper: upper.iter().map(|bound| bound.min(f64::MAX)).collect(),
+            oblique: Oblique::default(),
+            lower: Vec::new(),
+            upper: Vec::new(),
+            rows: Rows::default(),
             free,
             start,
+            set,
         };
-        (0..space.dimension()).for_each(|axis| space.rescale(axis, 1.0));
+        space.add_axes(&tableau, &coupled);
         Ok(space)
     }
 
+    /// Adds the axes of the coupled variables, and sets the limits on `y`.
+    fn add_axes(&mut self, tableau: &Tableau, coupled: &[usize]) {
+        let (mut own, mut oblique) = (Vec::new(), Vec::new());
+        for (axis, rates) in tableau.rates.iter_rows().enumerate() {
+            let moved: Vec<usize> = (0..coupled.len()).filter(|&j| rates[j] != 0.0).collect();
+            match moved[..] {
+                [j] if rates[j] > 0.0 && tableau.column(j).filter(|r| *r != 0.0).count() == 1 => {
+                    own.push((j, axis));
+                }
+                _ => oblique.push(axis),
+            }
+        }
+        own.sort_unstable();
+        let loose = self.free.len();
+        self.free.extend(own.iter().map(|&(j, _)| coupled[j]));
+        self.scales.extend(own.iter().map(|&(j, axis)| tableau.rates[(axis, j)]));
+        self.oblique = Oblique::new(&self.set, tableau, coupled, &oblique);
+        let n = self.dimension();
+        (self.lower, self.upper) = (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);
+        (0..self.free.len()).for_each(|axis| self.set_box(axis));
+        self.rows = Rows::new(n);
+        let mut rates = vec![0.0; n];
+        for (form, limits) in tableau.forms.iter().enumerate() {
+            if own.binary_search_by_key(&form, |&(j, _)| j).is_err() {
+                let axes = own.iter().map(|(_, axis)| axis).chain(&oblique);
+                for (rate, &axis) in rates[loose..].iter_mut().zip(axes) {
+                    *rate = tableau.rates[(axis, form)];
+                }
+                self.rows.push(&rates, limits.room);
+            }
+        }
+    }
+
+    fn set_box(&mut self, axis: usize) {
+        let (i, scale) = (self.free[axis], self.scales[axis]);
+        self.lower[axis] = (self.set.lower[i] - self.start[i]) / scale;
+        self.upper[axis] = (self.set.upper[i] - self.start[i]) / scale;
+    }
+
     pub(crate) fn dimension(&self) -> usize {
-        self.scales.len()
+        self.free.len() + self.oblique.len()
     }
 
     /// The start, within the bounds and linear constraints.
@@ -73,7 +130,12 @@ impl Space {
 
     /// Whether `x` meets the bounds and linear constraints.
     pub(crate) fn contains(&self, x: &[f64]) -> bool {
-        (0..x.len()).all(|i| (self.x_lower[i]..=self.x_upper[i]).contains(&x[i]))
+        (0..x.len()).all(|i| (self.set.lower[i]..=self.set.upper[i]).contains(&x[i]))
+            && self
+                .set
+                .rows
+                .iter()
+                .all(|row| row.excess(x) <= row.rounding(x) + row.rounding(&self.start))
     }
 
     /// Writes the `x` of `y`. It is within the bounds exactly, on a bound where `y` is, and the start where `y` is zero.
@@ -81,11 +143,12 @@ impl Space {
         x.copy_from_slice(&self.start);
         for (axis, &i) in self.free.iter().enumerate().filter(|(axis, _)| y[*axis] != 0.0) {
             x[i] = match y[axis] {
-                y if y <= self.lower[axis] => self.x_lower[i],
-                y if y >= self.upper[axis] => self.x_upper[i],
-                y => (x[i] + self.scales[axis] * y).clamp(self.x_lower[i], self.x_upper[i]),
+                y if y <= self.lower[axis] => self.set.lower[i],
+                y if y >= self.upper[axis] => self.set.upper[i],
+                y => (x[i] + self.scales[axis] * y).clamp(self.set.lower[i], self.set.upper[i]),
             };
         }
+        self.oblique.shift(&y[self.free.len()..], &self.set, x);
     }
 
     /// Writes the `y` of an `x` that the space contains.
@@ -94,6 +157,8 @@ impl Space {
             y,
             self.free.iter().zip(&self.scales).map(|(&i, scale)| (x[i] - self.start[i]) / scale),
         );
+        y.resize(self.dimension(), 0.0);
+        self.oblique.add_coordinates(&self.start, x, &mut y[self.free.len()..]);
     }
 
     /// Turns a gradient with respect to `x` into one with respect to `y`.
@@ -102,27 +167,33 @@ impl Space {
             out,
             self.free.iter().zip(&self.scales).map(|(&i, scale)| gradient[i] * scale),
         );
+        out.resize(self.dimension(), 0.0);
+        self.oblique.add_slopes(gradient, &mut out[self.free.len()..]);
     }
 
     /// If the scale of this axis is a guess, the size of its variable at the start, in units of that scale.
     pub(crate) fn guessed_size(&self, axis: usize) -> Option<f64> {
-        self.guessed.then(|| self.start[self.free[axis]].abs() / self.scales[axis])
+        (self.guessed && axis < self.free.len() && !self.rows.touch(axis))
+            .then(|| self.start[self.free[axis]].abs() / self.scales[axis])
     }
 
     /// Multiplies the scale of an axis. That moves every point whose entry for it is not zero.
     pub(crate) fn rescale(&mut self, axis: usize, factor: f64) {
-        self.scales[axis] *= factor;
-        let (i, scale) = (self.free[axis], self.scales[axis]);
-        self.lower[axis] = (self.x_lower[i] - self.start[i]) / scale;
-        self.upper[axis] = (self.x_upper[i] - self.start[i]) / scale;
+        self.rows.rescale(axis, factor);
+        if let Some(axis) = axis.checked_sub(self.free.len()) {
+            self.oblique.rescale(axis, factor);
+        } else {
+            self.scales[axis] *= factor;
+            self.set_box(axis);
+        }
     }
 
     /// Whether `y` is limited by bounds alone.
     pub(crate) fn is_box(&self) -> bool {
-        self.rows.limits().is_empty()
+        self.rows.iter().len() == 0
     }
 
-    /// Writes `center + displacement`, on any bound that it passes or misses only by rounding.
+    /// Writes `center + displacement`, on any bound that it passes or misses only by rounding, and within the rows.
     pub(crate) fn displace(&self, center: &[f64], displacement: &[f64], y: &mut Vec<f64>) {
         let slack = 1e-12 * vector::max_abs(displacement);
         let land = |axis: usize| {
@@ -137,6 +208,7 @@ impl Space {
             }
         };
         vector::collect(y, (0..center.len()).map(land));
+        self.rows.restrain(center, &self.lower, &self.upper, y);
     }
 
     /// Replaces a gradient at `y` by `y − P(y − gradient)`, where `P` projects on the bounds.
@@ -198,31 +270,8 @@ impl Space {
                 walls.push(slack);
             }
         }
-        for (normal, limit) in self.rows.walls() {
+        for (normal, limit) in self.rows.iter() {
             walls.add(normal, limit - vector::dot(normal, center), metric, reach);
         }
-    }
-}
-
-/// The walls near a center, with the scratch to build them.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Walls {
-    pub(crate) polytope: Polytope,
-    normal: Vec<f64>,
-}
-
-impl Walls {
-    /// Adds the wall `normal · displacement ≤ slack`, if a step of length `reach` can meet it.
-    pub(crate) fn add(&mut self, normal: &[f64], slack: f64, metric: &Metric, reach: f64) {
-        self.normal.resize(normal.len(), 0.0);
-        metric.normal_for_steps(normal, &mut self.normal);
-        if slack < reach * vector::norm(&self.normal) {
-            self.push(slack);
-        }
-    }
-
-    fn push(&mut self, slack: f64) {
-        let pushed = self.polytope.push(&self.normal, slack.max(0.0));
-        debug_assert!(pushed.is_ok(), "a wall within reach is finite");
     }
 }

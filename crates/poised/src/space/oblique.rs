@@ -1,0 +1,84 @@
+//! The axes that move several variables at once.
+
+use poised_linalg::{Matrix, vector};
+
+use super::feasible_set::FeasibleSet;
+use super::tableau::Tableau;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Oblique {
+    variables: Vec<usize>,
+    /// For each of those variables, its change along each axis.
+    directions: Matrix,
+    /// For each of them, what its change adds to each entry of `y`.
+    inverse: Matrix,
+}
+
+impl Oblique {
+    /// Takes these `axes` of a tableau for the `coupled` variables.
+    pub(super) fn new(
+        set: &FeasibleSet,
+        tableau: &Tableau,
+        coupled: &[usize],
+        axes: &[usize],
+    ) -> Self {
+        let rate = |k: usize, form: usize| tableau.rates[(axes[k], form)];
+        let moves = |&j: &usize| (0..axes.len()).any(|k| rate(k, j) != 0.0);
+        let moved: Vec<usize> = (0..coupled.len()).filter(moves).collect();
+        // The axes are orthonormal in the forms' scales, so the inverse is the weighted transpose.
+        let weighted =
+            |k, form: usize| rate(k, form) / tableau.forms[form].scale / tableau.forms[form].scale;
+        let is_thin = |&row: &usize| tableau.forms[coupled.len() + row].scale.is_finite();
+        let thin: Vec<usize> = (0..set.rows.len()).filter(is_thin).collect();
+        let inverse = Matrix::from_fn(moved.len(), axes.len(), |j, k| {
+            let across = |&row: &usize| {
+                weighted(k, coupled.len() + row) * set.rows[row].coefficients[coupled[moved[j]]]
+            };
+            weighted(k, moved[j]) + thin.iter().map(across).sum::<f64>()
+        });
+        Self {
+            variables: moved.iter().map(|&j| coupled[j]).collect(),
+            directions: Matrix::from_fn(moved.len(), axes.len(), |j, k| rate(k, moved[j])),
+            inverse,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.directions.cols()
+    }
+
+    /// Moves `x` from the start by `y`, and onto any bound that it passes or misses only by rounding.
+    pub(super) fn shift(&self, y: &[f64], set: &FeasibleSet, x: &mut [f64]) {
+        for (&i, rates) in self.variables.iter().zip(self.directions.iter_rows()) {
+            let terms: f64 = rates.iter().zip(y).map(|(rate, y)| (rate * y).abs()).sum();
+            let (moved, slack) = (x[i] + vector::dot(rates, y), 16.0 * f64::EPSILON * terms);
+            x[i] = match (moved - set.lower[i], set.upper[i] - moved) {
+                _ if !terms.is_finite() => x[i],
+                (below, above) if below <= slack && below <= above => set.lower[i],
+                (_, above) if above <= slack => set.upper[i],
+                _ => moved,
+            };
+        }
+    }
+
+    /// Adds to `y` the entries that lead from `start` to `x`.
+    pub(super) fn add_coordinates(&self, start: &[f64], x: &[f64], y: &mut [f64]) {
+        for (&i, row) in self.variables.iter().zip(self.inverse.iter_rows()) {
+            vector::add_scaled(y, x[i] - start[i], row);
+        }
+    }
+
+    /// Adds to `slopes` those along the axes of a function with this gradient.
+    pub(super) fn add_slopes(&self, gradient: &[f64], slopes: &mut [f64]) {
+        for (&i, rates) in self.variables.iter().zip(self.directions.iter_rows()) {
+            vector::add_scaled(slopes, gradient[i], rates);
+        }
+    }
+
+    pub(super) fn rescale(&mut self, axis: usize, factor: f64) {
+        for j in 0..self.variables.len() {
+            self.directions[(j, axis)] *= factor;
+            self.inverse[(j, axis)] /= factor;
+        }
+    }
+}
