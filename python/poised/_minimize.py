@@ -14,7 +14,7 @@ from poised._bounds import BoundsLike
 from poised._callback import read_callback
 from poised._constraints import ConstraintsLike
 from poised._options import Options
-from poised._result import Result
+from poised._result import LateResult, Result
 from poised._run import Problem, read_problem, warn
 
 if TYPE_CHECKING:
@@ -155,8 +155,15 @@ def _solve(problem: Problem, callback: Callable[..., Any] | None) -> Result:
     except BaseException as error:
         # Nothing here may hide the error; some classes take no new attribute.
         with suppress(Exception):
-            error.poised_result = problem.result(run.finish())  # type: ignore[attr-defined]
+            error.poised_result = _result_so_far(problem, run)  # type: ignore[attr-defined]
         raise
     result = problem.result(run.finish())
     problem.announce(result)
     return result
+
+
+def _result_so_far(problem: Problem, run: _core.Run) -> Result:
+    def finish() -> Result:
+        return problem.result(run.finish())
+
+    return LateResult(finish) if run.is_busy() else finish()

@@ -1,4 +1,4 @@
-"""The options: their names, and their types. The solver checks their values."""
+"""The options: their names and types. The solver checks the rest."""
 
 import difflib
 import os
@@ -139,11 +139,15 @@ def _seed(name: str, value: Any) -> int:
     return int(value)
 
 
+def _length(name: str, value: Any) -> float:
+    number = _number(name, value)
+    if not number >= 0:
+        raise ValueError(f"{name}: is {value}, but must be zero or more")
+    return number
+
+
 def _seconds(name: str, value: Any) -> float:
-    seconds = value.total_seconds() if isinstance(value, timedelta) else _number(name, value)
-    if not seconds >= 0:
-        raise ValueError(f"{name}: is {value}, but must be a time in seconds, and not negative")
-    return seconds
+    return _length(name, value.total_seconds() if isinstance(value, timedelta) else value)
 
 
 def _flag(name: str, value: Any) -> bool:
@@ -177,7 +181,7 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "max_time": _seconds,
     "target": _number,
     "initial_radius": _number,
-    "final_radius": _number,
+    "final_radius": _length,
     "noisy": _flag,
     "seed": _seed,
     "feasibility_tol": _number,

@@ -1,6 +1,8 @@
 """What a run found."""
 
+from collections.abc import Callable
 from enum import IntEnum
+from threading import Thread
 from typing import Any
 
 import numpy as np
@@ -87,6 +89,28 @@ class Result(dict[str, Any]):
         indent = "\n" + " " * (width + 2)
         lines = [f"{name:>{width}}: " + text.replace("\n", indent) for name, text in texts.items()]
         return "\n".join(lines) or "Result()"
+
+
+class LateResult(Result):
+    """The result of a run that Ctrl-C left in a long step. Reading a field waits for that step."""
+
+    def __init__(self, make: Callable[[], Result]) -> None:
+        super().__init__()
+        vars(self)["filling"] = Thread(target=lambda: self.update(make()), daemon=True)
+        self.filling.start()
+
+    def __missing__(self, name: str) -> Any:
+        return self._filled()[name]
+
+    def __repr__(self) -> str:
+        return repr(self._filled())
+
+    def __reduce__(self) -> tuple[type[Result], tuple[dict[str, Any]]]:
+        return Result, (dict(self._filled()),)
+
+    def _filled(self) -> Result:
+        self.filling.join()
+        return Result(self)
 
 
 def make_result(fields: dict[str, Any], outer: str | None, *, constrained: bool) -> Result:

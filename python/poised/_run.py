@@ -62,6 +62,8 @@ def read_problem(
         raise ValueError(f"x0 must have one dimension, but has the shape {start.shape}")
     if not isinstance(outer, str | None):
         raise TypeError(f"outer must be a name such as 'max' or 'l1', not {outer!r}")
+    if smooth is not None and outer is None:
+        raise TypeError("smooth is the f of f + h(c), so it needs outer")
     settings = read_options(method, options, start.size)
     lower, upper = read_bounds(bounds, start, least_squares=outer == "squares")
     linear, nonlinear = read_constraints(constraints, start.size)
@@ -78,8 +80,9 @@ def read_problem(
         gradient=gradient,
         nonlinear=nonlinear,
     )
-    box = lower.tolist(), upper.tolist()
-    return Problem(start.tolist(), box[0], box[1], linear, outer, black_box, settings)
+    return Problem(
+        start.tolist(), lower.tolist(), upper.tolist(), linear, outer, black_box, settings
+    )
 
 
 def warn(message: str) -> None:

@@ -1,6 +1,5 @@
-import pytest
-
 import poised
+import pytest
 
 
 @pytest.fixture(params=poised.METHODS)

@@ -1,6 +1,12 @@
 """Problems and probes that the tests share. They are importable, so that workers can load them."""
 
+import os
+import signal
+from contextlib import suppress
+
 import numpy as np
+
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 
 
 def rosenbrock(x):
@@ -22,6 +28,10 @@ def bowl_gradient(x):
 
 def squared_norm(x):
     return x @ x
+
+
+# With the start known, the first round is the first sample, so it is full.
+ROUND_OF_THREE = {"x0": [0, 0, 0], "batch": 3, "warm_start": [([0, 0, 0], 12)]}
 
 
 class Logged:
@@ -53,3 +63,18 @@ def raising(error, fun, at_call):
 
     logged = Logged(guarded)
     return logged
+
+
+def die_once(x, marker):
+    """`bowl`, but the first worker to come near its minimum is killed."""
+    if bowl(x) < 5:
+        with suppress(FileExistsError), open(marker, "x"):
+            os.kill(os.getpid(), KILL)
+    return bowl(x)
+
+
+def die_at(x, point):
+    """`bowl`, but every worker that is given this point is killed."""
+    if np.array_equal(x, point):
+        os.kill(os.getpid(), KILL)
+    return bowl(x)

@@ -9,6 +9,7 @@ mod outcome;
 mod problem;
 mod run;
 mod values;
+mod worker;
 
 use pyo3::prelude::*;
 

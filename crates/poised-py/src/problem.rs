@@ -1,5 +1,6 @@
 //! From the arguments, once Python has put them into one form, to a [`Solver`].
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use poised::{Error, Evaluation, Objective, Outer, Settings, Solver};
@@ -25,6 +26,7 @@ struct Options {
     seed: Option<u64>,
     feasibility_tol: Option<f64>,
     batch: Option<usize>,
+    journal: Option<PathBuf>,
 }
 
 impl Options {
@@ -61,6 +63,16 @@ pub(crate) struct Problem<'py> {
 }
 
 impl<'py> Problem<'py> {
+    /// Whether one step of the solver can take a good part of a second.
+    pub(crate) fn is_large(&self) -> bool {
+        self.x0.len().max(self.linear.len()) >= 500
+    }
+
+    /// Whether the solver may have much to do before it asks for a point.
+    pub(crate) fn starts_slowly(&self) -> bool {
+        self.is_large() || self.settings.journal.is_some()
+    }
+
     /// The evaluations of the warm start, one at a time.
     pub(crate) fn known(
         &self,

@@ -1,6 +1,6 @@
 //! One run, driven by Python or by the loop here.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use numpy::PyArray1;
 use poised::{Error, Evaluation, Optimizer};
@@ -13,12 +13,14 @@ use crate::error::exception;
 use crate::outcome;
 use crate::problem::Problem;
 use crate::values::Values;
+use crate::worker::{Worker, lock};
 
 /// An [`Optimizer`] that computes without the GIL.
 #[pyclass(frozen, module = "poised._core")]
 pub(crate) struct Run {
     /// Gone once the run is finished.
-    optimizer: Mutex<Option<Optimizer>>,
+    optimizer: Arc<Mutex<Option<Optimizer>>>,
+    worker: Worker,
     /// How many values each nonlinear constraint has. A history needs them to serve as a warm start.
     sizes: OnceLock<Vec<usize>>,
 }
@@ -27,16 +29,24 @@ pub(crate) struct Run {
 impl Run {
     #[new]
     fn new(py: Python<'_>, problem: Problem<'_>) -> PyResult<Self> {
-        let mut run = Self { optimizer: Mutex::new(None), sizes: OnceLock::new() };
+        let worker = Worker::new(problem.is_large());
+        let run = Self { optimizer: Arc::default(), worker, sizes: OnceLock::new() };
         let known = problem.known()?.map(|pair| {
             pair.map(|(x, values)| {
                 run.note_sizes(sizes_of(&values));
                 (x, values.into())
             })
         });
+        let starter = Worker::new(problem.starts_slowly());
         let solver = problem.builder(known.collect::<PyResult<_>>()?)?;
-        run.optimizer = Mutex::new(Some(py.detach(|| solver().optimizer()).map_err(exception)?));
+        let optimizer = starter.compute(py, || solver().optimizer())?.map_err(exception)?;
+        *lock(&run.optimizer) = Some(optimizer);
         Ok(run)
+    }
+
+    /// Whether the solver is still in a step that Ctrl-C left behind, for which other calls would wait.
+    fn is_busy(&self) -> bool {
+        self.worker.is_busy()
     }
 
     fn is_done(&self, py: Python<'_>) -> PyResult<bool> {
@@ -51,7 +61,7 @@ impl Run {
     fn tell(&self, py: Python<'_>, results: Vec<(Vec<f64>, Values)>) -> PyResult<()> {
         let sizes = results.iter().find_map(|(_, values)| sizes_of(values));
         let results = results.into_iter().map(|(x, values)| (x, Evaluation::from(values)));
-        self.with(py, |optimizer| optimizer.tell_all(results))?;
+        self.step(py, |optimizer| optimizer.tell_all(results))?;
         self.note_sizes(sizes);
         Ok(())
     }
@@ -63,22 +73,24 @@ impl Run {
         black_box: BlackBox<'_>,
         callback: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<()> {
-        let mut x = Vec::new();
-        let mut more = self.with(py, |optimizer| Ok(copy_next_point(optimizer, &mut x)))?;
-        while more {
+        let next_point = |optimizer: &Optimizer| optimizer.next_point().map(<[f64]>::to_vec);
+        let mut next = self.with(py, |optimizer| Ok(next_point(optimizer)))?;
+        while let Some(x) = next {
             // A function written in C would never let Ctrl-C through.
             py.check_signals()?;
             let values = black_box.evaluate(&x)?;
             let sizes = sizes_of(&values);
             let round_ended;
-            (round_ended, more) = self.with(py, |optimizer| {
+            (round_ended, next) = self.step(py, move |optimizer| {
                 let round = optimizer.rounds();
                 optimizer.tell(&x, Evaluation::from(values))?;
-                Ok((optimizer.rounds() > round, copy_next_point(optimizer, &mut x)))
+                Ok((optimizer.rounds() > round, next_point(optimizer)))
             })?;
             self.note_sizes(sizes);
-            if let Some(callback) = callback.filter(|_| round_ended) {
-                more &= !self.report(callback)?;
+            if let Some(callback) = callback.filter(|_| round_ended)
+                && self.report(callback)?
+            {
+                break;
             }
         }
         Ok(())
@@ -104,8 +116,8 @@ impl Run {
     /// Stops the run if it has not ended, and trades the optimizer for its result.
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let outcome = py.detach(|| {
-            let mut optimizer =
-                self.optimizer.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+            self.worker.wait();
+            let mut optimizer = lock(&self.optimizer).take()?;
             optimizer.stop();
             Some(optimizer.into_outcome())
         });
@@ -120,11 +132,19 @@ impl Run {
         py: Python<'_>,
         work: impl FnOnce(&mut Optimizer) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        py.detach(|| {
-            self.optimizer.lock().unwrap_or_else(PoisonError::into_inner).as_mut().map(work)
-        })
-        .ok_or_else(finished)?
-        .map_err(exception)
+        let answer = py.detach(|| lock(&self.optimizer).as_mut().map(work));
+        answer.ok_or_else(finished)?.map_err(exception)
+    }
+
+    /// Like [`with`](Self::with), for work in which the solver computes.
+    fn step<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut Optimizer) -> Result<T, Error> + Send + 'static,
+    ) -> PyResult<T> {
+        let optimizer = Arc::clone(&self.optimizer);
+        let answer = self.worker.compute(py, move || lock(&optimizer).as_mut().map(work))?;
+        answer.ok_or_else(finished)?.map_err(exception)
     }
 
     fn note_sizes(&self, sizes: Option<Vec<usize>>) {
@@ -136,10 +156,6 @@ impl Run {
 
 fn sizes_of(values: &Values) -> Option<Vec<usize>> {
     (!values.has_failed()).then(|| values.constraints.iter().map(Vec::len).collect())
-}
-
-fn copy_next_point(optimizer: &Optimizer, x: &mut Vec<f64>) -> bool {
-    optimizer.next_point().map(|point| point.clone_into(x)).is_some()
 }
 
 fn finished() -> PyErr {
