@@ -10,8 +10,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import poised
 from numpy.typing import NDArray
+
+import poised
 
 Array = NDArray[np.float64]
 X0 = [0.3]

@@ -1,5 +1,6 @@
 """Evaluates the points of each round on a `concurrent.futures` executor."""
 
+import concurrent.futures
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
 from typing import Any
@@ -27,6 +28,12 @@ def drive(run: _core.Run, black_box: BlackBox, executor: Any, callback: Reporter
             f"the executor broke: {error} The finished evaluations are in this error's "
             "poised_result; pass that as warm_start, with a new executor, to go on."
         ) from error
+
+
+def fork_workers(executor: object) -> None:
+    """A worker forked once the journal is open would hold its lock, even past this process."""
+    if isinstance(executor, concurrent.futures.ProcessPoolExecutor):
+        executor.submit(int)
 
 
 def _evaluate_round(run: _core.Run, black_box: BlackBox, executor: Executor) -> None:

@@ -146,7 +146,9 @@ def _solve(problem: Problem, callback: Callable[..., Any] | None) -> Result:
     reporter, executor = read_callback(callback), problem.settings.executor
     if executor is not None and problem.settings.batch is None:
         warn("the executor gets one point at a time; set batch to its number of workers")
-    run = _core.Run(problem)
+    if problem.settings.journal is not None:
+        _executor.fork_workers(executor)
+    run = problem.start()
     try:
         if executor is None:
             run.drive(problem.black_box, reporter)

@@ -63,7 +63,7 @@ class Optimizer:
         if self._problem.settings.executor is not None:
             raise TypeError("executor: an Optimizer leaves the evaluations to its caller")
         self._lock = threading.RLock()
-        self._run = _core.Run(self._problem)
+        self._run = self._problem.start()
         self._result: Result | None = None
         self._finish_if_done()
 

@@ -3,12 +3,13 @@
 import inspect
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import FrameType
 from typing import Any
 
 import numpy as np
 
+from poised import _core
 from poised._arrays import reals
 from poised._black_box import BlackBox, Function, function
 from poised._bounds import BoundsLike, read_bounds
@@ -30,6 +31,7 @@ class Problem:
     outer: str | None
     black_box: BlackBox
     settings: Settings
+    _warned: set[str] = field(default_factory=set)
 
     @property
     def known(self) -> Iterator[tuple[list[float], Any]]:
@@ -38,11 +40,27 @@ class Problem:
     def result(self, fields: dict[str, Any]) -> Result:
         return make_result(fields, self.outer, constrained=bool(self.black_box.nonlinear))
 
+    def start(self) -> _core.Run:
+        """Warnings about earlier evaluations come now, while there is time to heed them."""
+        run = _core.Run(self)
+        if self.settings.journal is not None or self.settings.warm_start is not None:
+            try:
+                self._warn_once(run.outcome()["warnings"])
+            except Warning:  # made an error, whose traceback would keep the journal locked
+                run.finish()
+                raise
+        return run
+
     def announce(self, result: Result) -> None:
-        for message in result.warnings:
-            warn(message)
+        self._warn_once(result.warnings)
         if self.settings.disp:
             print(result)
+
+    def _warn_once(self, messages: list[str]) -> None:
+        for message in messages:
+            if message not in self._warned:
+                self._warned.add(message)
+                warn(message)
 
 
 def read_problem(

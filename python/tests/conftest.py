@@ -1,5 +1,6 @@
-import poised
 import pytest
+
+import poised
 
 
 @pytest.fixture(params=poised.METHODS)

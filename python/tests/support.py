@@ -78,3 +78,15 @@ def die_at(x, point):
     if np.array_equal(x, point):
         os.kill(os.getpid(), KILL)
     return bowl(x)
+
+
+def die_at_call(x, number, calls):
+    """`rosenbrock`, but the call of that number kills the process."""
+    calls.append(x)
+    if len(calls) == number:
+        os.kill(os.getpid(), KILL)
+    return rosenbrock(x)
+
+
+def open_files():
+    return [os.path.realpath(entry) for entry in os.scandir("/proc/self/fd")]

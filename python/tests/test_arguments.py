@@ -5,11 +5,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import poised
 import pytest
 from numpy.testing import assert_allclose
-from poised import Evaluation, Status
 from support import Logged, bowl, bowl_gradient, rosenbrock, rosenbrock_residuals
+
+import poised
+from poised import Evaluation, Status
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 import numpy as np
-import poised
 import pytest
 import scipy.optimize
 from numpy.testing import assert_allclose
+
+import poised
 
 FAR = 50.0
 

@@ -1,11 +1,12 @@
 import numpy as np
-import poised
 import pytest
 import scipy.optimize as so
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
-from poised import Evaluation, NonlinearConstraint
 from support import Logged, squared_norm
+
+import poised
+from poised import Evaluation, NonlinearConstraint
 
 
 def distance(x):

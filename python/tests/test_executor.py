@@ -8,12 +8,13 @@ from types import SimpleNamespace
 
 import dask
 import numpy as np
-import poised
 import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
-from poised import NonlinearConstraint, Status
 from support import ROUND_OF_THREE, bowl, die_at, die_once, rosenbrock_residuals, squared_norm
+
+import poised
+from poised import NonlinearConstraint, Status
 
 
 def processes():

@@ -7,11 +7,12 @@ import sys
 import threading
 
 import numpy as np
-import poised
 import pytest
 from numpy.testing import assert_array_equal
-from poised import Status
 from support import Logged, bowl, raising, rosenbrock, rosenbrock_residuals
+
+import poised
+from poised import Status
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,12 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import poised
 import pytest
 from numpy.testing import assert_array_equal
-from poised import Evaluation, NonlinearConstraint, Optimizer, Status
 from support import ROUND_OF_THREE, Logged, bowl, bowl_gradient, rosenbrock_residuals, squared_norm
+
+import poised
+from poised import Evaluation, NonlinearConstraint, Optimizer, Status
 
 PROBLEMS = [
     (bowl, {"bounds": (0, 2)}),

@@ -4,11 +4,12 @@ import copy
 import pickle
 
 import numpy as np
-import poised
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from poised import Evaluation, NonlinearConstraint, Status
 from support import Logged, bowl, rosenbrock, rosenbrock_residuals, squared_norm
+
+import poised
+from poised import Evaluation, NonlinearConstraint, Status
 
 
 def patchy(x):

@@ -4,12 +4,13 @@ import subprocess
 import sys
 
 import numpy as np
-import poised
 import pytest
 import scipy.optimize as so
 from numpy.testing import assert_allclose
-from poised import Status
 from support import Logged, bowl, bowl_gradient, rosenbrock
+
+import poised
+from poised import Status
 
 
 @pytest.mark.parametrize(

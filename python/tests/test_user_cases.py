@@ -6,11 +6,12 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import poised
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from poised import LinearConstraint, NonlinearConstraint, Status
 from support import Logged, raising, rosenbrock, rosenbrock_residuals, squared_norm
+
+import poised
+from poised import LinearConstraint, NonlinearConstraint, Status
 
 
 def test_never_steps_past_a_bound(solve):

@@ -87,6 +87,7 @@ impl<'py> Problem<'py> {
     ) -> PyResult<impl FnOnce() -> Solver<'static> + Send + use<>> {
         let Self { x0, lower, upper, linear, outer, black_box, settings, .. } = self;
         let objective = objective(outer.as_deref())?;
+        let journal = settings.journal.clone();
         let settings = settings.into_settings().map_err(exception)?;
         let gradient = black_box.gradient;
         let nonlinear: Vec<_> = black_box.nonlinear.into_iter().map(|group| group.limits).collect();
@@ -96,6 +97,9 @@ impl<'py> Problem<'py> {
                 .objective(objective)
                 .gradient(gradient)
                 .settings(settings);
+            if let Some(path) = journal {
+                solver = solver.journal(path);
+            }
             for (row, lower, upper) in linear {
                 solver = solver.linear_constraint(row, lower..=upper);
             }

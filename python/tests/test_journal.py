@@ -1,0 +1,87 @@
+import multiprocessing
+import subprocess
+import sys
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import pytest
+from support import Logged, bowl, open_files, raising, rosenbrock
+
+import poised
+
+X0 = [-1.2, 1]
+
+
+@pytest.fixture
+def journal(tmp_path):
+    return tmp_path / "läuft.jsonl"
+
+
+def assert_resumes(journal, finished):
+    fun = Logged(rosenbrock)
+    result = poised.minimize(fun, X0, journal=journal)
+    assert result.history == poised.minimize(rosenbrock, X0).history
+    assert len(fun) == result.nfev - finished
+
+
+def test_a_larger_budget_continues_the_run(journal):
+    poised.minimize(rosenbrock, X0, journal=str(journal), max_evals=20)
+    assert_resumes(journal, finished=20)
+
+
+def test_an_exception_that_is_kept_does_not_keep_the_lock(journal):
+    with pytest.raises(KeyboardInterrupt) as caught:
+        poised.minimize(raising(KeyboardInterrupt, rosenbrock, at_call=9), X0, journal=journal)
+    assert_resumes(journal, finished=caught.value.poised_result.nfev)
+
+
+def test_a_killed_process_loses_nothing(journal):
+    arguments = f"support.die_at_call, {X0}, (15, []), journal={str(journal)!r}"
+    script = f"import poised, support; poised.minimize({arguments})"
+    killed = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent, timeout=120)
+    assert killed.returncode not in (0, 1)
+    assert_resumes(journal, finished=14)
+
+
+def test_a_torn_line_gets_one_warning_before_the_first_evaluation(journal):
+    poised.minimize(rosenbrock, X0, journal=journal, max_evals=20)
+    journal.write_bytes(journal.read_bytes()[:-9])
+    with pytest.raises(RuntimeWarning), warnings.catch_warnings():
+        warnings.simplefilter("error")
+        poised.minimize(pytest.fail, X0, journal=journal)
+    journal.write_bytes(journal.read_bytes()[:-9])
+    with pytest.warns(RuntimeWarning) as caught:
+        assert_resumes(journal, finished=18)
+    assert len(caught) == 1
+
+
+def test_another_problems_journal_is_refused_and_untouched(journal):
+    poised.minimize(rosenbrock, X0, journal=journal, max_evals=5)
+    before = journal.read_bytes()
+    with pytest.raises(ValueError, match="another problem"):
+        poised.minimize(rosenbrock, [0, 0, 0], journal=journal)
+    assert journal.read_bytes() == before
+
+
+def test_a_path_that_cannot_be_written_is_an_os_error(journal):
+    journal.touch()
+    with pytest.raises(OSError, match="journal"):
+        poised.minimize(pytest.fail, X0, journal=journal / "within a file")
+
+
+def test_an_optimizer_holds_its_journal_until_it_stops(journal):
+    optimizer = poised.Optimizer(X0, journal=journal)
+    x = optimizer.ask()[0]
+    optimizer.tell(x, rosenbrock(x))
+    with pytest.raises(ValueError, match="in use"):
+        poised.Optimizer(X0, journal=journal)
+    optimizer.stop()
+    assert_resumes(journal, finished=1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")
+def test_forked_workers_do_not_hold_the_journal(journal):
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork")) as pool:
+        poised.minimize(bowl, X0, journal=journal, batch=2, executor=pool, max_evals=6)
+        assert str(journal) not in pool.submit(open_files).result()
