@@ -1,0 +1,52 @@
+//! Drains one of a program's streams, so that it never blocks on a full pipe.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read, Write};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::thread;
+use std::time::Instant;
+
+/// At least this many of the last bytes are kept, and at most twice as many.
+const KEPT: usize = 32 << 20;
+
+pub(super) struct Capture {
+    bytes: Arc<Mutex<Vec<u8>>>,
+    /// Disconnects at the stream's end.
+    open: mpsc::Receiver<()>,
+}
+
+impl Capture {
+    pub(super) fn start(stream: Option<impl Read + Send + 'static>, mut log: Option<File>) -> Self {
+        let (sender, open) = mpsc::channel();
+        let capture = Self { bytes: Arc::default(), open };
+        let (Some(mut stream), bytes) = (stream, capture.bytes.clone()) else { return capture };
+        thread::spawn(move || {
+            let (_sender, mut buffer) = (sender, vec![0; 1 << 16]);
+            loop {
+                let chunk = match stream.read(&mut buffer) {
+                    Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                    Ok(0) | Err(_) => return,
+                    Ok(count) => &buffer[..count],
+                };
+                // A full disk costs the log, but not the evaluation.
+                log.take_if(|log| log.write_all(chunk).is_err());
+                keep(&mut bytes.lock().unwrap_or_else(PoisonError::into_inner), chunk);
+            }
+        });
+        capture
+    }
+
+    /// What has come by the stream's end or the deadline: a process left in the background may hold it open.
+    pub(super) fn finish(self, deadline: Instant) -> Vec<u8> {
+        let _ = self.open.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+        std::mem::take(&mut self.bytes.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+fn keep(bytes: &mut Vec<u8>, chunk: &[u8]) {
+    bytes.extend_from_slice(chunk);
+    if bytes.len() > 2 * KEPT {
+        // The first four bytes show the encoding. The last of the cut line is spoilt, lest it be read.
+        bytes.splice(4..KEPT, *b"????");
+    }
+}
