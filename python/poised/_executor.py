@@ -13,6 +13,10 @@ from poised._evaluation import Evaluation
 
 # Waits are cut short this often, to notice Ctrl-C on Windows and a future that was cancelled.
 _POLL_SECONDS = 0.1
+_WAY_OUT = (
+    "The finished evaluations are in this error's poised_result. To go on with a new executor, "
+    "pass that as warm_start, or name the same journal."
+)
 
 
 def drive(run: _core.Run, black_box: BlackBox, executor: Any, callback: Reporter | None) -> None:
@@ -24,10 +28,8 @@ def drive(run: _core.Run, black_box: BlackBox, executor: Any, callback: Reporter
             if callback and run.report(callback):
                 return
     except BrokenExecutor as error:
-        raise type(error)(
-            f"the executor broke: {error} The finished evaluations are in this error's "
-            "poised_result; pass that as warm_start, with a new executor, to go on."
-        ) from error
+        error.__notes__ = [*getattr(error, "__notes__", ()), _WAY_OUT]
+        raise
 
 
 def fork_workers(executor: object) -> None:
@@ -60,7 +62,7 @@ def evaluate(black_box: BlackBox, x: list[float], _ticket: str) -> Any:
 
 def _tell(run: _core.Run, black_box: BlackBox, x: list[float], future: Future[Any]) -> None:
     if future.cancelled():
-        raise BrokenExecutor("An evaluation was cancelled.")
+        raise BrokenExecutor("the executor cancelled an evaluation")
     # Dask tries a task again when its worker dies, and gives up with this.
     if type(future.exception()).__name__ == "KilledWorker":
         values = _core.complete(black_box, x, Evaluation.failed("it killed its workers"))

@@ -119,6 +119,11 @@ def test_a_broken_pool_loses_nothing(tmp_path):
     assert len(np.unique(result.history.x, axis=0)) == saved.nfev + result.nfev
 
 
+def test_dask_takes_closures_and_callable_args(client):
+    result = poised.minimize(lambda x, fun: fun(x), [0, 0], (bowl,), batch=2, executor=client)
+    assert result.history == poised.minimize(bowl, [0, 0], batch=2).history
+
+
 def test_dask_tries_again_when_a_worker_is_killed(client, tmp_path):
     marker = tmp_path / "died"
     result = poised.minimize(die_once, [0, 0], marker, batch=2, executor=client)

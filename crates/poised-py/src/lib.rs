@@ -11,7 +11,15 @@ mod run;
 mod values;
 mod worker;
 
+use std::ffi::OsString;
+
 use pyo3::prelude::*;
+
+/// Runs the `poised` command, and gives its exit code.
+#[pyfunction]
+fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| poised_cli::run(arguments))
+}
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -21,6 +29,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("UnsupportedError", module.py().get_type::<error::UnsupportedError>())?;
     module.add_class::<run::Run>()?;
     module.add_class::<outcome::Outputs>()?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(black_box::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(black_box::complete, module)?)
 }
