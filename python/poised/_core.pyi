@@ -6,6 +6,17 @@ from poised._black_box import BlackBox
 from poised._callback import Reporter
 from poised._run import Problem
 
+__all__ = [
+    "METHODS",
+    "VERSION",
+    "Outputs",
+    "Run",
+    "UnsupportedError",
+    "command",
+    "complete",
+    "evaluate",
+]
+
 _Values: TypeAlias = dict[str, Any]
 
 METHODS: tuple[str, ...]

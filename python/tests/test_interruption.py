@@ -54,21 +54,38 @@ def test_an_output_that_changes_length_keeps_the_best_point():
     assert_array_equal(caught.value.poised_result.x, min(fun.points[:4], key=rosenbrock))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_stops_a_run_that_executes_no_python():
+@pytest.fixture
+def press_ctrl_c():
+    """Sends the signal after a delay, unless the test is over by then."""
+    if sys.platform == "win32":
+        pytest.skip("needs POSIX signals")
+    timers = []
+
+    def press(delay):
+        timers.append(threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)))
+        timers[-1].start()
+
+    # A shell starts its background jobs with this signal ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield press
+    for timer in timers:
+        timer.cancel()
+    signal.signal(signal.SIGINT, handler)
+
+
+def test_ctrl_c_stops_a_run_that_executes_no_python(press_ctrl_c):
     # Should the signal be missed, this run ends by its time limit, with that status.
     endless = {"noisy": True, "max_evals": np.inf, "max_time": 60}
-    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    press_ctrl_c(0.3)
     with pytest.raises(KeyboardInterrupt) as caught:
-        poised.minimize(max, np.ones(200), **endless)
+        poised.minimize(max, np.ones(400), **endless)
     assert caught.value.poised_result.status == Status.STOPPED
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_within_a_long_step_loses_no_evaluation():
+def test_ctrl_c_within_a_long_step_loses_no_evaluation(press_ctrl_c):
     def interrupt_the_first_step(x):
         if len(fun) == len(x) + 1:
-            threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGINT)).start()
+            press_ctrl_c(0.01)
         return rosenbrock(x)
 
     fun = Logged(interrupt_the_first_step)
