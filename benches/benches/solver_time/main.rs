@@ -58,7 +58,12 @@ fn measure(criterion: &mut Criterion, (name, run): (&str, Run), n: usize) -> Tim
     timing
 }
 
-fn print_table(title: &str, names: &[&str], rows: &[Vec<Timing>], cell: impl Fn(&[Timing], usize) -> String) {
+fn print_table(
+    title: &str,
+    names: &[&str],
+    rows: &[Vec<Timing>],
+    cell: impl Fn(&[Timing], usize) -> String,
+) {
     println!("\n{title}\n\n| n | {} |\n|{}", names.join(" | "), " ---: |".repeat(names.len() + 1));
     for (n, row) in SIZES.iter().zip(rows) {
         let cells: Vec<String> = (0..names.len()).map(|column| cell(row, column)).collect();
@@ -70,8 +75,10 @@ fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     let solvers = [&PRESETS[..], &PEERS[..]].concat();
     // `cargo test` runs a benchmark without `--bench`, to see that it works.
-    let sizes = if std::env::args().any(|argument| argument == "--bench") { SIZES.len() } else { 2 };
-    let row = |&n: &usize| solvers.iter().map(|solver| measure(&mut criterion, *solver, n)).collect();
+    let sizes =
+        if std::env::args().any(|argument| argument == "--bench") { SIZES.len() } else { 2 };
+    let row =
+        |&n: &usize| solvers.iter().map(|solver| measure(&mut criterion, *solver, n)).collect();
     let rows: Vec<Vec<Timing>> = SIZES[..sizes].iter().map(row).collect();
     criterion.final_summary();
 

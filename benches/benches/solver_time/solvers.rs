@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::convert::Infallible;
 use std::hint::black_box;
 
-use basin::{BoxBounds, ConstraintDescription, ConstraintSet, EvaluationKind, Executor, PointState};
+use basin::{
+    BoxBounds, ConstraintDescription, ConstraintSet, EvaluationKind, Executor, PointState,
+};
 use poised::{Method, Solver};
 
 const INITIAL_RADIUS: f64 = 0.3;
@@ -68,13 +70,15 @@ fn preset(problem: &Rosenbrock, method: Method) {
 
 fn bobyqa_crate(problem: &Rosenbrock) {
     let (mut x, mut config) = (problem.start.clone(), bobyqa::Config::new(problem.start.len()));
-    (config.rho_begin, config.rho_end, config.max_fun) = (INITIAL_RADIUS, FINAL_RADIUS, problem.budget);
+    (config.rho_begin, config.rho_end, config.max_fun) =
+        (INITIAL_RADIUS, FINAL_RADIUS, problem.budget);
     let mut solver = bobyqa::Bobyqa::new(x.len(), config).unwrap();
     black_box(solver.minimize(|x| problem.value(x), &mut x, &problem.lower, &problem.upper));
 }
 
 fn basin_newuoa(problem: &Rosenbrock) {
-    let solver = basin::Newuoa::new().with_initial_radius(INITIAL_RADIUS).with_final_radius(FINAL_RADIUS);
+    let solver =
+        basin::Newuoa::new().with_initial_radius(INITIAL_RADIUS).with_final_radius(FINAL_RADIUS);
     Executor::new(Unbounded(problem), solver, PointState::new(problem.start.clone()))
         .max_iter(u64::MAX)
         .max_evaluations(EvaluationKind::Cost, problem.budget as u64)
@@ -83,7 +87,8 @@ fn basin_newuoa(problem: &Rosenbrock) {
 }
 
 fn basin_bobyqa(problem: &Rosenbrock) {
-    let solver = basin::Bobyqa::new().with_initial_radius(INITIAL_RADIUS).with_final_radius(FINAL_RADIUS);
+    let solver =
+        basin::Bobyqa::new().with_initial_radius(INITIAL_RADIUS).with_final_radius(FINAL_RADIUS);
     Executor::new(problem, solver, PointState::new(problem.start.clone()))
         .max_iter(u64::MAX)
         .max_evaluations(EvaluationKind::Cost, problem.budget as u64)

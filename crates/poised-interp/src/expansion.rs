@@ -20,7 +20,7 @@ impl Expansion {
     /// Must follow each change to the set or its center.
     pub(crate) fn prepare(&mut self, interpolation: &Interpolation) {
         let local = &interpolation.local;
-        vector::reset(&mut self.dots, local.rows());
+        self.dots.resize(local.rows(), 0.0);
         local.mul_vec(local.row(interpolation.center()), &mut self.dots);
     }
 
@@ -94,8 +94,11 @@ impl Expansion {
 
     /// Leaves the features' curvature along each axis in `along_axes`, and returns that of the trace.
     fn weigh_features(&mut self, interpolation: &Interpolation, weights: &[f64]) -> Option<f64> {
+        if !interpolation.frame.kernel.has_features() {
+            return None;
+        }
         let (diagonal_scale, trace_scale) = interpolation.frame.feature_scales();
-        vector::reset(&mut self.feature_weights, interpolation.features.cols());
+        self.feature_weights.resize(interpolation.features.cols(), 0.0);
         interpolation.features.mul_transposed_vec(weights, &mut self.feature_weights);
         let (trace, squares) = self.feature_weights.split_last()?;
         vector::collect(
@@ -114,8 +117,10 @@ pub(crate) fn add_weighted_squares(
     weights: &[f64],
     work: &mut Matrix,
 ) {
-    work.assign(rows.view());
-    weights.iter().enumerate().for_each(|(j, weight)| vector::scale(work.row_mut(j), *weight));
+    work.reshape(rows.rows(), rows.cols());
+    for (j, (row, weight)) in rows.iter_rows().zip(weights).enumerate() {
+        work.row_mut(j).iter_mut().zip(row).for_each(|(scaled, entry)| *scaled = weight * entry);
+    }
     ViewMut::new(sum, rows.cols(), rows.cols()).add_symmetric_product(
         factor,
         rows.view().t(),

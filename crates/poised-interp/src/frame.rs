@@ -60,8 +60,8 @@ impl Frame {
             point.iter().zip(&self.origin).map(|(y, origin)| (y - origin) / self.unit),
         );
         self.metric.to_step(&self.offset, z);
-        let (diagonal_scale, trace_scale) = self.feature_scales();
         let Some((trace, squares)) = features.split_last_mut() else { return };
+        let (diagonal_scale, trace_scale) = self.feature_scales();
         *trace = trace_scale * vector::dot(z, z);
         if self.axes.rows() == 0 {
             squares.copy_from_slice(z);

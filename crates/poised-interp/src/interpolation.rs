@@ -25,6 +25,8 @@ pub struct Interpolation {
     proposal: Proposal,
     kernel_matrix: Matrix,
     tail_matrix: Matrix,
+    /// The transposes of `local` and `features`, which make their products faster.
+    transposes: [Matrix; 2],
 }
 
 #[derive(Clone, Debug, Default)]
@@ -62,6 +64,7 @@ impl Interpolation {
             proposal: Proposal::default(),
             kernel_matrix: Matrix::default(),
             tail_matrix: Matrix::default(),
+            transposes: Default::default(),
         })
     }
 
@@ -127,24 +130,16 @@ impl Interpolation {
         self.invalidate();
         self.epoch += 1;
         self.frame.freeze(self.set.points().row(self.center), radius, metric, kernel);
-        self.local.reset(p, n);
-        self.features.reset(p, self.frame.feature_count());
-        self.tail_matrix.reset(p, n + 1);
+        self.local.reshape(p, n);
+        self.features.reshape(p, self.frame.feature_count());
+        self.tail_matrix.reshape(p, n + 1);
         for (j, point) in self.set.points().iter_rows().enumerate() {
             self.frame.locate(point, self.local.row_mut(j), self.features.row_mut(j));
             self.tail_matrix[(j, 0)] = 1.0;
             self.tail_matrix.row_mut(j)[1..].copy_from_slice(self.local.row(j));
         }
-        let (matrix, local, features) =
-            (&mut self.kernel_matrix, self.local.view(), self.features.view());
-        matrix.reset(p, p);
-        matrix.view_mut().add_symmetric_product(1.0, local, local.t());
-        matrix.as_mut_slice().iter_mut().for_each(|entry| *entry = kernel.of_dot(*entry));
-        if kernel.has_features() {
-            matrix.view_mut().add_symmetric_product(1.0, features, features.t());
-        }
-        (0..p).for_each(|j| matrix[(j, j)] += kernel.ridge);
-        self.system.factorize(matrix.view(), self.tail_matrix.view(), self.capacity)?;
+        self.fill_kernel_matrix();
+        self.system.factorize(self.kernel_matrix.view(), self.tail_matrix.view(), self.capacity)?;
         self.factorized = true;
         Ok(())
     }
@@ -155,19 +150,19 @@ impl Interpolation {
     /// If the set is not factorized, or the point has the wrong length or is not finite.
     pub fn propose(&mut self, point: &[f64]) -> Result<&[f64], InterpError> {
         self.check_factorized()?;
-        self.set.check_point(point)?;
         let (new, kernel) = (&mut self.proposal, self.frame.kernel);
-        if new.point != point {
+        if point.is_empty() || new.point != point {
+            self.set.check_point(point)?;
             new.point.clear();
             new.tail.resize(point.len() + 1, 1.0);
-            vector::reset(&mut new.features, self.frame.feature_count());
+            new.features.resize(self.frame.feature_count(), 0.0);
             self.frame.locate(point, &mut new.tail[1..], &mut new.features);
             let z = &new.tail[1..];
-            vector::reset(&mut new.kernel, self.set.len());
+            new.kernel.resize(self.set.len(), 0.0);
             self.local.mul_vec(z, &mut new.kernel);
             new.kernel.iter_mut().for_each(|entry| *entry = kernel.of_dot(*entry));
             if kernel.has_features() {
-                vector::reset(&mut new.feature_kernel, self.set.len());
+                new.feature_kernel.resize(self.set.len(), 0.0);
                 self.features.mul_vec(&new.features, &mut new.feature_kernel);
                 vector::add_scaled(&mut new.kernel, 1.0, &new.feature_kernel);
             }
@@ -293,6 +288,35 @@ impl Interpolation {
         if self.factorized { Ok(()) } else { Err(InterpError::NotFactorized) }
     }
 
+    /// Fills the lower triangle in bands that stay in the cache, and mirrors it.
+    fn fill_kernel_matrix(&mut self) {
+        const BAND: usize = 48;
+        let (p, kernel, matrix) = (self.set.len(), self.frame.kernel, &mut self.kernel_matrix);
+        let (sources, transposes) = ([&self.local, &self.features], &mut self.transposes);
+        (0..2).for_each(|k| transposes[k].assign(sources[k].view().t()));
+        matrix.reset(p, p);
+        for first in (0..p).step_by(BAND) {
+            let end = p.min(first + BAND);
+            let add_dots = |matrix: &mut Matrix, k: usize| {
+                let depth = 0..sources[k].cols();
+                let band = sources[k].view().block(first..end, depth.clone());
+                let others = transposes[k].view().block(depth, 0..end);
+                matrix.view_mut().block(first..end, 0..end).add_product(1.0, band, others);
+            };
+            add_dots(matrix, 0);
+            for i in first..end {
+                matrix.row_mut(i)[..end]
+                    .iter_mut()
+                    .for_each(|entry| *entry = kernel.of_dot(*entry));
+                matrix[(i, i)] += kernel.ridge;
+            }
+            add_dots(matrix, 1);
+        }
+        if p > BAND {
+            matrix.view_mut().mirror_lower();
+        }
+    }
+
     fn store(&mut self, index: usize, point: &[f64], values: &[f64]) {
         self.set.store(index, point, values);
         self.proposal.point.clear();
@@ -303,7 +327,9 @@ impl Interpolation {
     }
 
     fn write_distances(&self, z: &[f64], distances: &mut Vec<f64>) {
-        let distance = |other| self.frame.unit * vector::squared_distance(other, z).sqrt();
-        vector::collect(distances, self.local.iter_rows().map(distance));
+        distances.resize(self.local.rows(), 0.0);
+        self.local.squared_distances(z, distances);
+        let unit = self.frame.unit;
+        distances.iter_mut().for_each(|square| *square = unit * square.sqrt());
     }
 }

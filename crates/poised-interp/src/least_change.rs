@@ -113,7 +113,7 @@ impl LeastChange {
             self.local.row(j).iter().zip(&self.base).map(|(z, base)| unit * (z - base)),
         );
         let mut product = std::mem::take(&mut self.product);
-        vector::reset(&mut product, self.step.len());
+        product.resize(self.step.len(), 0.0);
         self.apply(&self.step, &mut product);
         self.product = product;
         self.value
@@ -130,7 +130,7 @@ impl LeastChange {
 
     /// Adds a multiple of the interpolant given by `coefficients` and `tail`.
     fn add_interpolant(&mut self, interpolation: &Interpolation, factor: f64) {
-        vector::reset(&mut self.product, self.gradient.len());
+        self.product.resize(self.gradient.len(), 0.0);
         self.expansion.gradient(interpolation, &self.coefficients, &self.tail, &mut self.product);
         vector::add_scaled(&mut self.gradient, factor, &self.product);
         vector::add_scaled(

@@ -1,6 +1,7 @@
 use std::ops::{Index, IndexMut};
 
-use crate::{LinalgError, View, ViewMut, simd, vector};
+use crate::simd::{Rows, by_width};
+use crate::{LinalgError, View, ViewMut, vector};
 
 /// A dense matrix of contiguous rows, which keeps its storage when it changes shape.
 ///
@@ -103,6 +104,13 @@ impl Matrix {
         (self.rows, self.cols) = (rows, cols);
     }
 
+    /// Takes this shape, with whatever entries its storage holds: for a matrix about to be overwritten.
+    #[inline]
+    pub fn reshape(&mut self, rows: usize, cols: usize) {
+        self.entries.resize(rows * cols, 0.0);
+        (self.rows, self.cols) = (rows, cols);
+    }
+
     /// Becomes the identity of order `n`.
     pub fn reset_identity(&mut self, n: usize) {
         self.reset(n, n);
@@ -122,12 +130,18 @@ impl Matrix {
 
     /// Becomes a copy of `source`.
     pub fn assign(&mut self, source: View<'_>) {
-        self.reset(source.rows(), source.cols());
+        self.reshape(source.rows(), source.cols());
         self.view_mut().copy_from(source);
     }
 
     /// Becomes `a b`.
     pub fn assign_product(&mut self, a: View<'_>, b: View<'_>) {
+        if a.rows() == 1
+            && let Some(row) = a.as_slice()
+        {
+            self.reshape(1, b.cols());
+            return b.t().mul_vec(row, &mut self.entries);
+        }
         self.reset(a.rows(), b.cols());
         self.view_mut().add_product(1.0, a, b);
     }
@@ -175,12 +189,16 @@ impl Matrix {
             weights.len() == self.rows && x.len() == self.cols && out.len() == self.cols,
             "the shapes of a product"
         );
-        if self.cols >= simd::WORTHWHILE {
-            return simd::add_weighted_gram_product(&self.entries, weights, x, out);
-        }
-        for (row, weight) in self.iter_rows().zip(weights) {
-            vector::add_scaled(out, weight * vector::dot(row, x), row);
-        }
+        let rows = Rows { entries: &self.entries, stride: self.cols };
+        by_width!(self.cols, add_gram(rows, weights, x, out), ());
+    }
+
+    /// `out[i] = ‖row i − x‖²`.
+    #[inline]
+    pub fn squared_distances(&self, x: &[f64], out: &mut [f64]) {
+        assert!(x.len() == self.cols && out.len() == self.rows, "the shapes of a difference");
+        let rows = Rows { entries: &self.entries, stride: self.cols };
+        by_width!(self.cols, squared_distances(rows, x, out), out.fill(0.0));
     }
 
     /// `self += factor · a bᵀ`.

@@ -1,33 +1,33 @@
 //! Kernels on slices. Two slices that meet must have the same length, which debug builds check.
 
-use crate::simd;
+use crate::simd::{self, WORTHWHILE, slices};
 
 /// `a · b`.
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     debug_assert_eq!(a.len(), b.len());
-    if a.len() < simd::WORTHWHILE {
-        a.iter().zip(b).map(|(a, b)| a * b).sum()
-    } else {
-        simd::dot(a, b)
-    }
+    if a.len() < WORTHWHILE { a.iter().zip(b).map(|(a, b)| a * b).sum() } else { slices::dot(a, b) }
 }
 
 /// `y += factor · x`.
 #[inline]
 pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     debug_assert_eq!(y.len(), x.len());
-    if y.len() < simd::WORTHWHILE {
+    if y.len() < WORTHWHILE {
         y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
     } else {
-        simd::add_scaled(y, factor, x);
+        slices::add_scaled(y, factor, x);
     }
 }
 
 /// `x *= factor`.
 #[inline]
 pub fn scale(x: &mut [f64], factor: f64) {
-    x.iter_mut().for_each(|x| *x *= factor);
+    if x.len() < WORTHWHILE {
+        x.iter_mut().for_each(|x| *x *= factor)
+    } else {
+        slices::scale(x, factor)
+    }
 }
 
 /// The Euclidean norm, without overflow or underflow in the squares.
@@ -35,8 +35,14 @@ pub fn scale(x: &mut [f64], factor: f64) {
 pub fn norm(x: &[f64]) -> f64 {
     let squares = dot(x, x);
     if (1e-280..1e280).contains(&squares) || squares.is_nan() {
-        return squares.sqrt();
+        squares.sqrt()
+    } else {
+        rescaled_norm(x)
     }
+}
+
+#[cold]
+fn rescaled_norm(x: &[f64]) -> f64 {
     let largest = max_abs(x);
     if largest == 0.0 || largest.is_infinite() {
         return largest;
@@ -48,35 +54,36 @@ pub fn norm(x: &[f64]) -> f64 {
 #[inline]
 pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     debug_assert_eq!(a.len(), b.len());
-    if a.len() < simd::WORTHWHILE {
+    if a.len() < WORTHWHILE {
         a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
     } else {
-        simd::squared_distance(a, b)
+        let mut square = [0.0];
+        simd::rows::squared_distances(simd::Rows { entries: a, stride: 0 }, b, &mut square);
+        square[0]
     }
 }
 
 /// The largest entry in size, passing over NaN; 0 for an empty slice.
 #[inline]
 pub fn max_abs(x: &[f64]) -> f64 {
+    if x.len() >= WORTHWHILE {
+        return slices::max_abs(x);
+    }
     x.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
 }
 
 /// The index of the first largest value, passing over NaN.
 #[inline]
 pub fn argmax(values: impl IntoIterator<Item = f64>) -> Option<usize> {
-    let mut best: Option<(usize, f64)> = None;
-    for (index, value) in values.into_iter().enumerate() {
-        if best.map_or(!value.is_nan(), |(_, largest)| value > largest) {
-            best = Some((index, value));
-        }
-    }
-    best.map(|(index, _)| index)
+    let mut values = values.into_iter().enumerate();
+    let first = values.find(|(_, value)| !value.is_nan())?;
+    Some(values.fold(first, |best, next| if next.1 > best.1 { next } else { best }).0)
 }
 
 /// Whether no entry is NaN or infinite.
 #[inline]
 pub fn all_finite(x: &[f64]) -> bool {
-    x.iter().fold(true, |finite, x| finite & x.is_finite())
+    if x.len() < WORTHWHILE { x.iter().all(|x| x.is_finite()) } else { slices::all_finite(x) }
 }
 
 /// Makes `scratch` hold `len` zeros, in the storage that it has.

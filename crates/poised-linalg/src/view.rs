@@ -6,7 +6,11 @@ use faer::linalg::matmul::{matmul, triangular};
 use faer::{Accum, MatMut, MatRef, Par};
 use triangular::BlockStructure::{Rectangular, TriangularLower};
 
-use crate::{simd, vector};
+use crate::simd::product::Strided;
+use crate::simd::{self, Rows, by_width};
+
+/// Up to this many multiplications, a product is not worth handing to faer.
+const SMALL_PRODUCT: usize = 60_000;
 
 /// A borrowed matrix, block or transpose. Its operations panic if the shapes do not match.
 #[derive(Clone, Copy, Debug)]
@@ -100,17 +104,40 @@ impl<'a> View<'a> {
     #[inline]
     pub fn mul_vec(self, x: &[f64], out: &mut [f64]) {
         assert!(x.len() == self.cols() && out.len() == self.rows(), "the shapes of a product");
-        let Layout { cols, stride, .. } = self.layout;
-        let short = cols < simd::WORTHWHILE;
-        if self.transposed || cols == 0 {
-            out.fill(0.0);
+        if self.transposed {
+            by_width!(out.len(), combine(self.stored(), x, out), ());
+        } else {
+            by_width!(x.len(), dots(self.stored(), x, out), out.fill(0.0));
         }
-        let rows = self.entries.chunks(stride).map(|row| &row[..cols]);
-        match (self.transposed, short) {
-            (false, true) => rows.zip(out).for_each(|(row, out)| *out = vector::dot(row, x)),
-            (false, false) => simd::row_dots(self.entries, stride, x, out),
-            (true, true) => rows.zip(x).for_each(|(row, x)| vector::add_scaled(out, *x, row)),
-            (true, false) => simd::add_rows(self.entries, stride, x, out),
+    }
+
+    /// `image = self · x`, and then `out = selfᵀ · image` with `head` in place of the image's first
+    /// entries, in one pass over a matrix that is not transposed.
+    #[inline]
+    pub(crate) fn round_trip(self, x: &[f64], head: &[f64], image: &mut [f64], out: &mut [f64]) {
+        debug_assert!(!self.transposed && [x.len(), out.len()] == [self.cols(); 2]);
+        by_width!(x.len(), round_trip(self.stored(), x, head, image, out), image.fill(0.0));
+    }
+
+    /// The entries, row after row, if that is how they are stored.
+    #[inline]
+    pub(crate) fn as_slice(self) -> Option<&'a [f64]> {
+        let Layout { rows, cols, .. } = self.layout;
+        let in_order = !self.transposed || rows == 1 || cols == 1;
+        (in_order && self.entries.len() == rows * cols).then_some(self.entries)
+    }
+
+    #[inline]
+    fn stored(self) -> Rows<'a> {
+        Rows { entries: self.entries, stride: self.layout.stride }
+    }
+
+    #[inline]
+    fn strided(self) -> Strided<'a> {
+        let stride = self.layout.stride;
+        Strided {
+            entries: self.entries,
+            strides: if self.transposed { (1, stride) } else { (stride, 1) },
         }
     }
 
@@ -149,11 +176,16 @@ impl<'a> ViewMut<'a> {
     pub fn copy_from(self, source: View<'_>) {
         let Layout { rows, cols, stride } = self.layout;
         assert!(source.rows() == rows && source.cols() == cols, "the shapes of a copy");
-        for (i, row) in self.entries.chunks_mut(stride).enumerate() {
+        if let Some(entries) = source.as_slice().filter(|_| self.entries.len() == rows * cols) {
+            return self.entries.copy_from_slice(entries);
+        }
+        for i in 0..if cols == 0 { 0 } else { rows } {
+            let row = &mut self.entries[i * stride..][..cols];
             if source.transposed {
-                row[..cols].iter_mut().enumerate().for_each(|(j, entry)| *entry = source.at(i, j));
+                let source = source.strided();
+                row.iter_mut().enumerate().for_each(|(j, entry)| *entry = source.at(i, j));
             } else {
-                row[..cols].copy_from_slice(source.stored_row(i));
+                row.copy_from_slice(source.stored_row(i));
             }
         }
     }
@@ -163,16 +195,47 @@ impl<'a> ViewMut<'a> {
     pub fn add_outer(self, factor: f64, a: &[f64], b: &[f64]) {
         let Layout { rows, cols, stride } = self.layout;
         assert!(a.len() == rows && b.len() == cols, "the shapes of an outer product");
-        if cols >= simd::WORTHWHILE {
-            return simd::add_outer(self.entries, stride, factor, a, b);
+        by_width!(cols, add_outer((self.entries, stride), factor, a, b), ());
+    }
+
+    /// `self += a₀ b₀ᵀ + a₁ b₁ᵀ`, in one pass.
+    #[inline]
+    pub(crate) fn add_two_outers(mut self, a: [&[f64]; 2], b: [&[f64]; 2]) {
+        if self.layout.cols >= simd::WORTHWHILE {
+            return simd::rows::add_two_outers((self.entries, self.layout.stride), a, b);
         }
-        for (row, a) in self.entries.chunks_mut(stride).zip(a) {
-            vector::add_scaled(&mut row[..cols], factor * a, b);
+        (0..2).for_each(|k| self.reborrow().add_outer(1.0, a[k], b[k]));
+    }
+
+    /// `self += factor · a b`. It is fastest where `b` is not transposed.
+    #[inline]
+    pub fn add_product(self, factor: f64, a: View<'_>, b: View<'_>) {
+        let (Layout { rows, cols, stride }, depth) = (self.layout, a.cols());
+        assert!([a.rows(), b.rows(), b.cols()] == [rows, depth, cols], "the shapes of a product");
+        let (shape, work) = ([rows, depth, cols], rows * depth * cols);
+        if work == 0 {
+        } else if b.transposed || work > SMALL_PRODUCT {
+            self.add_large_product(factor, a, b);
+        } else if cols < simd::WORTHWHILE {
+            simd::narrow::add_product(
+                (self.entries, stride),
+                shape,
+                factor,
+                a.strided(),
+                b.stored(),
+            );
+        } else {
+            simd::product::add_product(
+                (self.entries, stride),
+                shape,
+                factor,
+                a.strided(),
+                b.stored(),
+            );
         }
     }
 
-    /// `self += factor · a b`.
-    pub fn add_product(self, factor: f64, a: View<'_>, b: View<'_>) {
+    fn add_large_product(self, factor: f64, a: View<'_>, b: View<'_>) {
         matmul(self.faer(), Accum::Add, a.faer(), b.faer(), factor, Par::Seq);
     }
 
@@ -200,14 +263,20 @@ impl<'a> ViewMut<'a> {
 
     /// Copies the lower triangle of a square matrix to the upper.
     pub fn mirror_lower(self) {
-        const TILE: usize = 32;
+        const TILE: usize = 8;
         let Layout { rows, cols, stride } = self.layout;
         assert_eq!(rows, cols, "a symmetric matrix is square");
         for first in (0..rows).step_by(TILE) {
-            for j in 0..rows.min(first + TILE) {
-                for i in first.max(j + 1)..rows.min(first + TILE) {
-                    self.entries[j * stride + i] = self.entries[i * stride + j];
-                }
+            let end = rows.min(first + TILE);
+            for i in first..end {
+                (first..i)
+                    .for_each(|j| self.entries[j * stride + i] = self.entries[i * stride + j]);
+            }
+            // A band of rows fills a cache line of each row above it.
+            let (above, band) = self.entries.split_at_mut(first * stride);
+            for j in 0..first {
+                let line = above[j * stride..][first..end].iter_mut();
+                line.enumerate().for_each(|(i, entry)| *entry = band[i * stride + j]);
             }
         }
     }

@@ -5,6 +5,9 @@ use poised_linalg::{Matrix, View, vector};
 use crate::arguments::{check_radius, check_shapes};
 use crate::error::StepError;
 
+/// The entries that a norm sums at a time.
+const PIECE: usize = 128;
+
 /// `⌊log₂ |x|⌋` for a normal number, and −1023 for a smaller one.
 #[inline]
 pub(crate) fn exponent(x: f64) -> i32 {
@@ -28,44 +31,37 @@ pub(crate) fn shifted(x: f64, e: i32) -> f64 {
 /// `x *= 2ᵉ`.
 #[inline]
 pub(crate) fn shift(x: &mut [f64], e: i32) {
-    let [a, b, c] = factors(e);
-    x.iter_mut().for_each(|x| *x = *x * a * b * c);
+    match e {
+        0 => {}
+        -1000..=1000 => vector::scale(x, shifted(1.0, e)),
+        _ => factors(e).into_iter().for_each(|factor| vector::scale(x, factor)),
+    }
 }
 
 /// The Euclidean norm. Scaling `x` by a power of two scales it exactly, at any size.
+#[inline]
 pub(crate) fn norm(x: &[f64]) -> f64 {
-    let mut e = 0;
-    let mut squares = sum_of_squares(x, 1.0);
-    if !(1e-250..1e250).contains(&squares) {
-        e = exponent(vector::max_abs(x)).clamp(-1000, 1000);
-        squares = sum_of_squares(x, shifted(1.0, -e));
-    }
-    if e == 0 { squares.sqrt() } else { shifted(squares.sqrt(), e) }
+    let squares: f64 = x.chunks(PIECE).map(|piece| vector::dot(piece, piece)).sum();
+    if (1e-250..1e250).contains(&squares) { squares.sqrt() } else { rescaled_norm(x) }
 }
 
-#[inline(always)]
-fn sum_of_squares(x: &[f64], factor: f64) -> f64 {
-    let (chunks, rest) = x.as_chunks::<8>();
-    let square = |x: &f64| (factor * x) * (factor * x);
-    let mut sums = [0.0; 8];
-    for chunk in chunks {
-        sums.iter_mut().zip(chunk).for_each(|(sum, x)| *sum += square(x));
-    }
-    sums.iter().sum::<f64>() + rest.iter().map(square).sum::<f64>()
+/// Sums the same pieces in the same order as [`norm`], so that it rounds in the same way.
+#[cold]
+fn rescaled_norm(x: &[f64]) -> f64 {
+    let e = exponent(vector::max_abs(x)).clamp(-1000, 1000);
+    let mut buffer = [0.0; PIECE];
+    let squares = x.chunks(PIECE).map(|piece| {
+        let scaled = &mut buffer[..piece.len()];
+        scaled.copy_from_slice(piece);
+        vector::scale(scaled, shifted(1.0, -e));
+        vector::dot(scaled, scaled)
+    });
+    shifted(squares.sum::<f64>().sqrt(), e)
 }
 
 /// The largest entry in size, or `None` if one is not finite.
 fn finite_size(x: &[f64]) -> Option<f64> {
-    let (chunks, rest) = x.as_chunks::<8>();
-    let (mut largest, mut poison) = ([0.0; 8], [0.0; 8]);
-    for chunk in chunks {
-        for ((largest, poison), x) in largest.iter_mut().zip(&mut poison).zip(chunk) {
-            *largest = if x.abs() > *largest { x.abs() } else { *largest };
-            *poison += 0.0 * x;
-        }
-    }
-    (vector::all_finite(&poison) && vector::all_finite(rest))
-        .then(|| vector::max_abs(&largest).max(vector::max_abs(rest)))
+    vector::all_finite(x).then(|| vector::max_abs(x))
 }
 
 /// A model and a ball, in units that bring the radius and the largest coefficient into `[1, 2)`.
@@ -95,7 +91,7 @@ impl UnitModel {
         check_radius(radius)?;
         self.hessian.assign(hessian);
         vector::assign(&mut self.gradient, gradient);
-        vector::reset(&mut self.product, n);
+        self.product.resize(n, 0.0);
         let not_finite = |argument| StepError::Invalid { argument, requirement: "finite" };
         let slope = finite_size(gradient).ok_or(not_finite("the gradient"))?;
         let curvature = finite_size(self.hessian.as_slice()).ok_or(not_finite("the Hessian"))?;

@@ -2,35 +2,36 @@
 //!
 //! Elimination picks `q` anchors that determine the tail. With `C` the other points' coordinates in
 //! the anchors, `N = [−Cᵀ; I]` spans the null space of `Pᵀ`, and `Z = N R⁻ᵀ` for `Nᵀ K N = R Rᵀ`.
-//! Scaling `K` to a unit diagonal first makes near points the anchors. An orthogonal `N` would mix
+//! Pivoting as if `K` had a unit diagonal makes near points the anchors. An orthogonal `N` would mix
 //! them with points whose kernel is many orders larger, and lose them.
 
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::{triangular_inverse, triangular_solve};
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, MatMut, Par};
+use std::ops::Range;
 
-use super::InterpolationSystem;
-use crate::scratch::Scratch;
-use crate::{LinalgError, Matrix, View, vector};
+use super::{InterpolationSystem, LOST};
+use crate::{LinalgError, Matrix, View, ViewMut, vector};
 
 /// The relative raises of the kernel's diagonal to try, in turn.
 const NUGGETS: [f64; 4] = [1e-14, 1e-12, 1e-9, 1e-5];
 
+/// The rows of a triangle that one product fills.
+const BAND: usize = 48;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Workspace {
     scales: Vec<f64>,
-    /// The points, anchors first, and each point's position in that order.
+    /// The points, anchors first, and the point with which each anchor changed places, in turn.
     order: Vec<usize>,
-    position: Vec<usize>,
-    /// The transpose of the anchors' LU factors above `C`.
+    swaps: Vec<usize>,
+    /// `[I, Cᵀ, A⁻ᵀ]`, where `A` holds the anchors' rows of `P`.
     elimination: Matrix,
+    /// `[−I, −Cᵀ]` above `[K₁₁, K₁₂]`.
+    right: Matrix,
+    /// `[E, −C]`, where `E = K₂₁ − C K₁₁`.
+    left: Matrix,
+    /// `[E, −C, Nᵀ K N]`, which elimination turns into `[G, Zᵀ]`, where `G = R⁻¹ E`.
     reduced: Matrix,
-    coupling: Matrix,
-    scratch: Scratch,
+    pivot_row: Vec<f64>,
+    multipliers: Vec<f64>,
 }
 
 impl InterpolationSystem {
@@ -64,15 +65,8 @@ impl InterpolationSystem {
         work.choose_anchors(&self.kernel, &self.tail)?;
         let nugget = NUGGETS.into_iter().find(|nugget| work.reduce(&self.kernel, *nugget));
         self.nugget = nugget.ok_or(LinalgError::NotPositiveDefinite)?;
-        work.invert(self.inverse.view_mut().block(0..p, 0..p).faer(), &mut self.corner);
-        for i in 0..p {
-            self.kernel[(i, i)] *= 1.0 + self.nugget;
-            let row = &mut self.inverse.row_mut(i)[..p];
-            vector::assign(&mut self.work, row);
-            for ((entry, position), scale) in row.iter_mut().zip(&work.position).zip(&work.scales) {
-                *entry = self.work[*position] * scale;
-            }
-        }
+        work.invert(&mut self.inverse, &mut self.corner);
+        (0..p).for_each(|i| self.kernel[(i, i)] *= 1.0 + self.nugget);
         self.len = p;
         Ok(())
     }
@@ -93,146 +87,136 @@ impl InterpolationSystem {
 }
 
 impl Workspace {
-    /// Scales the points, orders them by pivoted elimination, and finds `C`.
+    /// Gauss-Jordan elimination on `[Pᵀ, I]`. Pivoting along the rows keeps its residual as small
+    /// as an LU factorization's.
     fn choose_anchors(&mut self, kernel: &Matrix, tail: &Matrix) -> Result<(), LinalgError> {
         let (p, q) = (tail.rows(), tail.cols());
         let diagonal = (0..p).map(|i| kernel[(i, i)]);
-        let least =
-            diagonal.clone().filter(|entry| entry.is_normal()).reduce(f64::min).unwrap_or(1.0);
-        vector::collect(
-            &mut self.scales,
-            diagonal.map(|entry| entry.max(0.01 * least).sqrt().recip()),
-        );
-        self.elimination.assign(tail.view().t());
+        let least = diagonal.clone().filter(|entry| entry.is_normal()).reduce(f64::min);
+        let floor = 0.01 * least.unwrap_or(1.0);
+        vector::collect(&mut self.scales, diagonal);
+        self.scales.iter_mut().for_each(|entry| *entry = entry.max(floor).sqrt().recip());
+        self.order.clear();
+        self.order.extend(0..p);
+        self.swaps.clear();
+        let matrix = &mut self.elimination;
+        matrix.reset(q, p + q);
+        matrix.view_mut().block(0..q, 0..p).copy_from(tail.view().t());
         for j in 0..q {
-            self.elimination
-                .row_mut(j)
-                .iter_mut()
-                .zip(&self.scales)
-                .for_each(|(entry, scale)| *entry *= scale);
+            let sizes = matrix.row(j)[j..p].iter().zip(&self.scales[j..]);
+            let best = j + vector::argmax(sizes.map(|(x, scale)| x.abs() * scale)).unwrap_or(0);
+            self.swaps.push(best);
+            self.order.swap(j, best);
+            self.scales.swap(j, best);
+            (0..q).for_each(|i| matrix.row_mut(i).swap(j, best));
+            let pivot = matrix[(j, j)];
+            if !pivot.is_normal() || pivot.abs() <= LOST * vector::max_abs(tail.row(self.order[j]))
+            {
+                return Err(LinalgError::Singular);
+            }
+            // Only the columns up to this one of the identity have been reached.
+            matrix[(j, p + j)] = 1.0;
+            let live = j..p + j + 1;
+            vector::scale(&mut matrix.row_mut(j)[live.clone()], pivot.recip());
+            matrix[(j, j)] = 1.0;
+            vector::assign(&mut self.pivot_row, &matrix.row(j)[live.clone()]);
+            vector::collect(&mut self.multipliers, matrix.iter_rows().map(|row| row[j]));
+            self.multipliers[j] = 0.0;
+            matrix.view_mut().block(0..q, live).add_outer(-1.0, &self.multipliers, &self.pivot_row);
         }
-        self.order.resize(p, 0);
-        self.position.resize(p, 0);
-        let mut lu = self.elimination.view_mut().faer().transpose_mut();
-        let stack = self.scratch.stack(lu_in_place_scratch::<usize, f64>(
-            p,
-            q,
-            Par::Seq,
-            Default::default(),
-        ));
-        lu_in_place(
-            lu.rb_mut(),
-            &mut self.order,
-            &mut self.position,
-            Par::Seq,
-            stack,
-            Default::default(),
-        );
-        let is_sound = |(j, &point): (usize, &usize)| {
-            lu[(j, j)].abs() > 1e-13 * self.scales[point] * vector::max_abs(tail.row(point))
-        };
-        if !self.order[..q].iter().enumerate().all(is_sound) {
-            return Err(LinalgError::Singular);
-        }
-        let (anchors, others) = lu.split_at_row_mut(q);
-        triangular_solve::solve_unit_upper_triangular_in_place(
-            anchors.rb().transpose(),
-            others.transpose_mut(),
-            Par::Seq,
-        );
         Ok(())
     }
 
-    /// Forms `E = K₂₁ − C K₁₁` and `Nᵀ K N = K₂₂ − E Cᵀ − C K₁₂`, and tries to factorize the latter.
+    /// Forms `E` and `Nᵀ K N = K₂₂ − E Cᵀ − C K₁₂`, and tries to eliminate.
     fn reduce(&mut self, kernel: &Matrix, nugget: f64) -> bool {
-        let (q, p) = (self.elimination.rows(), self.elimination.cols());
-        self.reduced.reset(p, p);
+        let (q, p) = (self.swaps.len(), self.order.len());
+        let Self { left, right, reduced, .. } = self;
+        let m = p - q;
+        right.reshape(2 * q, p);
+        left.reshape(m, 2 * q);
+        reduced.reshape(m, q + p);
         for (i, &point) in self.order.iter().enumerate() {
-            let (source, row, scale) =
-                (kernel.row(point), self.reduced.row_mut(i), self.scales[point]);
-            let first = if i < q { 0 } else { i };
-            for (entry, &other) in row[first..].iter_mut().zip(&self.order[first..]) {
-                *entry = source[other] * scale * self.scales[other];
-            }
+            let row = if i < q { right.row_mut(q + i) } else { &mut reduced.row_mut(i - q)[q..] };
+            row.copy_from_slice(&kernel.row(point)[..p]);
+            self.swaps.iter().enumerate().for_each(|(j, other)| row.swap(j, *other));
             row[i] *= 1.0 + nugget;
         }
-        self.coupling.assign(self.reduced.view().block(0..q, q..p));
-        let c = self.elimination.view().t().block(q..p, 0..q).faer();
-        let mut e = self.coupling.view_mut().faer().transpose_mut();
-        let (k11, _, k21, mut k22) =
-            self.reduced.view_mut().faer().transpose_mut().split_at_mut(q, q);
-        matmul(e.rb_mut(), Accum::Add, c, k11.rb(), -1.0, Par::Seq);
-        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        for (left, right) in [(e.rb(), c), (c, k21.rb())] {
-            triangular::matmul(
-                k22.rb_mut(),
-                lower,
-                Accum::Add,
-                left,
-                full,
-                right.transpose(),
-                full,
-                -1.0,
-                Par::Seq,
+        right.view_mut().block(0..q, 0..p).copy_from(self.elimination.view().block(0..q, 0..p));
+        vector::scale(&mut right.as_mut_slice()[..q * p], -1.0);
+        let (minus_c, k11) =
+            (right.view().block(0..q, q..p).t(), right.view().block(q..2 * q, 0..q));
+        left.view_mut().block(0..m, 0..q).copy_from(reduced.view().block(0..m, q..2 * q));
+        left.view_mut().block(0..m, 0..q).add_product(1.0, minus_c, k11);
+        left.view_mut().block(0..m, q..2 * q).copy_from(minus_c);
+        reduced.view_mut().block(0..m, 0..2 * q).copy_from(left.view());
+        for first in (0..m).step_by(BAND) {
+            let band = first..m.min(first + BAND);
+            reduced.view_mut().block(band.clone(), 2 * q + first..q + p).add_product(
+                1.0,
+                left.view().block(band, 0..2 * q),
+                right.view().block(0..2 * q, q + first..p),
             );
         }
-        let stack = self.scratch.stack(cholesky_in_place_scratch::<f64>(
-            p - q,
-            Par::Seq,
-            Default::default(),
-        ));
-        let done = cholesky_in_place(
-            k22.rb_mut(),
-            Default::default(),
-            Par::Seq,
-            stack,
-            Default::default(),
-        );
-        done.is_ok() && (0..p - q).all(|i| k22[(i, i)].is_finite())
+        clear_lower(reduced, 0..m);
+        m == 0 || eliminate(reduced, 0..m)
     }
 
-    /// With `A` the anchors' rows of `P`, and `G = R⁻¹ E`: `Zᵀ = R⁻¹ [−C, I]`,
-    /// `Ξ = A⁻¹ ([I, 0] − Gᵀ Zᵀ)` and `Υ = A⁻¹ (Gᵀ G − K₁₁) A⁻ᵀ`.
-    fn invert(&mut self, mut inverse: MatMut<'_, f64>, corner: &mut Matrix) {
-        let q = self.elimination.rows();
-        let (anchors, c) = self.elimination.view().t().faer().split_at_row(q);
-        let (k11, _, _, r) = self.reduced.view().t().faer().split_at(q, q);
-        inverse.fill(0.0);
-        let (mut xi, mut z) = inverse.split_at_row_mut(q);
-        let (z_anchors, mut r_inverse) = z.rb_mut().split_at_col_mut(q);
-        triangular_inverse::invert_lower_triangular(r_inverse.rb_mut(), r, Par::Seq);
-        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        triangular::matmul(
-            z_anchors,
-            full,
-            Accum::Replace,
-            r_inverse.rb(),
-            lower,
-            c,
-            full,
-            -1.0,
-            Par::Seq,
-        );
-        let mut g = self.coupling.view_mut().faer().transpose_mut();
-        triangular_solve::solve_lower_triangular_in_place(r, g.rb_mut(), Par::Seq);
-
-        let solve_anchors = |mut right_side: MatMut<'_, f64>| {
-            triangular_solve::solve_unit_lower_triangular_in_place(
-                anchors,
-                right_side.rb_mut(),
-                Par::Seq,
-            );
-            triangular_solve::solve_upper_triangular_in_place(anchors, right_side, Par::Seq);
-        };
-        (0..q).for_each(|i| xi[(i, i)] = 1.0);
-        matmul(xi.rb_mut(), Accum::Add, g.rb().transpose(), z.rb(), -1.0, Par::Seq);
-        solve_anchors(xi);
+    /// `Ξ = A⁻¹ ([I, 0] − Gᵀ Zᵀ)` above `Zᵀ`, and `Υ = A⁻¹ (Gᵀ G − K₁₁) A⁻ᵀ`.
+    fn invert(&mut self, inverse: &mut Matrix, corner: &mut Matrix) {
+        let (q, p) = (self.swaps.len(), self.order.len());
+        let (reduced, sums) = (self.reduced.view(), &mut self.left);
+        sums.reset(q, q + p);
+        sums.view_mut().block(0..q, 0..q).copy_from(self.right.view().block(q..2 * q, 0..q));
+        (0..q).for_each(|i| sums[(i, q + i)] = 1.0);
+        sums.view_mut().add_product(-1.0, reduced.block(0..p - q, 0..q).t(), reduced);
+        let transposed_inverse = self.elimination.view().block(0..q, p..p + q);
+        self.right.assign_product(transposed_inverse.t(), sums.view());
         corner.reset(q, q);
-        let mut upsilon = corner.view_mut().faer();
-        (0..q * q).for_each(|k| upsilon[(k / q, k % q)] = -k11[(k % q, k / q)]);
-        matmul(upsilon.rb_mut(), Accum::Add, g.rb().transpose(), g.rb(), 1.0, Par::Seq);
-        solve_anchors(upsilon.rb_mut());
-        solve_anchors(upsilon.transpose_mut());
-        corner.view_mut().mirror_lower();
+        let half = self.right.view().block(0..q, 0..q);
+        corner.view_mut().add_symmetric_product(-1.0, half, transposed_inverse);
+        for (i, source) in self.right.iter_rows().chain(self.reduced.iter_rows()).enumerate() {
+            let row = &mut inverse.row_mut(i)[..p];
+            row.copy_from_slice(&source[q..]);
+            self.swaps.iter().enumerate().rev().for_each(|(j, other)| row.swap(j, *other));
+        }
+    }
+}
+
+/// Turns these rows of `[B, S]` into those of `R⁻¹ [B, I]`, where `S = R Rᵀ` is given by its upper
+/// triangle. False unless `S` is positive definite.
+///
+/// This is Cholesky's elimination on whole rows. Each entry of `Rᵀ` is cleared once it has served
+/// as a multiplier, and `R⁻¹` grows in the space below, so that nearly all work is in wide products.
+fn eliminate(matrix: &mut Matrix, rows: Range<usize>) -> bool {
+    let (width, offset) = (matrix.cols(), matrix.cols() - matrix.rows());
+    if rows.len() == 1 {
+        let row = matrix.row_mut(rows.start);
+        let square = std::mem::replace(&mut row[offset + rows.start], 1.0);
+        vector::scale(row, square.sqrt().recip());
+        return square > 0.0 && square.is_finite();
+    }
+    // Products take four rows at a time.
+    let later_len =
+        if rows.len() > 4 { (rows.len() / 2).next_multiple_of(4) } else { rows.len() / 2 };
+    let middle = rows.end - later_len;
+    if !eliminate(matrix, rows.start..middle) {
+        return false;
+    }
+    let both = &mut matrix.as_mut_slice()[rows.start * width..rows.end * width];
+    let (done, later) = both.split_at_mut((middle - rows.start) * width);
+    let (done_view, columns) =
+        (View::new(done, middle - rows.start, width), offset + middle..offset + rows.end);
+    let multipliers = done_view.block(0..done_view.rows(), columns.clone());
+    ViewMut::new(later, later_len, width).add_product(-1.0, multipliers.t(), done_view);
+    done.chunks_exact_mut(width).for_each(|row| row[columns.clone()].fill(0.0));
+    clear_lower(matrix, middle..rows.end);
+    eliminate(matrix, middle..rows.end)
+}
+
+/// Clears what lies below the diagonal of `S`, in these rows and columns of it.
+fn clear_lower(matrix: &mut Matrix, rows: Range<usize>) {
+    let offset = matrix.cols() - matrix.rows();
+    for i in rows.clone().skip(1) {
+        matrix.row_mut(i)[offset + rows.start..offset + i].fill(0.0);
     }
 }

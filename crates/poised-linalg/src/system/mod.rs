@@ -2,6 +2,8 @@
 
 mod factorize;
 
+use std::ops::Range;
+
 use crate::{LinalgError, Matrix, View, vector};
 
 /// A number this small beside its terms is lost in rounding.
@@ -85,10 +87,13 @@ impl InterpolationSystem {
         tail: &mut Vec<f64>,
     ) -> Result<(), LinalgError> {
         self.check_index(index)?;
-        vector::collect(tail, (0..self.len).map(|i| self.inverse[(i, index)]));
-        vector::reset(weights, self.len);
-        self.factor().mul_vec(&tail[self.tail.cols()..], weights);
-        tail.truncate(self.tail.cols());
+        let (p, q) = (self.len, self.tail.cols());
+        read_column(&self.inverse, 0..p, index, tail);
+        // An update leaves the new point's row of Z zero but for its last entry.
+        let first = (q..p).find(|&i| tail[i] != 0.0).unwrap_or(p);
+        weights.resize(p, 0.0);
+        self.inverse.view().block(first..p, 0..p).t().mul_vec(&tail[first..], weights);
+        tail.truncate(q);
         Ok(())
     }
 
@@ -118,17 +123,15 @@ impl InterpolationSystem {
             tail.iter().zip(self.tail.row(nearby)).map(|(new, old)| new - old),
         );
         let projector = self.inverse.view().block(0..p, 0..p);
-        vector::reset(&mut self.work, p);
-        projector.mul_vec(gap, &mut self.work);
-        vector::reset(&mut new.lagrange_tail, q);
+        self.work.resize(p, 0.0);
+        new.lagrange.resize(p, 0.0);
+        projector.round_trip(gap, gap_tail, &mut self.work, &mut new.lagrange);
+        new.lagrange_tail.resize(q, 0.0);
         self.corner.mul_vec(gap_tail, &mut new.lagrange_tail);
         vector::add_scaled(&mut new.lagrange_tail, 1.0, &self.work[..q]);
         let explained = vector::dot(&self.work[q..], &self.work[q..])
             + vector::dot(gap_tail, &self.work[..q])
             + vector::dot(gap_tail, &new.lagrange_tail);
-        self.work[..q].copy_from_slice(gap_tail);
-        vector::reset(&mut new.lagrange, p);
-        projector.t().mul_vec(&self.work, &mut new.lagrange);
         new.lagrange[nearby] += 1.0;
         new.own = own * (1.0 + self.nugget);
         new.variance = new.own - 2.0 * kernel[nearby] + self.kernel[(nearby, nearby)] - explained;
@@ -217,24 +220,24 @@ impl InterpolationSystem {
         let (alpha, beta, tau) = (pivot * pivot, self.variance(), self.candidate.lagrange[index]);
         let sigma = alpha * beta + tau * tau;
         // A point that the tail cannot do without has an affine Lagrange function, which is τ here.
-        let terms = vector::norm(&self.column_tail) * vector::norm(&self.candidate.tail);
-        if !sigma.is_normal() || (tau.abs() <= LOST * terms && self.is_indispensable(pivot)) {
+        let terms = || vector::norm(&self.column_tail) * vector::norm(&self.candidate.tail);
+        if !sigma.is_normal() || (self.is_indispensable(pivot) && tau.abs() <= LOST * terms()) {
             return Err(LinalgError::Singular);
         }
         // With h = W⁻¹ e and v = W⁻¹ w − e, W⁻¹ gains (α v vᵀ − β h hᵀ − τ (h vᵀ + v hᵀ)) / σ.
         let (v, v_tail) = (&mut self.candidate.lagrange, &self.candidate.lagrange_tail);
         v[index] -= 1.0;
-        for (along_v, along_h, full, tail) in
-            [(alpha, -tau, &*v, v_tail), (-tau, -beta, &self.column, &self.column_tail)]
-        {
-            let mix = v_tail
-                .iter()
-                .zip(&self.column_tail)
-                .map(|(v, h)| (along_v * v + along_h * h) / sigma);
-            vector::collect(&mut self.work, mix);
-            self.inverse.view_mut().block(0..q, 0..p).add_outer(1.0, &self.work, full);
-            self.corner.add_outer(1.0, &self.work, tail);
+        self.work.resize(2 * q, 0.0);
+        let (with_v, with_h) = self.work.split_at_mut(q);
+        let [a, b, t] = [alpha, beta, tau].map(|term| term / sigma);
+        for (i, (v, h)) in v_tail.iter().zip(&self.column_tail).enumerate() {
+            (with_v[i], with_h[i]) = (a * v - t * h, -t * v - b * h);
         }
+        self.inverse
+            .view_mut()
+            .block(0..q, 0..p)
+            .add_two_outers([with_v, with_h], [v, &self.column]);
+        self.corner.view_mut().add_two_outers([with_v, with_h], [v_tail, &self.column_tail]);
         if p > q {
             let last = &mut self.inverse.row_mut(p - 1)[..p];
             vector::scale(last, tau / sigma.sqrt());
@@ -279,15 +282,16 @@ impl InterpolationSystem {
     /// Leaves column `index` of `W⁻¹` in `column` and `column_tail`.
     fn isolate(&mut self, index: usize) -> f64 {
         let (p, q) = (self.len, self.tail.cols());
-        vector::collect(&mut self.column_tail, (0..q).map(|i| self.inverse[(i, index)]));
-        vector::collect(&mut self.work, (q..p).map(|i| self.inverse[(i, index)]));
-        vector::reset(&mut self.column, p);
+        read_column(&self.inverse, 0..q, index, &mut self.column_tail);
+        read_column(&self.inverse, q..p, index, &mut self.work);
+        self.column.resize(p, 0.0);
         let length = vector::norm(&self.work);
-        if length == 0.0 {
+        if length < f64::MIN_POSITIVE {
+            self.column.fill(0.0);
             return 0.0;
         }
         let pivot = -length.copysign(self.work[p - q - 1]);
-        self.work.iter_mut().for_each(|entry| *entry /= -pivot);
+        vector::scale(&mut self.work, -pivot.recip());
         self.work[p - q - 1] += 1.0;
         self.inverse.view().block(q..p, 0..p).t().mul_vec(&self.work, &mut self.column);
         self.inverse.view_mut().block(q..p, 0..p).add_outer(
@@ -307,10 +311,9 @@ impl InterpolationSystem {
 
     /// Writes the proposed point into `K` and `P`.
     fn record_candidate(&mut self, index: usize) {
-        for (j, entry) in self.candidate.kernel.iter().enumerate() {
-            self.kernel[(index, j)] = *entry;
-            self.kernel[(j, index)] = *entry;
-        }
+        let column = &self.candidate.kernel;
+        self.kernel.row_mut(index)[..column.len()].copy_from_slice(column);
+        column.iter().enumerate().for_each(|(j, entry)| self.kernel[(j, index)] = *entry);
         self.kernel[(index, index)] = self.candidate.own;
         self.tail.row_mut(index).copy_from_slice(&self.candidate.tail);
         self.candidate.live = false;
@@ -319,4 +322,10 @@ impl InterpolationSystem {
     fn check_index(&self, index: usize) -> Result<(), LinalgError> {
         if index < self.len { Ok(()) } else { Err(LinalgError::Index { index, len: self.len }) }
     }
+}
+
+#[inline]
+fn read_column(matrix: &Matrix, rows: Range<usize>, column: usize, out: &mut Vec<f64>) {
+    let (entries, stride) = (matrix.as_slice(), matrix.cols());
+    vector::collect(out, rows.map(|i| entries[i * stride + column]));
 }

@@ -17,6 +17,12 @@ impl<'a> Bounds<'a> {
         Ok(Self { lower, upper })
     }
 
+    /// Whether a bound lies in the ball, or within rounding of it.
+    pub(crate) fn cuts(self, radius: f64) -> bool {
+        let reach = 1.001 * radius;
+        self.lower.iter().zip(self.upper).any(|(lower, upper)| *lower >= -reach || *upper <= reach)
+    }
+
     /// The bound that variable `i` approaches when it changes at this rate.
     #[inline]
     pub(crate) fn ahead(self, i: usize, rate: f64) -> f64 {

@@ -108,7 +108,7 @@ impl TruncatedCg {
         }
         self.check(gradient, hessian, step)?;
         step.fill(0.0);
-        self.improve(gradient, hessian, radius, Some(bounds), step)
+        self.improve(gradient, hessian, radius, bounds.cuts(radius).then_some(bounds), step)
     }
 
     /// Whether a direction `d` of the last step, inside the ball, had `dᵀHd < 0`.

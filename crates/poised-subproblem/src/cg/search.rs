@@ -51,7 +51,7 @@ impl<'a> Search<'a> {
         vector::assign(&mut v.gradient, gradient);
         let Vectors { residual, free, direction, product, other, other_product, .. } = v;
         for list in [residual, free, direction, product, other, other_product] {
-            vector::reset(list, step.len());
+            list.resize(step.len(), 0.0);
         }
         v.free.fill(1.0);
         v.negative_curvature = false;
@@ -142,9 +142,12 @@ impl<'a> Search<'a> {
     pub(super) fn conjugate(&mut self, slope: f64, memory: f64) {
         let Vectors { direction, residual, .. } = self.v;
         let inverse = 1.0 / slope;
-        direction.iter_mut().zip(residual.iter()).for_each(|(d, r)| *d = memory * *d - inverse * r);
-        if memory > 0.0 && vector::dot(direction, residual) > -0.1 * slope {
-            self.conjugate(slope, 0.0);
+        if memory > 0.0 {
+            let pairs = direction.iter_mut().zip(residual.iter());
+            pairs.for_each(|(d, r)| *d = memory * *d - inverse * r);
+        }
+        if memory <= 0.0 || vector::dot(direction, residual) > -0.1 * slope {
+            direction.iter_mut().zip(residual.iter()).for_each(|(d, r)| *d = -inverse * r);
         }
     }
 

@@ -11,17 +11,17 @@ use std::task::{Context, Poll, Waker};
 
 use crate::ledger::Ledger;
 
-/// Where the ledger lies between the two.
+/// Where the ledger lies between the two. Boxed, it changes hands as one word.
 #[derive(Clone, Default)]
-pub(crate) struct Counter(Arc<Mutex<Ledger>>);
+pub(crate) struct Counter(Arc<Mutex<Box<Ledger>>>);
 
 impl Counter {
-    pub(super) fn exchange(&self, ledger: &mut Ledger) {
+    pub(super) fn exchange(&self, ledger: &mut Box<Ledger>) {
         swap(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner), ledger);
     }
 
     /// Lends the ledger to the driver until it resumes the engine.
-    pub(super) async fn suspend(&self, ledger: &mut Ledger) {
+    pub(super) async fn suspend(&self, ledger: &mut Box<Ledger>) {
         self.exchange(ledger);
         let mut resumed = false;
         poll_fn(|_| {
@@ -45,7 +45,7 @@ impl<T> Coroutine<T> {
     }
 
     /// Runs until the engine wants points, or ends with a value. It must not be resumed after that.
-    pub(crate) fn resume(&mut self, ledger: &mut Ledger) -> Option<T> {
+    pub(crate) fn resume(&mut self, ledger: &mut Box<Ledger>) -> Option<T> {
         self.counter.exchange(ledger);
         let poll = self.future.as_mut().poll(&mut Context::from_waker(Waker::noop()));
         self.counter.exchange(ledger);

@@ -40,14 +40,14 @@ impl Sample {
 
 pub(super) struct Oracle {
     counter: Counter,
-    pub(super) ledger: Ledger,
+    pub(super) ledger: Box<Ledger>,
     pub(super) space: Space,
     x: Vec<f64>,
 }
 
 impl Oracle {
     pub(super) fn new(counter: Counter, space: Space) -> Self {
-        Self { counter, ledger: Ledger::default(), x: space.start().to_vec(), space }
+        Self { counter, ledger: Box::default(), x: space.start().to_vec(), space }
     }
 
     /// Takes the ledger at the start, and gives it back at the end.

@@ -35,7 +35,7 @@ pub struct Optimizer {
     /// The start, within the bounds and linear constraints.
     start: Vec<f64>,
     began: Instant,
-    ledger: Ledger,
+    ledger: Box<Ledger>,
     state: State,
     /// What has been told of each of the ledger's wanted points that the budget allows.
     told: Vec<Option<Evaluation>>,
@@ -65,7 +65,7 @@ impl Optimizer {
         let mut optimizer = Self {
             start: space.start().to_vec(),
             began: Instant::now(),
-            ledger: Ledger::new(settings.feasibility_tol),
+            ledger: Box::new(Ledger::new(settings.feasibility_tol)),
             state: State::Running(engine::start(&problem, &settings, recipe, space.clone())),
             told: Vec::new(),
             rounds: 0,
@@ -155,7 +155,7 @@ impl Optimizer {
 
     /// The result so far, with a copy of the history. Before the end its status is [`Status::Running`].
     pub fn outcome(&self) -> Outcome {
-        let mut ledger = self.ledger.clone();
+        let mut ledger = Ledger::clone(&self.ledger);
         for (x, evaluation) in self.ledger.wanted.iter_rows().zip(&self.told) {
             evaluation.iter().for_each(|evaluation| ledger.record(x, evaluation));
         }
@@ -165,7 +165,7 @@ impl Optimizer {
     /// The result, as [`outcome`](Self::outcome) gives it, with no copy.
     pub fn into_outcome(mut self) -> Outcome {
         self.commit();
-        let ledger = std::mem::take(&mut self.ledger);
+        let ledger = std::mem::take(&mut *self.ledger);
         self.conclude(ledger)
     }
 
