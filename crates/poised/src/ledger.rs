@@ -94,6 +94,10 @@ impl Ledger {
         self.best.map(|index| self.history.record(index))
     }
 
+    pub(crate) fn best_entry(&self) -> Option<usize> {
+        self.best
+    }
+
     pub(crate) fn is_feasible(&self, record: Record<'_>) -> bool {
         let met = |layout: &Layout| {
             layout

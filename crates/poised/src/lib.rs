@@ -19,6 +19,9 @@ mod float;
 mod history;
 mod journal;
 mod ledger;
+mod limits;
+#[cfg(doctest)]
+mod manual;
 mod method;
 mod optimizer;
 mod outcome;

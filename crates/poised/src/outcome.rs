@@ -33,6 +33,16 @@ pub struct Outcome {
     pub start_projected: bool,
     /// The residuals or components at `x`.
     pub components: Vec<f64>,
+    /// Their Jacobian at `x` by the models, with a row for each. It is blind to moves that fixed variables
+    /// and linear equalities forbid, so a fixed variable's column is zero. Empty until the run has ended,
+    /// and if it ended before the first model.
+    #[serde(default, with = "crate::float")]
+    pub jacobian: Vec<Vec<f64>>,
+    /// For least squares, each parameter's standard error: the roots of the diagonal of `s² (JᵀJ)⁻¹`, with
+    /// `s² = fun / (residuals − free parameters)`. Equalities and fixed variables are taken into account,
+    /// other bounds and inequalities are not. Where an ended run has none, the message says why.
+    #[serde(default)]
+    pub standard_errors: Option<Vec<f64>>,
     /// The values of the nonlinear constraints at `x`.
     pub constraints: Vec<f64>,
     /// Their multipliers `λ`, by the models: `∇f + Σ λᵢ ∇cᵢ` vanishes in the directions that the bounds

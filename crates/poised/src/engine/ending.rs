@@ -3,6 +3,7 @@
 use poised_linalg::vector;
 use poised_policy::Region;
 
+use super::sensitivity::Sensitivity;
 use super::{Engine, Phase};
 use crate::Status;
 
@@ -15,11 +16,18 @@ pub(crate) struct Summary {
     /// With noise: the history's entry that the model rates best, and the noise's size.
     pub(crate) rated_best: Option<usize>,
     pub(crate) noise: Option<f64>,
+    pub(crate) sensitivity: Sensitivity,
 }
 
 impl Summary {
     pub(crate) fn new(status: Status) -> Self {
-        Self { status, multipliers: Vec::new(), rated_best: None, noise: None }
+        Self {
+            status,
+            multipliers: Vec::new(),
+            rated_best: None,
+            noise: None,
+            sensitivity: Sensitivity::default(),
+        }
     }
 }
 
@@ -130,6 +138,7 @@ impl Engine {
             .skip(self.merit.layout.first_constraint());
         summary.multipliers =
             weights.map(|(weight, unit)| weight * self.merit.objective_unit() / unit).collect();
+        summary.sensitivity = self.sensitivity(summary.rated_best);
         summary
     }
 }

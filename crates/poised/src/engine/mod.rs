@@ -8,6 +8,8 @@ mod hazards;
 mod merit;
 mod oracle;
 mod prober;
+mod sensitivity;
+mod slopes;
 mod trial;
 mod upkeep;
 
@@ -23,6 +25,7 @@ pub(crate) use self::merit::Merit;
 use self::oracle::Oracle;
 pub(crate) use self::oracle::Sample;
 use self::prober::Prober;
+use self::slopes::SlopeWatch;
 use self::trial::Plan;
 use crate::method::Policies;
 use crate::problem::Problem;
@@ -46,6 +49,7 @@ struct Engine {
     merit: Merit,
     hazards: Hazards,
     prober: Prober,
+    slopes: SlopeWatch,
 
     center: Sample,
     /// Whether the center has moved since the reference last saw it.
@@ -96,11 +100,12 @@ pub(crate) fn start(
         initial_radius,
         final_radius: settings.final_radius.unwrap_or(final_radius.min(1e-3 * initial_radius)),
         source: Source::new(&recipe, problem, settings, space.dimension()),
-        step: recipe.step.build(),
+        step: crate::limits::step_for(recipe.step, space.dimension()).build(),
         merit: Merit::new(policies.penalty.initial(), recipe.scales),
         policies,
         hazards: Hazards::default(),
         prober: Prober::new(settings.seed),
+        slopes: SlopeWatch::default(),
         oracle: Oracle::new(counter.clone(), space),
         center: Sample::default(),
         moved: true,

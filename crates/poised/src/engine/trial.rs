@@ -39,6 +39,7 @@ impl Engine {
     /// Computes the step, and the penalty by which to judge it.
     pub(super) fn plan_step(&mut self) {
         self.oracle.ledger.iterations += 1;
+        self.watch_slopes();
         self.hazards.raise_fence(&self.center.point, &self.source, self.region.radius);
         for _ in 0..MAX_RETRIES {
             self.plan(0, self.region.radius);

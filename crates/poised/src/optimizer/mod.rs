@@ -62,6 +62,7 @@ impl Optimizer {
         settings.check(problem.x0.len())?;
         recipe.check(&problem)?;
         let space = Space::new(&problem, &settings, recipe.scales)?;
+        crate::limits::check(&problem, &recipe, &space)?;
         let mut optimizer = Self {
             start: space.start().to_vec(),
             began: Instant::now(),

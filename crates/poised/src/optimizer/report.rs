@@ -19,12 +19,17 @@ impl Optimizer {
             _ => Default::default(),
         };
         let start_projected = self.start != self.problem.x0;
+        let mut message = message(status, &ledger, start_projected);
+        let standard_errors = summary.sensitivity.standard_errors.clone();
+        if let Some(Err(reason)) = standard_errors {
+            message += &format!(" There are no standard errors: {reason}.");
+        }
         Outcome {
             x: best.map_or(&self.start[..], |best| best.x).to_vec(),
             fun: best.map_or(f64::NAN, |best| best.fun),
             success: status.is_success(),
             status,
-            message: message(status, &ledger, start_projected),
+            message,
             nfev: ledger.evaluations(),
             nfail: ledger
                 .history
@@ -36,6 +41,8 @@ impl Optimizer {
             maxcv: best.map_or(f64::NAN, |best| best.maxcv),
             start_projected,
             components: components.to_vec(),
+            jacobian: summary.sensitivity.jacobian.clone(),
+            standard_errors: standard_errors.and_then(Result::ok),
             constraints: constraints.to_vec(),
             multipliers: summary.multipliers.clone(),
             noise: summary.noise,

@@ -16,11 +16,9 @@ use self::oblique::Oblique;
 use self::tableau::Tableau;
 use self::walls::Rows;
 pub(crate) use self::walls::Walls;
+use crate::limits::MOST_DENSE;
 use crate::problem::Problem;
 use crate::{Error, Settings};
-
-/// The most variables that linear constraints may tie together, since the work on them is cubic.
-const MOST_COUPLED: usize = 1000;
 
 /// The affine map from `y` to `x`, and the region that `y` may take.
 ///
@@ -45,9 +43,9 @@ impl Space {
     pub(crate) fn new(problem: &Problem, settings: &Settings, scales: bool) -> Result<Self, Error> {
         let set = FeasibleSet::new(problem)?;
         let coupled = set.coupled();
-        if coupled.len() > MOST_COUPLED {
+        if coupled.len() > MOST_DENSE {
             let reason = format!(
-                "linear constraints tie {} variables together, and the limit is {MOST_COUPLED}; \
+                "linear constraints tie {} variables together, and the limit is {MOST_DENSE}; \
                  substitute the constraints into the function, or use bounds",
                 coupled.len()
             );
@@ -169,6 +167,26 @@ impl Space {
         );
         out.resize(self.dimension(), 0.0);
         self.oblique.add_slopes(gradient, &mut out[self.free.len()..]);
+    }
+
+    /// A gradient with respect to `x` that has these slopes along the axes, and none across them.
+    pub(crate) fn gradient_in_x(&self, slopes: &[f64]) -> Vec<f64> {
+        let mut gradient = vec![0.0; self.start.len()];
+        for ((&i, scale), slope) in self.free.iter().zip(&self.scales).zip(slopes) {
+            gradient[i] = slope / scale;
+        }
+        self.oblique.write_gradient(&slopes[self.free.len()..], &mut gradient);
+        gradient
+    }
+
+    /// The change of `x` for a displacement of `y`, whatever the bounds.
+    pub(crate) fn move_in_x(&self, displacement: &[f64]) -> Vec<f64> {
+        let mut change = vec![0.0; self.start.len()];
+        for ((&i, scale), entry) in self.free.iter().zip(&self.scales).zip(displacement) {
+            change[i] = entry * scale;
+        }
+        self.oblique.write_move(&displacement[self.free.len()..], &mut change);
+        change
     }
 
     /// If the scale of this axis is a guess, the size of its variable at the start, in units of that scale.

@@ -75,6 +75,18 @@ impl Oblique {
         }
     }
 
+    pub(super) fn write_gradient(&self, slopes: &[f64], gradient: &mut [f64]) {
+        for (&i, row) in self.variables.iter().zip(self.inverse.iter_rows()) {
+            gradient[i] = vector::dot(row, slopes);
+        }
+    }
+
+    pub(super) fn write_move(&self, displacement: &[f64], change: &mut [f64]) {
+        for (&i, rates) in self.variables.iter().zip(self.directions.iter_rows()) {
+            change[i] = vector::dot(rates, displacement);
+        }
+    }
+
     pub(super) fn rescale(&mut self, axis: usize, factor: f64) {
         for j in 0..self.variables.len() {
             self.directions[(j, axis)] *= factor;
