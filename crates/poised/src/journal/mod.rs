@@ -3,6 +3,8 @@
 mod fault;
 mod format;
 mod parse;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 use std::fs::File;

@@ -128,3 +128,31 @@ fn sync_folder(path: &Path) {
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Journal;
+    use crate::problem::Problem;
+
+    #[test]
+    fn a_line_that_could_not_be_written_goes_out_with_the_next() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("run.jsonl");
+        let header = Header::new(&Problem::new(vec![0.0]), Default::default());
+        let (mut writer, _) = Writer::open(&path, &header, &mut Vec::new()).unwrap();
+        writer.sync().unwrap();
+
+        let mut writable = std::mem::replace(&mut writer.file, File::open(&path).unwrap());
+        writer.push(Line::failed(&[1.0], "first"));
+        assert!(matches!(writer.sync(), Err(Error::Journal { fault: JournalFault::Io(_), .. })));
+        writable.write_all(&[b'{'; 500]).unwrap();
+        writer.file = writable;
+        writer.push(Line::failed(&[2.0], "second"));
+        writer.sync().unwrap();
+
+        let journal = Journal::read(&path).unwrap();
+        let failures: Vec<_> = journal.history().iter().filter_map(|line| line.failure).collect();
+        assert_eq!((failures, journal.warnings()), (vec!["first", "second"], &[][..]));
+    }
+}
