@@ -62,7 +62,10 @@ struct Json<'a> {
     nit: usize,
     maxcv: f64,
     start_projected: bool,
-    components: &'a [f64],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    residuals: Option<&'a [f64]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    components: Option<&'a [f64]>,
     constraints: Keyed<'a>,
     multipliers: Keyed<'a>,
     noise: Option<f64>,
@@ -85,6 +88,7 @@ pub(crate) fn json(problem: &Problem, outcome: &Outcome) -> String {
         maxcv: record.maxcv,
         failure: record.failure,
     });
+    let kind = &problem.outputs.kind;
     let json = Json {
         x: Keyed(&problem.variables, &outcome.x),
         fun: outcome.fun,
@@ -96,7 +100,8 @@ pub(crate) fn json(problem: &Problem, outcome: &Outcome) -> String {
         nit: outcome.nit,
         maxcv: outcome.maxcv,
         start_projected: outcome.start_projected,
-        components: &outcome.components,
+        residuals: matches!(kind, Objective::LeastSquares).then_some(&outcome.components),
+        components: matches!(kind, Objective::Composite(_)).then_some(&outcome.components),
         constraints: Keyed(&problem.outputs.constraints, &outcome.constraints),
         multipliers: Keyed(&problem.outputs.constraints, &outcome.multipliers),
         noise: outcome.noise,

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use self::number::numbers;
+use self::number::{continues_a_number, numbers};
 use crate::text::{self, excerpt};
 
 /// Numbers, or why the text in their place is none.
@@ -141,8 +141,9 @@ impl Output {
 fn json_number(value: &Value) -> Result<f64, String> {
     let refusal = || format!("`{}` is not a number", excerpt(&value.to_string(), 60));
     match value {
-        Value::Null => Ok(f64::NAN),
-        Value::Array(items) if items.is_empty() => Ok(f64::NAN),
+        _ if value.is_null() || value.as_array().is_some_and(Vec::is_empty) => {
+            Err("it is null, NaN or infinite".to_owned())
+        }
         Value::String(text) => match numbers(text)?.0[..] {
             [number] => Ok(number),
             _ => Err(refusal()),
@@ -162,7 +163,12 @@ fn split_value_from_name(segment: &str) -> (&str, &str) {
     // With no separator, the name begins at the first word that begins with a letter, after the value.
     let segment = segment.trim_start();
     let mut gaps = segment.match_indices([' ', '\t']);
-    gaps.find(name_follows).map_or((segment, ""), |(at, _)| segment.split_at(at))
+    let ends_value = |(at, _): &(usize, &str)| {
+        let words: Vec<_> = segment[*at..].split_whitespace().take(2).collect();
+        !matches!(words[..], [word, _] if continues_a_number(word))
+    };
+    gaps.find(|gap| name_follows(gap) && ends_value(gap))
+        .map_or((segment, ""), |(at, _)| segment.split_at(at))
 }
 
 /// Drops a terminal's escape sequences, and the invisible padding of C strings and DOS files.

@@ -44,8 +44,9 @@ pub(super) fn numbers(text: &str) -> Result<(Vec<f64>, bool), String> {
     if found.is_empty() { refusal("is not a number") } else { Ok((found, true)) }
 }
 
-/// Whether a word after a number would change its value, as in `1.5 E-3` or `2 x 10^3`.
-fn continues_a_number(word: &str) -> bool {
-    let rest = word.strip_prefix(['x', '×', '·', '*', '/', '^', '+', '-', 'e', 'E', 'd', 'D']);
+/// Whether a word after a number would change its value, as in `1.5 E-3` or `2 x 10^3`, or stands for
+/// numbers left out.
+pub(super) fn continues_a_number(word: &str) -> bool {
+    let rest = word.strip_prefix(['.', 'x', '×', '·', '*', '/', '^', '+', '-', 'e', 'E', 'd', 'D']);
     rest.is_some_and(|rest| rest.chars().all(|c| c.is_ascii_digit() || "+-.^*".contains(c)))
 }

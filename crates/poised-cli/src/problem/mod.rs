@@ -128,7 +128,9 @@ fn syntax_mistake(error: &toml::de::Error, source: &str) -> Mistake {
     let start = source.get(..offset).and_then(|before| before.rfind('\n')).map_or(0, |at| at + 1);
     let line = source[start..].split(['\n', '#']).next().unwrap_or_default();
     let has = |pattern: fn(&[u8]) -> bool| line.as_bytes().windows(3).any(pattern);
-    let advice = if line.contains(['“', '”', '‘', '’', '„']) {
+    let advice = if line.trim_start().starts_with("```") {
+        " Remove this Markdown fence."
+    } else if line.contains(['“', '”', '‘', '’', '„']) {
         " Use straight quotes."
     } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
         " This line has a non-breaking space; type a plain one."

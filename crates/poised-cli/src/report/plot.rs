@@ -11,6 +11,8 @@ const BEST: RGBColor = RGBColor(0, 90, 160);
 const FEASIBLE: RGBColor = RGBColor(110, 160, 200);
 const INFEASIBLE: RGBColor = RGBColor(220, 140, 30);
 const FAILED: RGBColor = RGBColor(190, 40, 40);
+/// The height of what has no place on the axis.
+const TOP: f64 = 1.06;
 
 /// Maps values to heights from 0 to 1, so that no range is too wide or too narrow to draw.
 struct Axis {
@@ -29,7 +31,8 @@ impl Axis {
         let low = values.first().copied().unwrap_or(0.0);
         let best = journal.improvements().iter().filter_map(|index| history.get(*index));
         let most = values.get(values.len() * 19 / 20).copied().unwrap_or(low);
-        let high = best.map(|record| record.fun).fold(most, f64::max);
+        let tame = values.iter().copied().filter(|value| value - most <= most - low);
+        let high = best.map(|record| record.fun).chain(tame).fold(most, f64::max);
         let least_positive = values.iter().copied().find(|value| *value > 0.0).unwrap_or(high);
         if low >= 0.0 && high > 100.0 * least_positive {
             return Self {
@@ -50,7 +53,7 @@ impl Axis {
     fn height(&self, value: f64) -> f64 {
         let value = if self.is_logarithmic { value.log10() } else { value };
         let height = (value / 2.0 - self.low / 2.0) / (self.high / 2.0 - self.low / 2.0);
-        if height.is_nan() { 0.5 } else { height.clamp(-0.02, 1.02) }
+        if height.is_nan() { 0.5 } else { height.clamp(-0.02, TOP) }
     }
 
     /// Round values to label, each with its height.
@@ -115,22 +118,22 @@ pub(super) fn draw(journal: &Journal, objective: &str) -> Drawn<String> {
     Ok(svg)
 }
 
-/// A dot for each evaluation. Failures have no value, and lie along the top.
+/// A dot for each evaluation. Those that have no place on the axis lie along the top.
 fn draw_evaluations(chart: &mut Chart<'_, '_>, journal: &Journal, axis: &Axis) -> Drawn {
-    let mut kinds = [("feasible", FEASIBLE), ("infeasible", INFEASIBLE), ("failed", FAILED)]
-        .map(|(name, colour)| (name, colour.filled(), Vec::new()));
+    let mut kinds: Vec<(&str, ShapeStyle, Vec<_>)> = Vec::new();
     for (index, record) in journal.history().iter().enumerate() {
-        match record.failure {
-            Some(_) => kinds[2].2.push((index + 1, 1.06)),
-            None => kinds[usize::from(!journal.is_feasible(index))]
-                .2
-                .push((index + 1, axis.height(record.fun))),
+        let (name, style, height) = match axis.height(record.fun) {
+            _ if record.failure.is_some() => ("failed", FAILED.filled(), TOP),
+            TOP => ("off the scale", BLACK.stroke_width(1), TOP),
+            height if journal.is_feasible(index) => ("evaluation", FEASIBLE.filled(), height),
+            height => ("infeasible", INFEASIBLE.filled(), height),
+        };
+        match kinds.iter_mut().find(|kind| kind.0 == name) {
+            Some((_, _, dots)) => dots.push((index + 1, height)),
+            None => kinds.push((name, style, vec![(index + 1, height)])),
         }
     }
-    if kinds[1].2.is_empty() {
-        kinds[0].0 = "evaluation";
-    }
-    for (name, style, dots) in kinds.into_iter().filter(|(_, _, dots)| !dots.is_empty()) {
+    for (name, style, dots) in kinds {
         let series = chart.draw_series(dots.into_iter().map(|dot| Circle::new(dot, 3, style)))?;
         series.label(name).legend(move |(x, y)| Circle::new((x + 10, y), 3, style));
     }
