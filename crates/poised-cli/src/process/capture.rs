@@ -46,7 +46,7 @@ impl Capture {
 fn keep(bytes: &mut Vec<u8>, chunk: &[u8]) {
     bytes.extend_from_slice(chunk);
     if bytes.len() > 2 * KEPT {
-        // The first four bytes show the encoding. The last of the cut line is spoilt, lest it be read.
+        // The first four bytes stay, to show the encoding. The marks keep the cut line from being read.
         bytes.splice(4..KEPT, *b"????");
     }
 }

@@ -107,3 +107,8 @@ impl Journal {
         &self.warnings
     }
 }
+
+/// Runs the manual's snippet.
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/journal.md")]
+struct Manual;
