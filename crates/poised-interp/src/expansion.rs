@@ -13,6 +13,7 @@ pub(crate) struct Expansion {
     weights: Vec<f64>,
     feature_weights: Vec<f64>,
     along_axes: Vec<f64>,
+    along_trace: f64,
     scaled_rows: Matrix,
 }
 
@@ -80,7 +81,10 @@ impl Expansion {
         let Some(trace) = self.weigh_features(interpolation, weights) else { return };
         (0..n).for_each(|i| hessian[i * n + i] += factor * trace);
         if frame.axes.rows() == 0 {
-            (0..n).for_each(|i| hessian[i * n + i] += factor * self.along_axes[i]);
+            self.along_axes
+                .iter()
+                .enumerate()
+                .for_each(|(i, bend)| hessian[i * n + i] += factor * bend);
         } else {
             add_weighted_squares(
                 hessian,
@@ -90,6 +94,15 @@ impl Expansion {
                 &mut self.scaled_rows,
             );
         }
+    }
+
+    /// In the identity metric, the features' part of the Hessian of the interpolant last expanded.
+    /// It is diagonal, and empty if there are none.
+    pub(crate) fn diagonal(&self, interpolation: &Interpolation) -> impl Iterator<Item = f64> {
+        let factor = interpolation.frame.unit.powi(-2);
+        let len =
+            if interpolation.frame.kernel.has_features() { interpolation.local.cols() } else { 0 };
+        (0..len).map(move |i| factor * (self.along_trace + self.along_axes.get(i).unwrap_or(&0.0)))
     }
 
     /// Leaves the features' curvature along each axis in `along_axes`, and returns that of the trace.
@@ -105,7 +118,8 @@ impl Expansion {
             &mut self.along_axes,
             squares.iter().map(|weight| 2.0 * diagonal_scale * weight),
         );
-        Some(2.0 * trace_scale * trace)
+        self.along_trace = 2.0 * trace_scale * trace;
+        Some(self.along_trace)
     }
 }
 

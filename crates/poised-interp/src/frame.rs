@@ -1,11 +1,12 @@
 use poised_linalg::{Matrix, vector};
 
+use crate::error::{InterpError, require};
 use crate::{Kernel, Metric};
 
 /// The coordinates `z = M (y − origin) / unit` and the kernel, both frozen between factorizations.
 ///
 /// The kernel's trace and diagonal terms are the dot product of two points' *features*: the squares
-/// `(axisᵢ · z)²`, then `‖z‖²`, each times the root of half its weight.
+/// `(axisᵢ · z)²` if the diagonal has weight, then `‖z‖²`, each times the root of half its weight.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
     pub(crate) kernel: Kernel,
@@ -15,6 +16,9 @@ pub(crate) struct Frame {
     /// The variables' own directions, as unit rows; empty if they are the coordinate axes.
     pub(crate) axes: Matrix,
     offset: Vec<f64>,
+    /// The same for many points, and the transpose of the map that they are put through.
+    offsets: Matrix,
+    map: Matrix,
 }
 
 impl Frame {
@@ -26,6 +30,8 @@ impl Frame {
             origin: Vec::new(),
             axes: Matrix::default(),
             offset: Vec::new(),
+            offsets: Matrix::default(),
+            map: Matrix::default(),
         }
     }
 
@@ -36,7 +42,7 @@ impl Frame {
         self.axes.reset(0, origin.len());
         for row in metric
             .inverse()
-            .filter(|_| kernel.has_features())
+            .filter(|_| kernel.diagonal > 0.0)
             .into_iter()
             .flat_map(Matrix::iter_rows)
         {
@@ -44,8 +50,25 @@ impl Frame {
         }
     }
 
+    /// Checks that an interpolant's Hessian is a sum of the points' outer products and a diagonal.
+    #[inline]
+    pub(crate) fn check_plain(&self) -> Result<(), InterpError> {
+        let Kernel { quadratic, cubic, ridge, .. } = self.kernel;
+        let is_plain =
+            quadratic == 1.0 && cubic == 0.0 && ridge == 0.0 && self.metric.is_identity();
+        require(
+            is_plain,
+            "the factorization",
+            "of a quadratic kernel with no ridge, in the identity metric",
+        )
+    }
+
     pub(crate) fn feature_count(&self) -> usize {
-        if self.kernel.has_features() { self.origin.len() + 1 } else { 0 }
+        if self.kernel.diagonal > 0.0 {
+            self.origin.len() + 1
+        } else {
+            usize::from(self.kernel.has_features())
+        }
     }
 
     /// The factors of the diagonal's features and of the trace's.
@@ -55,19 +78,61 @@ impl Frame {
 
     /// Writes a point's coordinates and features.
     pub(crate) fn locate(&mut self, point: &[f64], z: &mut [f64], features: &mut [f64]) {
-        vector::collect(
-            &mut self.offset,
-            point.iter().zip(&self.origin).map(|(y, origin)| (y - origin) / self.unit),
-        );
-        self.metric.to_step(&self.offset, z);
+        if self.metric.is_identity() {
+            write_offset(point, &self.origin, self.unit, z);
+        } else {
+            self.offset.resize(point.len(), 0.0);
+            write_offset(point, &self.origin, self.unit, &mut self.offset);
+            self.metric.to_step(&self.offset, z);
+        }
+        if self.axes.rows() > 0 {
+            self.axes.mul_vec(z, &mut features[..z.len()]);
+        }
+        self.finish_features(z, features);
+    }
+
+    /// The same for each row of `points`, by products of matrices.
+    pub(crate) fn locate_all(
+        &mut self,
+        points: &Matrix,
+        local: &mut Matrix,
+        features: &mut Matrix,
+    ) {
+        let (p, n) = (points.rows(), points.cols());
+        let offsets = if self.metric.is_identity() { &mut *local } else { &mut self.offsets };
+        offsets.reshape(p, n);
+        (0..p)
+            .for_each(|j| write_offset(points.row(j), &self.origin, self.unit, offsets.row_mut(j)));
+        if let Some(forward) = self.metric.forward() {
+            self.map.assign(forward.view().t());
+            local.assign_product(self.offsets.view(), self.map.view());
+        }
+        features.reset(p, self.feature_count());
+        if self.axes.rows() > 0 {
+            self.map.assign(self.axes.view().t());
+            features.view_mut().block(0..p, 0..n).add_product(1.0, local.view(), self.map.view());
+        }
+        (0..p).for_each(|j| self.finish_features(local.row(j), features.row_mut(j)));
+    }
+
+    /// If there are `axes`, the features must hold the point's components along them.
+    #[inline]
+    fn finish_features(&self, z: &[f64], features: &mut [f64]) {
         let Some((trace, squares)) = features.split_last_mut() else { return };
         let (diagonal_scale, trace_scale) = self.feature_scales();
         *trace = trace_scale * vector::dot(z, z);
         if self.axes.rows() == 0 {
-            squares.copy_from_slice(z);
+            squares.iter_mut().zip(z).for_each(|(entry, z)| *entry = diagonal_scale * (z * z));
         } else {
-            self.axes.mul_vec(z, squares);
+            squares.iter_mut().for_each(|entry| *entry = diagonal_scale * entry.powi(2));
         }
-        squares.iter_mut().for_each(|entry| *entry = diagonal_scale * entry.powi(2));
+    }
+}
+
+#[inline]
+fn write_offset(point: &[f64], origin: &[f64], unit: f64, offset: &mut [f64]) {
+    let scale = unit.recip();
+    for ((offset, y), origin) in offset.iter_mut().zip(point).zip(origin) {
+        *offset = (y - origin) * scale;
     }
 }

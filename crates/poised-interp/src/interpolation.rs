@@ -130,14 +130,10 @@ impl Interpolation {
         self.invalidate();
         self.epoch += 1;
         self.frame.freeze(self.set.points().row(self.center), radius, metric, kernel);
-        self.local.reshape(p, n);
-        self.features.reshape(p, self.frame.feature_count());
+        self.frame.locate_all(self.set.points(), &mut self.local, &mut self.features);
         self.tail_matrix.reshape(p, n + 1);
-        for (j, point) in self.set.points().iter_rows().enumerate() {
-            self.frame.locate(point, self.local.row_mut(j), self.features.row_mut(j));
-            self.tail_matrix[(j, 0)] = 1.0;
-            self.tail_matrix.row_mut(j)[1..].copy_from_slice(self.local.row(j));
-        }
+        (0..p).for_each(|j| self.tail_matrix[(j, 0)] = 1.0);
+        self.tail_matrix.view_mut().block(0..p, 1..n + 1).copy_from(self.local.view());
         self.fill_kernel_matrix();
         self.system.factorize(self.kernel_matrix.view(), self.tail_matrix.view(), self.capacity)?;
         self.factorized = true;

@@ -2,7 +2,7 @@ use poised_linalg::{Matrix, SymmetricOperator, vector};
 use poised_subproblem::{Polytope, PolytopeSolver, Quadratics, TruncatedCg};
 
 use crate::Interpolation;
-use crate::error::{InterpError, require};
+use crate::error::InterpError;
 use crate::expansion::Expansion;
 
 /// The Lagrange function of one point: 1 there and 0 at the others. Where it is largest in size is
@@ -12,6 +12,7 @@ pub struct Lagrange {
     polynomial: Quadratics,
     weights: Vec<f64>,
     tail: Vec<f64>,
+    diagonal: Vec<f64>,
     expansion: Expansion,
     solver: PolytopeSolver,
     cg: Option<TruncatedCg>,
@@ -71,7 +72,7 @@ impl Lagrange {
     /// O(pn + p²) work: a few conjugate-gradient steps on a Hessian that is never formed.
     ///
     /// # Errors
-    /// If the set is not factorized with the plain Frobenius kernel, or an argument makes no sense.
+    /// If the set is not factorized as [`LeastChange`](crate::LeastChange) needs it, or an argument makes no sense.
     pub fn enlarge(
         &mut self,
         interpolation: &Interpolation,
@@ -80,26 +81,24 @@ impl Lagrange {
         (lower, upper): (&[f64], &[f64]),
         step: &mut [f64],
     ) -> Result<f64, InterpError> {
-        require(
-            interpolation.frame.kernel == crate::Kernel::frobenius(),
-            "the kernel",
-            "the plain Frobenius one",
-        )?;
+        interpolation.frame.check_plain()?;
         self.linearize(interpolation, index)?;
         vector::scale(&mut self.weights, interpolation.frame.unit.powi(-2));
+        vector::collect(&mut self.diagonal, self.expansion.diagonal(interpolation));
         let cg = self.cg.get_or_insert_with(|| {
-            TruncatedCg::default().with_max_iterations(3).with_boundary_steps(2)
+            TruncatedCg::default().with_max_iterations(2).with_boundary_steps(1)
         });
-        let weights = &mut self.weights;
+        let (weights, diagonal) = (&mut self.weights, &mut self.diagonal);
         best_of_both_signs(
             &self.polynomial,
             &mut self.gradient,
             &mut self.trial,
             step,
             |gradient, trial| {
-                let hessian = Gram { rows: &interpolation.local, weights };
+                let hessian = Gram { rows: &interpolation.local, weights, diagonal };
                 let decrease = cg.solve_in_box(gradient, &hessian, radius, lower, upper, trial);
                 vector::scale(weights, -1.0);
+                vector::scale(diagonal, -1.0);
                 Ok(decrease?)
             },
         )
@@ -149,10 +148,11 @@ fn best_of_both_signs(
     Ok(largest)
 }
 
-/// `Σⱼ weightsⱼ rowⱼ rowⱼᵀ`.
+/// `Σⱼ weightsⱼ rowⱼ rowⱼᵀ`, plus a diagonal that may be empty.
 struct Gram<'a> {
     rows: &'a Matrix,
     weights: &'a [f64],
+    diagonal: &'a [f64],
 }
 
 impl SymmetricOperator for Gram<'_> {
@@ -162,6 +162,7 @@ impl SymmetricOperator for Gram<'_> {
 
     fn apply(&self, x: &[f64], out: &mut [f64]) {
         out.fill(0.0);
+        out.iter_mut().zip(self.diagonal).zip(x).for_each(|((out, d), x)| *out = d * x);
         self.rows.add_weighted_gram_product(self.weights, x, out);
     }
 }

@@ -1,20 +1,27 @@
 use poised_linalg::{Matrix, SymmetricOperator, vector};
 
+use crate::Interpolation;
 use crate::error::{InterpError, require};
 use crate::expansion::{Expansion, add_weighted_squares};
 use crate::models::shrink_factor;
 use crate::point_set::store_row;
-use crate::{Interpolation, Kernel};
+
+/// The number of fits from one shrinking of the Hessian to the next. Shrinking at every fit forgets
+/// what a set of 2n + 1 points cannot relearn.
+const SHRINK_PERIOD: usize = 6;
 
 /// A quadratic model of the first output of one [`Interpolation`], kept up in O(pn + p²) work for each
-/// new point: the least change to its Hessian in the Frobenius norm (Powell, 2004).
+/// new point: the least change to its Hessian in the kernel's norm (Powell, 2004).
 ///
 /// The Hessian is `explicit + Σⱼ weightⱼ zⱼ zⱼᵀ` and is never formed between factorizations; the
-/// model is a [`SymmetricOperator`] for it. At each factorization it is shrunk as by
+/// model is a [`SymmetricOperator`] for it. At each factorization, and at every sixth fit
+/// after it, the old Hessian is first shrunk as by
 /// [`Memory::Shrink`](crate::Memory::Shrink).
 #[derive(Clone, Debug, Default)]
 pub struct LeastChange {
     epoch: u64,
+    /// The fits since the factorization.
+    age: usize,
     /// The set as last seen.
     stamps: Vec<u64>,
     local: Matrix,
@@ -24,14 +31,18 @@ pub struct LeastChange {
     gradient: Vec<f64>,
     explicit: Matrix,
     weights: Vec<f64>,
-    /// The points that changed, each with the model's error there.
-    errors: Vec<(usize, f64)>,
+    /// The points that changed, each with the model's prediction there.
+    predictions: Vec<(usize, f64)>,
     expansion: Expansion,
     coefficients: Vec<f64>,
     tail: Vec<f64>,
     step: Vec<f64>,
     product: Vec<f64>,
     work: Matrix,
+    /// The values and the old model's, less those at the center; their projections; their weights.
+    changes: Matrix,
+    projected: Matrix,
+    fitted: Matrix,
 }
 
 impl LeastChange {
@@ -43,12 +54,11 @@ impl LeastChange {
     /// Makes the model interpolate the set as it now stands.
     ///
     /// # Errors
-    /// Unless the set is factorized with [`Kernel::frobenius`] and the identity metric, and has an output.
+    /// Unless the set has an output, and is factorized in the identity metric with a kernel that has
+    /// curvature but no cubic term and no ridge.
     pub fn fit(&mut self, interpolation: &Interpolation) -> Result<(), InterpError> {
         interpolation.check_factorized()?;
-        let plain = interpolation.frame.kernel == Kernel::frobenius()
-            && interpolation.metric().is_identity();
-        require(plain, "the factorization", "of the Frobenius kernel in the identity metric")?;
+        interpolation.frame.check_plain()?;
         let set = interpolation.set();
         require(set.outputs() > 0, "the set", "of at least one output")?;
         self.expansion.prepare(interpolation);
@@ -56,16 +66,15 @@ impl LeastChange {
             || self.stamps.len() > set.len()
             || self.base.len() != set.dimension()
         {
-            self.refit(interpolation);
-            return Ok(());
+            return self.refit(interpolation);
         }
-        self.errors.clear();
+        self.predictions.clear();
         let mut moved = self.base == interpolation.local.row(interpolation.center());
         for (j, stamp) in set.stamps().iter().enumerate() {
             if self.stamps.get(j) != Some(stamp) {
                 self.admit(interpolation, j);
                 let predicted = self.predict(interpolation, j);
-                self.errors.push((j, set.values()[(j, 0)] - predicted));
+                self.predictions.push((j, predicted));
                 if j == interpolation.center() {
                     self.move_base(interpolation, predicted);
                     moved = true;
@@ -76,14 +85,17 @@ impl LeastChange {
             let predicted = self.predict(interpolation, interpolation.center());
             self.move_base(interpolation, predicted);
         }
-        for k in 0..self.errors.len() {
-            let (j, error) = self.errors[k];
-            interpolation.system.lagrange_coefficients(
-                j,
-                &mut self.coefficients,
-                &mut self.tail,
-            )?;
-            self.add_interpolant(interpolation, error);
+        self.age += 1;
+        if !(self.age.is_multiple_of(SHRINK_PERIOD) && self.shrinks(interpolation)?) {
+            for k in 0..self.predictions.len() {
+                let (j, predicted) = self.predictions[k];
+                interpolation.system.lagrange_coefficients(
+                    j,
+                    &mut self.coefficients,
+                    &mut self.tail,
+                )?;
+                self.add_interpolant(interpolation, set.values()[(j, 0)] - predicted);
+            }
         }
         self.value = set.values()[(interpolation.center(), 0)];
         Ok(())
@@ -138,10 +150,59 @@ impl LeastChange {
             factor / interpolation.frame.unit.powi(2),
             &self.coefficients,
         );
+        for (i, curvature) in self.expansion.diagonal(interpolation).enumerate() {
+            self.explicit[(i, i)] += factor * curvature;
+        }
+    }
+
+    /// Fits the set from a shrunk model, if that fits better than the whole one.
+    fn shrinks(&mut self, interpolation: &Interpolation) -> Result<bool, InterpError> {
+        self.load_values(interpolation);
+        self.predictions.iter().for_each(|(j, predicted)| self.changes[(1, *j)] = *predicted);
+        let keep = self.find_share(interpolation)?;
+        if keep < 1.0 {
+            self.blend(interpolation, keep);
+        }
+        Ok(keep < 1.0)
+    }
+
+    /// Puts the values in both rows of `changes`.
+    fn load_values(&mut self, interpolation: &Interpolation) {
+        let values = interpolation.set().values();
+        self.changes.reshape(2, values.rows());
+        for (j, outputs) in values.iter_rows().enumerate() {
+            (self.changes[(0, j)], self.changes[(1, j)]) = (outputs[0], outputs[0]);
+        }
+    }
+
+    /// Interpolates both rows of `changes`, and returns the share of the second that best fits the first.
+    fn find_share(&mut self, interpolation: &Interpolation) -> Result<f64, InterpError> {
+        for k in 0..2 {
+            let at_center = self.changes[(k, interpolation.center())];
+            self.changes.row_mut(k).iter_mut().for_each(|value| *value -= at_center);
+        }
+        interpolation.system.interpolate(&self.changes, &mut self.projected, &mut self.fitted)?;
+        let q = self.base.len() + 1;
+        Ok(shrink_factor(&self.projected.row(0)[q..], &self.projected.row(1)[q..]))
+    }
+
+    /// Keeps this share of the model, and adds the interpolant of what that leaves.
+    fn blend(&mut self, interpolation: &Interpolation, keep: f64) {
+        for part in [self.explicit.as_mut_slice(), &mut self.weights, &mut self.gradient] {
+            vector::scale(part, keep);
+        }
+        let (p, q) = (self.weights.len(), self.base.len() + 1);
+        for (rest, both, len) in
+            [(&mut self.tail, &self.projected, q), (&mut self.coefficients, &self.fitted, p)]
+        {
+            vector::assign(rest, &both.row(0)[..len]);
+            vector::add_scaled(rest, -keep, &both.row(1)[..len]);
+        }
+        self.add_interpolant(interpolation, 1.0);
     }
 
     /// Forms the Hessian, shrinks it, and fits all points again in the new frame.
-    fn refit(&mut self, interpolation: &Interpolation) {
+    fn refit(&mut self, interpolation: &Interpolation) -> Result<(), InterpError> {
         let (set, local, center) =
             (interpolation.set(), &interpolation.local, interpolation.center());
         let (p, n, unit) = (set.len(), set.dimension(), interpolation.frame.unit);
@@ -157,38 +218,24 @@ impl LeastChange {
         if self.explicit.rows() != n || !vector::all_finite(self.explicit.as_slice()) {
             self.explicit.reset(n, n);
         }
-        self.epoch = interpolation.epoch();
+        (self.epoch, self.age) = (interpolation.epoch(), 0);
         self.stamps.clear();
         self.stamps.extend_from_slice(set.stamps());
         self.local.assign(local.view());
         vector::assign(&mut self.base, local.row(center));
         self.value = set.values()[(center, 0)];
 
-        let projector = interpolation.system.projector();
-        let (projected, projected_bends) = (&mut self.tail, &mut self.step);
-        vector::collect(&mut self.product, (0..p).map(|j| set.values()[(j, 0)] - self.value));
-        vector::reset(projected, p);
-        projector.mul_vec(&self.product, projected);
+        // The old model is now its quadratic term about the new origin.
         self.work.assign_product(local.view(), self.explicit.view());
-        vector::collect(
-            &mut self.product,
-            (0..p).map(|j| 0.5 * unit * unit * vector::dot(self.work.row(j), local.row(j))),
-        );
-        vector::reset(projected_bends, p);
-        projector.mul_vec(&self.product, projected_bends);
-        let keep = shrink_factor(&projected[n + 1..], &projected_bends[n + 1..]);
-        vector::add_scaled(projected, -keep, projected_bends);
-
-        vector::scale(self.explicit.as_mut_slice(), keep);
-        vector::collect(
-            &mut self.gradient,
-            self.work.row(center).iter().map(|entry| keep * unit * entry),
-        );
+        vector::collect(&mut self.gradient, self.work.row(center).iter().map(|entry| unit * entry));
         vector::reset(&mut self.weights, p);
-        vector::reset(&mut self.coefficients, p);
-        interpolation.system.factor().mul_vec(&projected[n + 1..], &mut self.coefficients);
-        projected.truncate(n + 1);
-        self.add_interpolant(interpolation, 1.0);
+        self.load_values(interpolation);
+        for (j, bend) in self.changes.row_mut(1).iter_mut().enumerate() {
+            *bend = 0.5 * unit * unit * vector::dot(self.work.row(j), local.row(j));
+        }
+        let keep = self.find_share(interpolation)?;
+        self.blend(interpolation, keep);
+        Ok(())
     }
 }
 

@@ -24,6 +24,7 @@
 
 mod error;
 mod expansion;
+mod exponential;
 mod frame;
 mod interpolation;
 mod kernel;

@@ -1,6 +1,7 @@
 use poised_linalg::{Matrix, SymmetricEigen, View, vector};
 
 use crate::error::{InterpError, require};
+use crate::exponential::Exponential;
 
 /// A measure of distance, `‖M y‖`. The vector `u = M y` is a *step* in the metric's coordinates.
 ///
@@ -73,6 +74,7 @@ pub struct AdaptiveMetric {
     logarithm: Matrix,
     metric: Metric,
     eigen: SymmetricEigen,
+    exponential: Exponential,
     goal: Matrix,
     work: Matrix,
 }
@@ -96,6 +98,7 @@ impl AdaptiveMetric {
             logarithm,
             metric: Metric::identity(),
             eigen: SymmetricEigen::default(),
+            exponential: Exponential::default(),
             goal,
             work,
         })
@@ -134,9 +137,8 @@ impl AdaptiveMetric {
             vector::add_scaled(self.goal.as_mut_slice(), 1.0 - share, self.logarithm.as_slice());
         }
         self.logarithm.assign(self.goal.view());
-        self.eigen.factorize(self.logarithm.view())?;
-        self.eigen.map(|value| (0.5 * value).exp(), &mut self.metric.forward);
-        self.eigen.map(|value| (-0.5 * value).exp(), &mut self.metric.inverse);
+        let Metric { forward, inverse } = &mut self.metric;
+        self.exponential.both(&self.logarithm, 0.5, -0.5 * floor, [forward, inverse]);
         Ok(())
     }
 }

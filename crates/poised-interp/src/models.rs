@@ -35,9 +35,9 @@ pub struct Models {
     bends: Matrix,
     stamps: Vec<u64>,
     /// A row for each output: its changes from the center, then their projections, then its weights.
+    /// The same for its bends follows, if there are priors.
     changes: Matrix,
     projected: Matrix,
-    projected_bends: Matrix,
     weights: Matrix,
     keeps: Vec<f64>,
     expansion: Expansion,
@@ -65,24 +65,29 @@ impl Models {
         interpolation.check_factorized()?;
         let (set, center) = (interpolation.set(), interpolation.center());
         let (m, n, p) = (set.outputs(), set.dimension(), set.len());
-        project(interpolation, set.values(), &mut self.changes, &mut self.projected);
-        vector::reset(&mut self.keeps, m);
-        if self.remember(interpolation) {
-            project(interpolation, &self.bends, &mut self.changes, &mut self.projected_bends);
-            for (i, keep) in self.keeps.iter_mut().enumerate() {
-                let (values, bends) = (self.projected.row_mut(i), self.projected_bends.row(i));
-                *keep = if self.memory == Memory::Keep {
-                    1.0
-                } else {
-                    shrink_factor(&values[n + 1..], &bends[n + 1..])
-                };
-                vector::add_scaled(values, -*keep, bends);
+        let remembers = self.remember(interpolation);
+        self.changes.reset(0, p);
+        for columns in [set.values(), &self.bends].into_iter().take(1 + usize::from(remembers)) {
+            for (i, base) in columns.row(center).iter().enumerate() {
+                let changes = self.changes.push_zero_row().iter_mut();
+                changes
+                    .zip(columns.as_slice()[i..].iter().step_by(m))
+                    .for_each(|(to, value)| *to = value - base);
             }
         }
-        self.weights.assign_product(
-            self.projected.view().block(0..m, n + 1..p),
-            interpolation.system.factor().t(),
-        );
+        interpolation.system.interpolate(&self.changes, &mut self.projected, &mut self.weights)?;
+        vector::reset(&mut self.keeps, m);
+        for (i, keep) in self.keeps.iter_mut().enumerate().filter(|_| remembers) {
+            *keep = if self.memory == Memory::Keep {
+                1.0
+            } else {
+                shrink_factor(&self.projected.row(i)[n + 1..], &self.projected.row(m + i)[n + 1..])
+            };
+            for matrix in [&mut self.projected, &mut self.weights] {
+                let (values, bends) = matrix.as_mut_slice().split_at_mut(m * p);
+                vector::add_scaled(&mut values[i * p..][..p], -*keep, &bends[i * p..][..p]);
+            }
+        }
 
         let linear = interpolation.frame.kernel.is_linear();
         self.quadratics.reset_linear(m, n);
@@ -190,27 +195,16 @@ impl Models {
     }
 }
 
-/// Applies the system's projector to each column of `values`, less its value at the center.
-fn project(
-    interpolation: &Interpolation,
-    values: &Matrix,
-    changes: &mut Matrix,
-    projected: &mut Matrix,
-) {
-    changes.assign(values.view().t());
-    for (i, base) in values.row(interpolation.center()).iter().enumerate() {
-        changes.row_mut(i).iter_mut().for_each(|value| *value -= base);
-    }
-    projected.assign_product(changes.view(), interpolation.system.projector().t());
-}
-
 /// The factor in [0, 1] that brings `bends` nearest to `values`; 1 if they say nothing.
 pub(crate) fn shrink_factor(values: &[f64], bends: &[f64]) -> f64 {
     if values.is_empty() {
         return 1.0;
     }
     let size = vector::norm(bends);
-    let factor =
-        values.iter().zip(bends).map(|(value, bend)| value * (bend / size)).sum::<f64>() / size;
+    let factor = if (1e-100..1e100).contains(&size) {
+        vector::dot(values, bends) / size
+    } else {
+        values.iter().zip(bends).map(|(value, bend)| value * (bend / size)).sum()
+    } / size;
     if factor > 0.0 { factor.min(1.0) } else { 0.0 }
 }

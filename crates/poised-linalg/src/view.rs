@@ -111,7 +111,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// `image = self · x`, and then `out = selfᵀ · image` with `head` in place of the image's first
+    /// `image = self · x`, and then `out += selfᵀ · image` with `head` in place of the image's first
     /// entries, in one pass over a matrix that is not transposed.
     #[inline]
     pub(crate) fn round_trip(self, x: &[f64], head: &[f64], image: &mut [f64], out: &mut [f64]) {
@@ -241,22 +241,32 @@ impl<'a> ViewMut<'a> {
 
     /// `self += factor · a b`, where both terms are symmetric. The sum is symmetric to the last bit.
     pub fn add_symmetric_product(mut self, factor: f64, a: View<'_>, b: View<'_>) {
-        // The triangular product does half the work, but has more to set up.
-        if self.layout.rows < 64 {
-            self.reborrow().add_product(factor, a, b);
-        } else {
+        const BAND: usize = 24;
+        let (n, depth) = (self.layout.rows, a.cols());
+        // faer's triangular product has the most to set up.
+        if n > 4 * BAND {
             let (sum, a, b) = (self.reborrow().faer(), a.faer(), b.faer());
+            let full = Rectangular;
             triangular::matmul(
                 sum,
                 TriangularLower,
                 Accum::Add,
                 a,
-                Rectangular,
+                full,
                 b,
-                Rectangular,
+                full,
                 factor,
                 Par::Seq,
             );
+        } else if n <= BAND {
+            self.reborrow().add_product(factor, a, b);
+        } else {
+            assert!([a.rows(), b.rows(), b.cols()] == [n, depth, n], "the shapes of a product");
+            for columns in (0..n).step_by(BAND).map(|first| first..n.min(first + BAND)) {
+                let (a, b) =
+                    (a.block(columns.start..n, 0..depth), b.block(0..depth, columns.clone()));
+                self.reborrow().block(columns.start..n, columns).add_product(factor, a, b);
+            }
         }
         self.mirror_lower();
     }

@@ -41,8 +41,12 @@ pub(crate) fn shift(x: &mut [f64], e: i32) {
 /// The Euclidean norm. Scaling `x` by a power of two scales it exactly, at any size.
 #[inline]
 pub(crate) fn norm(x: &[f64]) -> f64 {
-    let squares: f64 = x.chunks(PIECE).map(|piece| vector::dot(piece, piece)).sum();
+    let squares = if x.len() <= PIECE { vector::dot(x, x) } else { squares_by_pieces(x) };
     if (1e-250..1e250).contains(&squares) { squares.sqrt() } else { rescaled_norm(x) }
+}
+
+fn squares_by_pieces(x: &[f64]) -> f64 {
+    x.chunks(PIECE).map(|piece| vector::dot(piece, piece)).sum()
 }
 
 /// Sums the same pieces in the same order as [`norm`], so that it rounds in the same way.

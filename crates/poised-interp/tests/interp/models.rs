@@ -113,20 +113,22 @@ fn every_kernel_and_memory_gives_the_least_change_in_monomials() {
 #[test]
 fn the_implicit_model_makes_the_least_change_at_every_fit() {
     let rng = &mut SmallRng::seed_from_u64(3);
-    let (kernel, metric) = (Kernel::frobenius(), Metric::identity());
-    for n in [2, 3, 5, 10] {
+    for (n, trace, diagonal) in [(2, 0.0, 0.0), (3, 1.0, 0.0), (5, 1.0, 3.0), (9, 0.0, 0.0)] {
+        let (prior, metric) = (Prior { trace, diagonal, ..Prior::default() }, Metric::identity());
+        let (kernel, mut age) = (prior.kernel(), 0);
         let mut interpolation = random_set(rng, (n, 2 * n, 1), kernel, &metric);
         let (mut model, mut last) = (LeastChange::default(), vec![0.0; 1 + n + n * n]);
-        let basis = Basis::new(Prior::default(), &interpolation);
+        let basis = Basis::new(prior, &interpolation);
         for round in 0..40 {
             let (old, before) = (bend(&interpolation, &last), interpolation.set().len());
             (0..rng.random_range(0..4))
                 .for_each(|_| stir(rng, &mut interpolation, [n + 2, 2 * n + 1]));
-            if round % 10 == 0 {
+            if round % 20 == 0 {
                 interpolation.factorize(kernel, 1.0 + round as f64, &metric).unwrap();
             }
-            let starts_afresh = round % 10 == 0 || interpolation.set().len() < before;
-            let memory = if starts_afresh { Memory::Shrink } else { Memory::Keep };
+            let starts_afresh = round % 20 == 0 || interpolation.set().len() < before;
+            age = if starts_afresh { 0 } else { age + 1 };
+            let memory = if age % 6 == 0 { Memory::Shrink } else { Memory::Keep };
             model.fit(&interpolation).unwrap();
             let mut hessian = Matrix::zeros(n, n);
             (0..n).for_each(|i| model.apply(Matrix::identity(n).row(i), hessian.row_mut(i)));

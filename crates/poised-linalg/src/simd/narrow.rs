@@ -80,7 +80,7 @@ pub(crate) fn round_trip(
     out: &mut [f64],
 ) {
     for_length!(out.len(), |N| {
-        let (x, mut sum) = (load::<N>(x), [0.0; N]);
+        let (x, mut sum) = (load::<N>(x), load::<N>(out));
         for (i, found) in dots.iter_mut().enumerate() {
             *found = dot(row(rows, i), x);
             sum = plus(sum, *weights.get(i).unwrap_or(found), row(rows, i));

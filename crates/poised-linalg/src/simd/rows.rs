@@ -131,10 +131,10 @@ dispatched! {
 }
 
 dispatched! {
-    /// `dotsᵢ = rowᵢ · x` and `out = Σ weightsᵢ rowᵢ`, where the dots stand in for missing weights.
+    /// `dotsᵢ = rowᵢ · x` and `out += Σ weightsᵢ rowᵢ`, where the dots stand in for missing weights.
     fn round_trip(simd, rows: Rows<'a>, x: &'a [f64], weights: &'a [f64], dots: &'a mut [f64], out: &'a mut [f64]) -> () {
-        let (out, mut end) = (&mut out[..x.len()], simd.splat_f64s(0.0));
-        body_mut::<S>(out).fill(end);
+        let out = &mut out[..x.len()];
+        let mut end = last::<S>(out);
         for_groups!(dots.len(), |i, R| {
             let group = rows.group(i, x.len());
             let mut found = measure::<S, R, false>(simd, group, x);

@@ -9,6 +9,9 @@ use crate::{LinalgError, Matrix, View, vector};
 /// A number this small beside its terms is lost in rounding.
 const LOST: f64 = 1e-13;
 
+/// What fits in a first-level cache, beside a few vectors.
+const CACHED_ENTRIES: usize = 2000;
+
 /// The factorized inverse of the system that interpolates at `p` points,
 ///
 /// ```text
@@ -76,6 +79,45 @@ impl InterpolationSystem {
         self.inverse.view().block(self.tail.cols().min(self.len)..self.len, 0..self.len).t()
     }
 
+    /// For each row of `values`, writes its product with the [`projector`](Self::projector) and the
+    /// interpolant's kernel `weights`.
+    ///
+    /// # Errors
+    /// Unless a row has a value for each point.
+    pub fn interpolate(
+        &self,
+        values: &Matrix,
+        projected: &mut Matrix,
+        weights: &mut Matrix,
+    ) -> Result<(), LinalgError> {
+        let (count, p, q) = (values.rows(), self.len, self.tail.cols().min(self.len));
+        LinalgError::check_length("a row of values", values.cols(), p)?;
+        if count > 4 {
+            projected.assign_product(values.view(), self.projector().t());
+            weights.assign_product(projected.view().block(0..count, q..p), self.factor().t());
+            return Ok(());
+        }
+        projected.reshape(count, p);
+        weights.reset(count, p);
+        for (k, values) in values.iter_rows().enumerate() {
+            self.projector().block(0..q, 0..p).mul_vec(values, &mut projected.row_mut(k)[..q]);
+        }
+        // A band of Z is fetched once, and serves every row from the cache.
+        let height = (CACHED_ENTRIES / p.max(1)).max(1).next_multiple_of(4);
+        for band in (q..p).step_by(height).map(|first| first..p.min(first + height)) {
+            for (k, values) in values.iter_rows().enumerate() {
+                let image = &mut projected.row_mut(k)[band.clone()];
+                self.projector().block(band.clone(), 0..p).round_trip(
+                    values,
+                    &[],
+                    image,
+                    weights.row_mut(k),
+                );
+            }
+        }
+        Ok(())
+    }
+
     /// The kernel `weights` and the `tail` coefficients of the Lagrange function of one point.
     ///
     /// # Errors
@@ -124,7 +166,7 @@ impl InterpolationSystem {
         );
         let projector = self.inverse.view().block(0..p, 0..p);
         self.work.resize(p, 0.0);
-        new.lagrange.resize(p, 0.0);
+        vector::reset(&mut new.lagrange, p);
         projector.round_trip(gap, gap_tail, &mut self.work, &mut new.lagrange);
         new.lagrange_tail.resize(q, 0.0);
         self.corner.mul_vec(gap_tail, &mut new.lagrange_tail);
