@@ -57,6 +57,7 @@ impl History {
         (0..self.len()).map(|index| self.record(index))
     }
 
+    #[inline]
     pub(crate) fn record(&self, index: usize) -> Record<'_> {
         let entry = &self.entries[index];
         let (x, outputs) =

@@ -142,6 +142,7 @@ impl Layout {
         self.outer.is_none() && self.ranges.is_empty()
     }
 
+    #[inline]
     pub(crate) fn objective(&self, outputs: &[f64]) -> f64 {
         let Some(outer) = &self.outer else { return outputs[0] };
         let (smooth, components) =

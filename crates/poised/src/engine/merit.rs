@@ -31,6 +31,7 @@ impl Merit {
         }
     }
 
+    #[inline]
     pub(crate) fn value(&self, outputs: &[f64]) -> f64 {
         let objective = self.layout.objective(outputs);
         if self.layout.ranges.is_empty() {

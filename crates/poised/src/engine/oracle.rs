@@ -43,11 +43,19 @@ pub(super) struct Oracle {
     pub(super) ledger: Box<Ledger>,
     pub(super) space: Space,
     x: Vec<f64>,
+    /// The history's entry for each sample of the round.
+    entries: Vec<usize>,
 }
 
 impl Oracle {
     pub(super) fn new(counter: Counter, space: Space) -> Self {
-        Self { counter, ledger: Box::default(), x: space.start().to_vec(), space }
+        Self {
+            counter,
+            ledger: Box::default(),
+            x: space.start().to_vec(),
+            entries: Vec::new(),
+            space,
+        }
     }
 
     /// Takes the ledger at the start, and gives it back at the end.
@@ -58,24 +66,22 @@ impl Oracle {
     /// Fills in the samples, in one round, and says whether any was new. No point is asked for twice.
     pub(super) async fn evaluate(&mut self, samples: &mut [Sample], units: &[f64]) -> Phase<bool> {
         self.ledger.wanted.reset(0, self.x.len());
+        let first_new = self.ledger.history.len();
+        self.entries.clear();
         for sample in samples.iter() {
-            if self.entry(&sample.point).is_none()
-                && self.ledger.wanted.iter_rows().all(|wanted| wanted != self.x)
-            {
-                self.ledger.wanted.push_row(&self.x);
-            }
+            let entry = self.entry(&sample.point).unwrap_or_else(|| first_new + self.want());
+            self.entries.push(entry);
         }
-        let (first_new, is_new) = (self.ledger.history.len(), self.ledger.wanted.rows() > 0);
+        let is_new = self.ledger.wanted.rows() > 0;
         if is_new {
             self.counter.suspend(&mut self.ledger).await;
         }
         if let Some(status) = self.ledger.stop {
             return Err(status);
         }
-        for sample in samples {
+        for (sample, &entry) in samples.iter_mut().zip(&self.entries) {
             sample.outputs.clear();
             sample.gradient.clear();
-            let Some(entry) = self.entry(&sample.point) else { continue };
             sample.outputs.extend_from_slice(self.ledger.history.record(entry).outputs);
             let gradient =
                 entry.checked_sub(first_new).and_then(|slot| self.ledger.gradients.get(slot));
@@ -85,6 +91,15 @@ impl Oracle {
             sample.normalize(units);
         }
         Ok(is_new)
+    }
+
+    /// The place of `x` among the wanted points, which enter the history in that order.
+    fn want(&mut self) -> usize {
+        let slot = self.ledger.wanted.iter_rows().position(|wanted| wanted == self.x);
+        slot.unwrap_or_else(|| {
+            self.ledger.wanted.push_row(&self.x);
+            self.ledger.wanted.rows() - 1
+        })
     }
 
     /// The history's entry for a point, if it has been evaluated.

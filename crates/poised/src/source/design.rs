@@ -67,10 +67,13 @@ impl Design {
                     ..plain(capacity, kernel, Memory::Shrink)
                 }
             }
-            ModelKind::LeastChange => Self {
-                implicit: layout.is_plain() && !noisy,
-                ..plain(2 * n + 1, Kernel::frobenius(), Memory::Shrink)
-            },
+            ModelKind::LeastChange => {
+                let kernel = Kernel::frobenius().with_trace(2.0);
+                let design = plain(2 * n + 1, kernel, Memory::Shrink);
+                // The implicit model shrinks its Hessian between factorizations, so they can be rare.
+                let implicit = Self { implicit: true, period: (10 * n).max(60), ..design };
+                if layout.is_plain() && !noisy { implicit } else { design }
+            }
             ModelKind::Linear => plain(n + 1, Kernel::linear(), Memory::Forget),
             ModelKind::Growing => plain(quadratic, Kernel::frobenius(), Memory::Forget),
             ModelKind::FullQuadratic => Self {

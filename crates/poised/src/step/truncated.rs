@@ -13,8 +13,7 @@ pub(super) struct Truncated {
 
 impl Default for Truncated {
     fn default() -> Self {
-        let solver =
-            TruncatedCg::default().with_tolerance(1e-2).with_min_gain(0.01).with_boundary_steps(2);
+        let solver = TruncatedCg::default().with_tolerance(1e-2).with_min_gain(0.01);
         Self { solver, lower: Vec::new(), upper: Vec::new(), fallback: Exact::default() }
     }
 }
