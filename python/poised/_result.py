@@ -58,6 +58,10 @@ class Result(dict[str, Any]):
     """Least squares: the residuals at `x`."""
     components: Array
     """Composite objectives: the components at `x`."""
+    jac: Array | None
+    """The Jacobian of either at `x`, by the models. None before the end, or with no model."""
+    standard_errors: Array | None
+    """Least squares: those of `x`. Where there are none, the message says why."""
     constraints: Array
     """Nonlinear constraints: their values at `x`, end to end."""
     multipliers: Array
@@ -120,9 +124,10 @@ def make_result(fields: dict[str, Any], outer: str | None, *, constrained: bool)
     result = Result({name: fields[name] for name in common})
     result.status = Status[fields["status"].upper()]
     if outer == "squares":
-        result.residuals = fields["components"]
+        result.residuals, result.jac = fields["components"], fields["jac"]
+        result.standard_errors = fields["standard_errors"]
     elif outer is not None:
-        result.components = fields["components"]
+        result.components, result.jac = fields["components"], fields["jac"]
     if constrained:
         result.constraints = fields["constraints"]
         result.multipliers = fields["multipliers"]

@@ -84,6 +84,23 @@ def test_each_outer_function(outer, least):
     assert_array_equal(result.get("components", result.get("residuals")), components(result.x))
 
 
+def test_a_straight_line_fit_has_the_textbook_errors():
+    t = np.arange(8.0)
+    design, y = np.vander(t, 2), 3 * t + np.cos(5 * t)
+    result = poised.least_squares(lambda p: design @ p - y, [0, 0])
+    line, covariance = np.polyfit(t, y, 1, cov=True)
+    assert_allclose(result.x, line, atol=1e-6)
+    assert_allclose(result.jac, design, atol=1e-4)
+    assert_allclose(result.standard_errors, np.sqrt(np.diag(covariance)), rtol=1e-3)
+
+
+def test_what_a_fit_cannot_know_is_none():
+    assert poised.least_squares(rosenbrock_residuals, [0, 0], max_evals=1).jac is None
+    result = poised.least_squares(lambda p: p.sum() - np.arange(4), [0, 0])
+    assert result.standard_errors is None
+    assert "standard errors" in result.message
+
+
 def test_a_smooth_term_may_come_from_the_same_call():
     def smooth(x, least):
         return squared_norm(x - least) / 2

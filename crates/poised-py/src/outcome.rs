@@ -1,6 +1,6 @@
 //! An [`Outcome`] as Python objects.
 
-use numpy::{PyArray1, PyArrayMethods};
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use poised::{History, Outcome};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
@@ -53,6 +53,9 @@ pub(crate) fn fields<'py>(
     fields.set_item("maxcv", outcome.maxcv)?;
     fields.set_item("start_projected", outcome.start_projected)?;
     fields.set_item("components", array(&outcome.components))?;
+    let jacobian = PyArray2::from_vec2(py, &outcome.jacobian)?;
+    fields.set_item("jac", (!outcome.jacobian.is_empty()).then_some(jacobian))?;
+    fields.set_item("standard_errors", outcome.standard_errors.as_deref().map(array))?;
     fields.set_item("constraints", array(&outcome.constraints))?;
     fields.set_item("sizes", constraint_sizes)?;
     fields.set_item("multipliers", array(&outcome.multipliers))?;
