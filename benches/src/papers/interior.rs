@@ -3,7 +3,8 @@
 use poised::Method;
 use poised_linalg::vector;
 use poised_policy::radius::{Classical, MeasureGated};
-use poised_policy::reference::Monotone;
+use poised_policy::acceptance::{Armijo, Both, RatioTest};
+use poised_policy::PolicyError;
 use poised_problems::{Problem, suites};
 
 use super::{iterates, reached};
@@ -30,11 +31,16 @@ fn slack(problem: &Problem, x: &[f64]) -> f64 {
         .fold(f64::INFINITY, f64::min)
 }
 
+/// The preset's own rule.
+pub(super) fn acceptance() -> Result<Both<Armijo, RatioTest>, PolicyError> {
+    Ok(Both::new(Armijo::default(), RatioTest::new(0.25, 0.75)?))
+}
+
 fn run(problem: &Problem, largest: f64) -> Result<Run, Failure> {
     let rule = Classical::default().successful(0.75)?.growth(1.5)?.largest(largest)?;
     let recipe = Method::Interior.recipe().radius(MeasureGated::new(rule));
     let solve = |recipe: &_| runs::solve(problem, runs::solver(problem, recipe));
-    let (outcome, iterates) = iterates::watch(recipe, Monotone::default(), solve)?;
+    let (outcome, iterates) = iterates::watch(recipe, acceptance()?, solve)?;
     let needed = reached(problem, &outcome);
     let mut cell = format!("{} / {} / {}", outcome.nit, count(needed), outcome.nfev);
     if let Some(paper) = problem.published().iter().find(|run| run.max_radius() == Some(largest)) {

@@ -2,10 +2,10 @@
 
 use poised::Method;
 use poised_linalg::vector;
-use poised_policy::reference::{MaxBlend, Monotone};
+use poised_policy::acceptance::MarginalFilter;
 use poised_problems::{Problem, suites};
 
-use super::iterates;
+use super::{interior, iterates};
 use crate::{Failure, Table, runs};
 
 /// Errors below this are not counted: rounding in `f` hides them.
@@ -15,10 +15,10 @@ const FLOOR: f64 = 1e-7;
 fn ratios(problem: &Problem, method: Method) -> Result<Vec<f64>, Failure> {
     let solver = |recipe: &_| runs::solver(problem, recipe);
     let (outcome, iterates) = if method == Method::Interior {
-        iterates::watch(method.recipe(), Monotone::default(), |r| runs::solve(problem, solver(r)))?
+        iterates::watch(method.recipe(), interior::acceptance()?, |r| runs::solve(problem, solver(r)))?
     } else {
         let solve = |recipe: &_| runs::solve_with_gradient(problem, solver(recipe));
-        iterates::watch(method.recipe(), MaxBlend::default(), solve)?
+        iterates::watch(method.recipe(), MarginalFilter::default(), solve)?
     };
     let errors: Vec<f64> =
         iterates.iter().map(|x| vector::squared_distance(x, &outcome.x).sqrt()).collect();

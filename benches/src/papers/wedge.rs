@@ -12,7 +12,7 @@ pub(super) fn table() -> Result<Table, Failure> {
     let mut rows = Vec::new();
     for (name, recipe) in [
         ("`wedge`, shrinking on a correction", reading(OnCorrection::Shrink)),
-        ("`wedge`, keeping the radius", reading(OnCorrection::Keep)),
+        ("`wedge`, keeping the radius (the preset)", reading(OnCorrection::Keep)),
         ("`default`", Method::Default.recipe()),
     ] {
         let runs::Score { solved: [coarse, middle, fine], cost } = runs::score(&problems, &recipe)?;

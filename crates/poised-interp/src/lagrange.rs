@@ -1,9 +1,9 @@
 use poised_linalg::{Matrix, SymmetricOperator, vector};
 use poised_subproblem::{Polytope, PolytopeSolver, Quadratics, TruncatedCg};
 
-use crate::Interpolation;
 use crate::error::InterpError;
 use crate::expansion::Expansion;
+use crate::{Interpolation, Kernel};
 
 /// The Lagrange function of one point: 1 there and 0 at the others. Where it is largest in size is
 /// the best place for a point that replaces this one.
@@ -102,6 +102,30 @@ impl Lagrange {
                 Ok(decrease?)
             },
         )
+    }
+
+    /// At least the size of the [`polynomial`](Self::polynomial) within `radius`:
+    /// `|ℓ(0)| + radius ‖g‖ + radius² ‖H‖_F / 2`.
+    pub(crate) fn bound(
+        &mut self,
+        interpolation: &Interpolation,
+        index: usize,
+        radius: f64,
+    ) -> Result<f64, InterpError> {
+        self.linearize(interpolation, index)?;
+        let frame = &interpolation.frame;
+        let bend = if frame.kernel.is_linear() {
+            0.0
+        } else if frame.kernel == Kernel::frobenius() {
+            // ‖H‖_F² = 2 λᵀKλ, and a Lagrange function has λᵀKλ = its own point's weight.
+            (2.0 * self.weights[index].abs()).sqrt() * (radius / frame.unit) / frame.unit
+        } else {
+            let hessian = self.polynomial.hessian_mut(0);
+            self.expansion.add_hessian(interpolation, &self.weights, hessian);
+            radius * vector::norm(hessian)
+        };
+        let slope = vector::norm(self.polynomial.gradients().row(0));
+        Ok(self.polynomial.values()[0].abs() + radius * (slope + 0.5 * bend))
     }
 
     fn linearize(

@@ -105,13 +105,7 @@ impl Poisedness {
         let reach = neighborhood.reach(n);
         let mut worst = (None, threshold);
         for j in others(interpolation) {
-            let polynomial = self.lagrange.polynomial(interpolation, j)?;
-            let squares = |h: poised_linalg::View<'_>| {
-                (0..n * n).map(|k| (reach * h.at(k / n, k % n)).powi(2)).sum::<f64>()
-            };
-            let slope = vector::norm(polynomial.gradients().row(0))
-                + 0.5 * polynomial.hessian(0).map_or(0.0, squares).sqrt();
-            if polynomial.values()[0].abs() + reach * slope <= worst.1 {
+            if self.lagrange.bound(interpolation, j, reach)? <= worst.1 {
                 continue;
             }
             let size =

@@ -104,7 +104,8 @@ impl Engine {
 
     /// The set's worst departure from the geometry's standard.
     pub(super) fn find_flaw(&mut self) -> Option<Flaw> {
-        let (standard, radius) = (self.policies.geometry.standard(), self.region.radius);
+        let (mut standard, radius) = (self.policies.geometry.standard(), self.region.radius);
+        standard.reach *= self.step.stretch(self.center.point.len());
         self.source.sampled_mut()?.flaw(standard, radius, &self.oracle.space)
     }
 

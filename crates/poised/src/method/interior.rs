@@ -16,8 +16,8 @@ pub(super) fn recipe() -> Result<Recipe, PolicyError> {
         .model(ModelKind::FullQuadratic)
         .step(StepKind::Interior)
         .acceptance(Both::new(Armijo::default(), RatioTest::new(0.25, 0.75)?))
-        .recovery(Backtracking::default())
+        .recovery(Backtracking::default().attempts(1)?)
         .radius(MeasureGated::new(radius))
-        .geometry(FullyLinear::default().successful(0.75)?)
+        .geometry(FullyLinear::default().successful(0.75)?.reach(30.0)?.lambda(1e4)?)
         .criticality(criticality.shrink(0.3)?))
 }

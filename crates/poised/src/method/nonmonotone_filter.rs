@@ -14,9 +14,9 @@ pub(super) fn recipe() -> Result<Recipe, PolicyError> {
     Ok(Recipe { initial_radius: 2.0, ..super::classical::recipe(Method::NonmonotoneFilter) }
         .model(ModelKind::LeastChange)
         .step(StepKind::Cube)
-        .reference(WeightedMean::default())
-        .acceptance(ConvexFilter::default())
+        .reference(WeightedMean::default().memory(2)?)
+        .acceptance(ConvexFilter::default().headroom(0.0)?)
         .radius(MeasureGated::default())
-        .geometry(FullyLinear::default().successful(0.75)?)
+        .geometry(FullyLinear::default().successful(0.75)?.lambda(1e4)?)
         .criticality(criticality))
 }

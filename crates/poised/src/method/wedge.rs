@@ -4,7 +4,7 @@ use poised_policy::PolicyError;
 use poised_policy::acceptance::RatioTest;
 use poised_policy::criticality::FallingThreshold;
 use poised_policy::geometry::SelfCorrecting;
-use poised_policy::radius::ByPlacement;
+use poised_policy::radius::{ByPlacement, OnCorrection};
 use poised_policy::reference::ZhangHager;
 
 use crate::{Method, ModelKind, Recipe, StepKind};
@@ -13,9 +13,9 @@ pub(super) fn recipe() -> Result<Recipe, PolicyError> {
     Ok(super::classical::recipe(Method::Wedge)
         .model(ModelKind::Growing)
         .step(StepKind::Wedge)
-        .reference(ZhangHager::default())
+        .reference(ZhangHager::default().decay(0.3)?)
         .acceptance(RatioTest::new(0.1, 0.1)?)
-        .radius(ByPlacement::default())
+        .radius(ByPlacement::new(OnCorrection::Keep))
         .geometry(SelfCorrecting::default())
         .criticality(FallingThreshold::default()))
 }

@@ -11,8 +11,9 @@ use crate::engine::Sample;
 const DENSE_LIMIT: usize = 300;
 const MEMORY: usize = 8;
 
-/// The curvature that the modified update adds, for each unit of the gradient's norm.
-const SHIFT: f64 = 1e-3;
+/// The modified update adds at most this share of the curvature that it saw. Far from a minimizer the
+/// gradient's norm can be many times that curvature.
+const MOST_SHIFT: f64 = 1e-4;
 
 /// How a run with a gradient updates its model's Hessian. Above 300 variables, either keeps only the
 /// last eight steps.
@@ -87,8 +88,10 @@ impl Secant {
             new.gradient.iter().zip(&center.gradient).map(|(new, old)| new - old),
         );
         let (step, change) = (&self.step, &self.change);
-        let shift =
-            (self.kind == SecantKind::Modified).then(|| SHIFT * vector::norm(&center.gradient));
+        let shift = (self.kind == SecantKind::Modified).then(|| {
+            let curvature = vector::dot(step, change).abs() / vector::dot(step, step);
+            vector::norm(&center.gradient).min(MOST_SHIFT * curvature)
+        });
         // An update that is refused leaves the Hessian as it was.
         let _ = match (&mut self.hessian, shift) {
             (Hessian::Dense(hessian), None) => hessian.update(step, change),

@@ -96,6 +96,10 @@ impl Step for Cube {
         vector::max_abs(step)
     }
 
+    fn stretch(&self, dimension: usize) -> f64 {
+        (dimension as f64).sqrt()
+    }
+
     fn met_negative_curvature(&self) -> bool {
         self.solver.met_negative_curvature()
     }

@@ -24,7 +24,13 @@ pub(super) struct Interior {
     walls: Walls,
     /// The walls, moved in by the margin.
     inner: Polytope,
+    /// The walls at which a step is cut short.
+    barriers: Polytope,
+    /// The same, but with one wall moved away; and whether the last step was scaled by these.
+    released: Polytope,
+    is_released: bool,
     hessian: Dense,
+    rival: Vec<f64>,
 }
 
 impl Interior {
@@ -34,9 +40,65 @@ impl Interior {
         let size = vector::max_abs(context.center) + context.space.start_size();
         let margin = MARGIN * size.max(1e-3);
         self.inner.reset(context.center.len());
-        self.walls.polytope.walls().try_for_each(|(normal, slack)| {
-            self.inner.push(normal, (slack - margin * vector::norm(normal)).max(1e-4 * slack))
-        })
+        self.barriers.reset(context.center.len());
+        for (normal, slack) in self.walls.polytope.walls() {
+            let margin = margin * vector::norm(normal);
+            // Steps run along a wall that has been reached, and their rounding must not stop them.
+            let (inner, room) = if slack > 2.0 * margin {
+                (slack - margin, slack - margin)
+            } else {
+                (0.0, 0.5 * slack)
+            };
+            self.inner.push(normal, inner)?;
+            self.barriers.push(normal, room)?;
+        }
+        Ok(())
+    }
+
+    /// Moves away the near wall that the gradient pulls from hardest, and says whether there is one.
+    /// The paper's scaling is blind to a multiplier's sign, so it would hold the search at that wall.
+    /// The solver must hold the multipliers of the inner walls.
+    fn release_wall(&mut self) -> Result<bool, StepError> {
+        let walls = self.inner.walls().zip(self.solver.multipliers());
+        let pulls = walls.map(|((normal, slack), multiplier)| {
+            let length = vector::norm(normal);
+            if slack < length && *multiplier < 0.0 { -multiplier * length } else { f64::NAN }
+        });
+        let Some(chosen) = vector::argmax(pulls) else { return Ok(false) };
+        self.released.reset(self.inner.dimension());
+        for (i, (normal, slack)) in self.inner.walls().enumerate() {
+            self.released.push(normal, if i == chosen { vector::norm(normal) } else { slack })?;
+        }
+        Ok(true)
+    }
+
+    /// The step of (7) scaled by the inner or the released walls, cut short by (14). Returns its decrease.
+    fn solve(
+        &mut self,
+        context: &Context<'_>,
+        released: bool,
+        step: &mut [f64],
+    ) -> Result<f64, StepError> {
+        let (model, walls) = (context.model(), if released { &self.released } else { &self.inner });
+        let (gradient, hessian) = (model.gradient(), self.hessian.of(&model));
+        let decrease = self.solver.solve(gradient, hessian, context.radius, walls, step)?;
+        let share = (1.0 - vector::dot(step, step)).max(LEAST_SHARE);
+        let t = (share * step_to_boundary(&self.barriers, step)?).min(1.0);
+        let slope = vector::dot(gradient, step);
+        vector::scale(step, t);
+        Ok(t * t * decrease - t * (1.0 - t) * slope)
+    }
+
+    /// `|g·h|`, with `h` of formula (9).
+    fn criticality(&mut self, context: &Context<'_>) -> Result<f64, StepError> {
+        self.gather_walls(context)?;
+        let gradient = context.model().gradient();
+        let measure = self.solver.criticality(gradient, &self.inner)?;
+        if self.release_wall()? {
+            self.solver.criticality(gradient, &self.released)
+        } else {
+            Ok(measure)
+        }
     }
 }
 
@@ -47,27 +109,31 @@ impl Step for Interior {
         step: &mut [f64],
     ) -> Result<Prediction, StepError> {
         self.gather_walls(context)?;
-        let model = context.model();
-        let (gradient, hessian) = (model.gradient(), self.hessian.of(&model));
-        let decrease = self.solver.solve(gradient, hessian, context.radius, &self.inner, step)?;
-        // Formula (14): θ = 1 − O(‖p‖²) of the way to the wall.
-        let share = (1.0 - vector::dot(step, step)).max(LEAST_SHARE);
-        let t = (share * step_to_boundary(&self.inner, step)?).min(1.0);
-        let slope = vector::dot(gradient, step);
-        vector::scale(step, t);
-        Ok(Prediction::of_objective(t * t * decrease - t * (1.0 - t) * slope))
+        let mut decrease = self.solve(context, false, step)?;
+        self.is_released = false;
+        if self.release_wall()? {
+            let mut rival = std::mem::take(&mut self.rival);
+            vector::reset(&mut rival, step.len());
+            let rival_decrease = self.solve(context, true, &mut rival)?;
+            if rival_decrease > decrease {
+                step.copy_from_slice(&rival);
+                (decrease, self.is_released) = (rival_decrease, true);
+            }
+            self.rival = rival;
+        }
+        Ok(Prediction::of_objective(decrease))
     }
 
-    /// `|g·h|`, with `h` of formula (9).
+    /// `√|g·h|`. The paper takes no root, but a radius held in proportion to a squared gradient
+    /// collapses on any gentle slope.
     fn measure(&mut self, context: &Context<'_>) -> f64 {
-        self.gather_walls(context)
-            .and_then(|()| self.solver.criticality(context.model().gradient(), &self.inner))
-            .unwrap_or(f64::INFINITY)
+        self.criticality(context).map_or(f64::INFINITY, f64::sqrt)
     }
 
     fn length(&self, step: &[f64]) -> f64 {
-        let walls = self.inner.walls().filter(|(_, slack)| *slack > 0.0);
-        let scaled = walls.map(|(normal, slack)| vector::dot(normal, step) / slack.sqrt());
+        let walls = if self.is_released { &self.released } else { &self.inner };
+        let apart = walls.walls().filter(|(_, slack)| *slack > 0.0);
+        let scaled = apart.map(|(normal, slack)| vector::dot(normal, step) / slack.sqrt());
         scaled.fold(vector::norm(step), f64::hypot)
     }
 

@@ -91,6 +91,10 @@ impl Step for Linearized {
         vector::max_abs(step)
     }
 
+    fn stretch(&self, dimension: usize) -> f64 {
+        (dimension as f64).sqrt()
+    }
+
     fn multipliers(&self) -> &[f64] {
         if self.multipliers.is_empty() { &[1.0] } else { &self.multipliers }
     }

@@ -142,6 +142,11 @@ pub(crate) trait Step: Send {
         vector::norm(step)
     }
 
+    /// The Euclidean length of the longest step in a region of radius 1.
+    fn stretch(&self, _dimension: usize) -> f64 {
+        1.0
+    }
+
     /// The weight of each output in the Lagrangian, as of the last step.
     fn multipliers(&self) -> &[f64] {
         &[1.0]
