@@ -7,7 +7,7 @@ use poised_policy::acceptance::{Armijo, Both, RatioTest};
 use poised_policy::PolicyError;
 use poised_problems::{Problem, suites};
 
-use super::{iterates, reached};
+use super::{iterates, nearest_minimum, reached};
 use crate::table::count;
 use crate::{Failure, Table, runs};
 
@@ -47,7 +47,10 @@ fn run(problem: &Problem, largest: f64) -> Result<Run, Failure> {
         cell += &format!(" ({})", paper.evaluations().map_or("failed".into(), |c| c.to_string()));
     }
     let least_slack = iterates.iter().map(|x| slack(problem, x)).fold(f64::INFINITY, f64::min);
-    Ok(Run { cell, is_solved: needed.is_some(), least_slack })
+    // A sample on the boundary may be the best point, so the iterates have to get there too.
+    let has_arrived =
+        iterates.last().is_some_and(|x| nearest_minimum(problem, problem.value(x)).1 <= 1e-6);
+    Ok(Run { cell, is_solved: needed.is_some() && has_arrived && least_slack > 0.0, least_slack })
 }
 
 pub(super) fn table() -> Result<Table, Failure> {

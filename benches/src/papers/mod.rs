@@ -7,6 +7,8 @@ mod interior;
 mod iterates;
 mod nonmonotone_filter;
 mod rates;
+#[cfg(test)]
+mod tests;
 mod wedge;
 
 pub use ablation::Ablation;

@@ -2,4 +2,6 @@
 
 mod fits;
 mod limits;
+mod papers;
+mod self_correction;
 mod support;
