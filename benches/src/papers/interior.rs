@@ -2,9 +2,9 @@
 
 use poised::Method;
 use poised_linalg::vector;
-use poised_policy::radius::{Classical, MeasureGated};
-use poised_policy::acceptance::{Armijo, Both, RatioTest};
 use poised_policy::PolicyError;
+use poised_policy::acceptance::{Armijo, Both, RatioTest};
+use poised_policy::radius::{Classical, MeasureGated};
 use poised_problems::{Problem, suites};
 
 use super::{iterates, nearest_minimum, reached};

@@ -15,7 +15,9 @@ const FLOOR: f64 = 1e-7;
 fn ratios(problem: &Problem, method: Method) -> Result<Vec<f64>, Failure> {
     let solver = |recipe: &_| runs::solver(problem, recipe);
     let (outcome, iterates) = if method == Method::Interior {
-        iterates::watch(method.recipe(), interior::acceptance()?, |r| runs::solve(problem, solver(r)))?
+        iterates::watch(method.recipe(), interior::acceptance()?, |r| {
+            runs::solve(problem, solver(r))
+        })?
     } else {
         let solve = |recipe: &_| runs::solve_with_gradient(problem, solver(recipe));
         iterates::watch(method.recipe(), MarginalFilter::default(), solve)?

@@ -105,7 +105,7 @@ impl Lagrange {
     }
 
     /// At least the size of the [`polynomial`](Self::polynomial) within `radius`:
-    /// `|ℓ(0)| + radius ‖g‖ + radius² ‖H‖_F / 2`.
+    /// `|ℓ(0)| + radius ‖g‖ + radius² ‖H‖ / 2`.
     pub(crate) fn bound(
         &mut self,
         interpolation: &Interpolation,
@@ -116,9 +116,10 @@ impl Lagrange {
         let frame = &interpolation.frame;
         let bend = if frame.kernel.is_linear() {
             0.0
-        } else if frame.kernel == Kernel::frobenius() {
-            // ‖H‖_F² = 2 λᵀKλ, and a Lagrange function has λᵀKλ = its own point's weight.
-            (2.0 * self.weights[index].abs()).sqrt() * (radius / frame.unit) / frame.unit
+        } else if frame.kernel == Kernel::frobenius().with_trace(frame.kernel.trace) {
+            // ‖H‖² ≤ 2 (1 + trace) λᵀKλ, and a Lagrange function has λᵀKλ = its own point's weight.
+            let square = 2.0 * (1.0 + frame.kernel.trace) * self.weights[index].abs();
+            square.sqrt() * (radius / frame.unit) / frame.unit
         } else {
             let hessian = self.polynomial.hessian_mut(0);
             self.expansion.add_hessian(interpolation, &self.weights, hessian);
