@@ -5,8 +5,8 @@ use poised_linalg::{Matrix, ViewMut, vector};
 use crate::Interpolation;
 
 /// Expands `Σⱼ λⱼ k(z, zⱼ) + tail · (1, z)` to second order at the center `c`. With `dⱼ = c · zⱼ`,
-/// the kernel's powers give the gradient `Σ λⱼ (dⱼ + 3 cubic dⱼ²) zⱼ` and the Hessian
-/// `Σ λⱼ (1 + 6 cubic dⱼ) zⱼ zⱼᵀ`; its features add a constant Hessian.
+/// the kernel's powers give the gradient `Σ λⱼ (dⱼ + 3 cubic dⱼ² + 4 quartic dⱼ³) zⱼ` and the Hessian
+/// `Σ λⱼ (1 + 6 cubic dⱼ + 12 quartic dⱼ²) zⱼ zⱼᵀ`; its features add a constant Hessian.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Expansion {
     dots: Vec<f64>,
@@ -36,7 +36,10 @@ impl Expansion {
         let (frame, center) =
             (&interpolation.frame, interpolation.local.row(interpolation.center()));
         let slope = |(weight, dot): (&f64, &f64)| {
-            weight * dot * (frame.kernel.quadratic + 3.0 * frame.kernel.cubic * dot)
+            weight
+                * dot
+                * (frame.kernel.quadratic
+                    + dot * (3.0 * frame.kernel.cubic + 4.0 * frame.kernel.quartic * dot))
         };
         vector::collect(&mut self.weights, weights.iter().zip(&self.dots).map(slope));
         interpolation.local.mul_transposed_vec(&self.weights, gradient);
@@ -68,7 +71,9 @@ impl Expansion {
         let (frame, n) = (&interpolation.frame, interpolation.local.cols());
         let factor = frame.unit.powi(-2);
         let bend = |(weight, dot): (&f64, &f64)| {
-            weight * (frame.kernel.quadratic + 6.0 * frame.kernel.cubic * dot)
+            weight
+                * (frame.kernel.quadratic
+                    + dot * (6.0 * frame.kernel.cubic + 12.0 * frame.kernel.quartic * dot))
         };
         vector::collect(&mut self.weights, weights.iter().zip(&self.dots).map(bend));
         add_weighted_squares(

@@ -4,7 +4,7 @@ use crate::error::{InterpError, require};
 /// `w`, measured in radii from the origin,
 ///
 /// ```text
-/// k(z, w) = ½ [(z·w)² + trace · ‖z‖²‖w‖² + diagonal · Σᵢ zᵢ² wᵢ²] + cubic · (z·w)³
+/// k(z, w) = ½ [(z·w)² + trace · ‖z‖²‖w‖² + diagonal · Σᵢ zᵢ² wᵢ²] + cubic · (z·w)³ + quartic · (z·w)⁴
 /// ```
 ///
 /// The model is `Σⱼ λⱼ k(z, zⱼ)` plus an affine function, of least norm. With a `ridge` it need not
@@ -23,6 +23,7 @@ pub struct Kernel {
     pub(crate) trace: f64,
     pub(crate) diagonal: f64,
     pub(crate) cubic: f64,
+    pub(crate) quartic: f64,
     pub(crate) ridge: f64,
 }
 
@@ -34,7 +35,7 @@ impl Kernel {
 
     /// The least Frobenius norm of the Hessian: `k = ½ (z·w)²`.
     pub const fn frobenius() -> Self {
-        Self { quadratic: 1.0, trace: 0.0, diagonal: 0.0, cubic: 0.0, ridge: 0.0 }
+        Self { quadratic: 1.0, trace: 0.0, diagonal: 0.0, cubic: 0.0, quartic: 0.0, ridge: 0.0 }
     }
 
     /// Favours Hessians that are multiples of the identity.
@@ -55,6 +56,12 @@ impl Kernel {
         Self { cubic: weight, ..self }
     }
 
+    /// Allows fourth-order terms.
+    #[must_use]
+    pub const fn with_quartic(self, weight: f64) -> Self {
+        Self { quartic: weight, ..self }
+    }
+
     /// Takes the values to have noise of this variance, in units of the kernel.
     #[must_use]
     pub const fn with_ridge(self, variance: f64) -> Self {
@@ -63,7 +70,7 @@ impl Kernel {
 
     /// Whether the models have no curvature.
     pub fn is_linear(&self) -> bool {
-        self.quadratic == 0.0 && self.cubic == 0.0 && !self.has_features()
+        self.quadratic == 0.0 && self.cubic + self.quartic == 0.0 && !self.has_features()
     }
 
     /// Whether the trace or the diagonal term is present.
@@ -74,11 +81,11 @@ impl Kernel {
     /// The terms that depend on `dot = z·w` alone.
     #[inline]
     pub(crate) fn of_dot(&self, dot: f64) -> f64 {
-        dot * dot * (0.5 * self.quadratic + self.cubic * dot)
+        dot * dot * (0.5 * self.quadratic + dot * (self.cubic + self.quartic * dot))
     }
 
     pub(crate) fn check(&self) -> Result<(), InterpError> {
-        let weights = [self.trace, self.diagonal, self.cubic, self.ridge];
+        let weights = [self.trace, self.diagonal, self.cubic, self.quartic, self.ridge];
         require(
             weights.iter().all(|w| w.is_finite() && *w >= 0.0),
             "the kernel's weights",

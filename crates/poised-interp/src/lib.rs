@@ -23,6 +23,7 @@
 //! ```
 
 mod error;
+mod evidence;
 mod expansion;
 mod exponential;
 mod frame;
@@ -36,6 +37,7 @@ mod point_set;
 mod poisedness;
 
 pub use error::InterpError;
+pub use evidence::{Advice, Evidence};
 pub use interpolation::Interpolation;
 pub use kernel::Kernel;
 pub use lagrange::Lagrange;

@@ -124,6 +124,39 @@ impl Models {
         Ok(&self.quadratics)
     }
 
+    /// Writes what the last fit makes of the outputs at point `index`: under a ridge, their values less the
+    /// noise. The set must not have changed since.
+    ///
+    /// # Errors
+    /// If there is no such point in the set that was fitted.
+    pub fn smoothed(
+        &self,
+        interpolation: &Interpolation,
+        index: usize,
+        outputs: &mut Vec<f64>,
+    ) -> Result<(), InterpError> {
+        interpolation.set().check_index(index)?;
+        crate::error::require(
+            self.weights.cols() == interpolation.set().len(),
+            "the set",
+            "as it was last fitted",
+        )?;
+        let smooth = |(value, weights): (&f64, &[f64])| {
+            value - interpolation.frame.kernel.ridge * weights[index]
+        };
+        vector::collect(
+            outputs,
+            interpolation
+                .set()
+                .values()
+                .row(index)
+                .iter()
+                .zip(self.weights.iter_rows())
+                .map(smooth),
+        );
+        Ok(())
+    }
+
     /// Brings the priors and their bends up to date, and says whether there are any.
     fn remember(&mut self, interpolation: &Interpolation) -> bool {
         let (set, local) = (interpolation.set(), &interpolation.local);

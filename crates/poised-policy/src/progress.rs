@@ -49,8 +49,16 @@ pub struct Progress {
     pub placement: Placement,
     /// The criticality measure before the step; NaN if no policy asked for it.
     pub measure: f64,
-    /// The model's recent errors, over what it would lose by a step of one resolution; infinite if unknown.
+    /// The model's largest error at the last three points, as a share of the change that it predicted
+    /// there, and scaled up for a step longer than the resolution. Infinite if unknown.
     pub model_error: f64,
     /// False if the geometry inspected the point set and found a flaw, which it is about to repair.
     pub trusted: bool,
+}
+
+impl Progress {
+    /// Whether the step gained less than a fifth of its promise.
+    pub(crate) fn is_poor(&self) -> bool {
+        self.ratio <= 0.2 || self.ratio.is_nan()
+    }
 }

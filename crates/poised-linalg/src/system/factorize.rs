@@ -11,7 +11,7 @@ use super::{InterpolationSystem, LOST};
 use crate::{LinalgError, Matrix, View, ViewMut, vector};
 
 /// The relative raises of the kernel's diagonal to try, in turn.
-const NUGGETS: [f64; 4] = [1e-14, 1e-12, 1e-9, 1e-5];
+const NUGGETS: [f64; 5] = [1e-15, 1e-14, 1e-12, 1e-9, 1e-5];
 
 /// The rows of a triangle that one product fills.
 const BAND: usize = 48;

@@ -1,18 +1,33 @@
 use super::{Candidates, Geometry, Standard};
 use crate::Progress;
 
-/// Replaces the point with the largest `|ℓⱼ| · max(1, dⱼ)^power`, where `ℓⱼ` is its Lagrange function
-/// at the new point and `dⱼ` its distance in radii from the next center. It spends evaluations on
-/// the geometry only before the resolution is refined, and then only on far points.
+const POWER: i32 = 10;
+const REACH_RADII: f64 = 18.0;
+const NEAR: f64 = 0.5;
+
+/// A model whose recent errors are below this needs no repair, however far its points.
+const ACCURATE: f64 = 0.1;
+
+/// Replaces the point with the largest `|ℓⱼ| · max(½, dⱼ)¹⁰`, where `ℓⱼ` is its Lagrange function at the new
+/// point and `dⱼ` its distance in radii from the next center: a far point misleads the model more than
+/// a badly placed one. It spends evaluations only on far points, only while the model errs, and by default only
+/// before the resolution is refined.
 #[derive(Clone, Copy, Debug)]
 pub struct DistanceWeighted {
-    power: i32,
     reach: f64,
+    eager: bool,
 }
 
 impl Default for DistanceWeighted {
     fn default() -> Self {
-        Self { power: 6, reach: 10.0 }
+        Self { reach: REACH_RADII, eager: false }
+    }
+}
+
+impl DistanceWeighted {
+    /// For a model on few points: keeps them nearer, and looks for a far one after every poor step.
+    pub fn eager() -> Self {
+        Self { reach: 4.0, eager: true }
     }
 }
 
@@ -22,7 +37,7 @@ impl Geometry for DistanceWeighted {
             if candidates.accepted { candidates.from_new } else { candidates.from_center };
         let mut best = (None, 0.0);
         for (index, (lagrange, distance)) in candidates.lagrange.iter().zip(distances).enumerate() {
-            let score = lagrange.abs() * distance.max(1.0).powi(self.power);
+            let score = lagrange.abs() * distance.max(NEAR).powi(POWER);
             if score > best.1 && (candidates.accepted || index != candidates.center) {
                 best = (Some(index), score);
             }
@@ -35,6 +50,7 @@ impl Geometry for DistanceWeighted {
     }
 
     fn inspects(&self, progress: &Progress) -> bool {
-        progress.ratio <= 0.1 && progress.region.radius <= progress.region.resolution
+        let is_due = self.eager || progress.region.radius <= progress.region.resolution;
+        is_due && progress.is_poor() && progress.model_error > ACCURATE
     }
 }

@@ -46,7 +46,11 @@ impl Engine {
         if vector::max_abs(&self.center.point) > 1e100 || falls {
             return Err(Status::Unbounded);
         }
-        if self.region.resolution < self.finest_resolution() {
+        // A search that has travelled far needs a resolution that its position can hold.
+        if self.region.radius > 1e6 * self.rounding().max(self.region.resolution) {
+            self.region.resolution = self.region.resolution.max(1e3 * self.rounding());
+        }
+        if self.region.resolution < self.finest_resolution() || self.is_stalled_in_noise() {
             self.conclude().await?;
         }
         if self.settings.max_iterations.is_some_and(|limit| self.oracle.ledger.iterations >= limit)
@@ -56,20 +60,46 @@ impl Engine {
         Ok(())
     }
 
-    /// The final radius, or what rounding allows. An infeasible center is worth all of the latter, while
-    /// the model can still lessen its violation.
+    /// The least distance that the center's coordinates can hold.
+    fn rounding(&self) -> f64 {
+        4.0 * f64::EPSILON * vector::max_abs(&self.center.point).max(self.initial_radius.min(1.0))
+    }
+
+    /// The final radius, or else what rounding allows: while the model can still lessen the violation of an
+    /// infeasible center, or the default final radius proves coarse.
     pub(super) fn finest_resolution(&self) -> f64 {
-        let rounding = 4.0
-            * f64::EPSILON
-            * vector::max_abs(&self.center.point).max(self.initial_radius.min(1.0));
         let violation = self.merit.layout.violation(&self.center.outputs);
         let improves = !self.merit.is_feasible(&self.center.outputs)
             && self.plans[0].prediction.attainable > 0.01 * violation;
-        if improves { rounding } else { self.final_radius.max(rounding) }
+        let goes_on = self.region.resolution < self.final_radius && (improves || self.is_coarse());
+        if goes_on { self.rounding() } else { self.final_radius.max(self.rounding()) }
+    }
+
+    /// Whether every point of the set differs clearly from the center in value, beside the value itself and
+    /// all that the run has gained. The variables' scale is then finer than was assumed.
+    fn is_coarse(&self) -> bool {
+        let Some(set) = self.source.sampled().and_then(|sampled| sampled.set()) else {
+            return false;
+        };
+        let value = self.merit.layout.objective(&self.center.outputs);
+        let first =
+            self.oracle.ledger.history.iter().map(|record| record.fun).find(|fun| fun.is_finite());
+        let size = value
+            .abs()
+            .max(first.map_or(0.0, |first| (first / self.merit.objective_unit() - value).abs()));
+        let changes = set
+            .values()
+            .iter_rows()
+            .map(|outputs| (self.merit.layout.objective(outputs) - value).abs());
+        let is_default = self.settings.final_radius.is_none() && !self.settings.noisy && size > 0.0;
+        is_default && changes.filter(|change| *change <= 1e-4 * size).count() == 1
     }
 
     /// The search has settled. Ends the run, unless there is reason to search again.
     pub(super) async fn conclude(&mut self) -> Phase {
+        if let Some(radius) = self.restart_radius() {
+            return self.search_again(radius);
+        }
         self.take_last_step().await?;
         if self.merit.is_feasible(&self.center.outputs) {
             return Err(Status::Converged);
@@ -82,13 +112,13 @@ impl Engine {
             .escalate(self.merit.penalty)
             .filter(|penalty| could_improve && penalty.is_finite());
         self.merit.penalty = penalty.ok_or(Status::Infeasible)?;
-        self.search_again()
+        self.search_again(self.initial_radius)
     }
 
     /// Widens the region, and clears the policies' memories.
-    fn search_again(&mut self) -> Phase {
+    fn search_again(&mut self, radius: f64) -> Phase {
         self.idle += 10;
-        self.region = Region::new(self.initial_radius);
+        self.region = Region::new(radius);
         self.moved = true;
         self.policies.reference.reset();
         self.policies.acceptance.reset();
@@ -130,6 +160,10 @@ impl Engine {
 
     pub(super) fn summarize(&mut self, status: Status) -> Summary {
         let mut summary = Summary::new(status);
+        if self.settings.noisy && !self.merit.units.is_empty() && self.refresh() {
+            summary.rated_best = self.oracle.entry(&self.center.point);
+            summary.noise = self.noise().map(|noise| noise * self.merit.objective_unit());
+        }
         let weights = self
             .step
             .multipliers()

@@ -1,207 +1,66 @@
-//! The start, and the n more points that a first model needs.
+//! The n points round the center that a first model needs.
 
 use poised_interp::Metric;
-use poised_linalg::{Matrix, vector};
+use poised_linalg::vector;
+use poised_policy::Region;
 
+use super::rescale::Probe;
+use super::spanning_set::{SpanningSet, offset};
 use super::{Engine, Phase, Sample};
 use crate::Status;
-use crate::step::Context;
 
-/// The points found so far, with the center first, and the directions that they span.
-struct Design {
-    samples: Vec<Sample>,
-    /// Orthonormal rows.
-    explored: Matrix,
-    /// The squared length of each axis's part outside their span.
-    unexplored: Vec<f64>,
-}
-
-impl Design {
-    fn new(center: Sample) -> Self {
-        let n = center.point.len();
-        Self { samples: vec![center], explored: Matrix::zeros(0, n), unexplored: vec![1.0; n] }
-    }
-
-    fn missing(&self) -> usize {
-        self.unexplored.len() - self.explored.rows()
-    }
-
-    /// Removes the explored part of a direction; twice, which makes it orthogonal to rounding.
-    fn orthogonalize(&self, direction: &mut [f64]) {
-        for row in self.explored.iter_rows().chain(self.explored.iter_rows()) {
-            let along = vector::dot(row, direction);
-            if along != 0.0 {
-                vector::add_scaled(direction, -along, row);
-            }
-        }
-    }
-
-    /// Counts the direction to `point` as explored, if at least this share of it is new.
-    fn explore(&mut self, point: &[f64], share: f64) -> bool {
-        let mut direction = offset(point, &self.samples[0].point);
-        let length = vector::norm(&direction);
-        self.orthogonalize(&mut direction);
-        let new = vector::norm(&direction);
-        if self.missing() == 0 || new <= share * length {
-            return false;
-        }
-        direction.iter_mut().for_each(|entry| *entry /= new);
-        self.unexplored.iter_mut().zip(&direction).for_each(|(left, entry)| *left -= entry * entry);
-        self.explored.push_row(&direction);
-        true
-    }
-
-    /// Takes back the last [`explore`](Self::explore).
-    fn retract(&mut self) {
-        let last = self.explored.rows() - 1;
-        self.unexplored
-            .iter_mut()
-            .zip(self.explored.row(last))
-            .for_each(|(left, entry)| *left += entry * entry);
-        self.explored.swap_remove_row(last);
-    }
-
-    /// The least explored axis, and the unexplored direction nearest to it.
-    fn next_direction(&self) -> (usize, Vec<f64>) {
-        let axis =
-            vector::argmax(self.unexplored.iter().map(|left| (left * 1e8).round())).unwrap_or(0);
-        let mut direction = vec![0.0; self.unexplored.len()];
-        direction[axis] = 1.0;
-        self.orthogonalize(&mut direction);
-        let length = vector::norm(&direction);
-        vector::scale(&mut direction, length.recip());
-        (axis, direction)
-    }
-}
-
-fn offset(point: &[f64], center: &[f64]) -> Vec<f64> {
-    point.iter().zip(center).map(|(point, center)| point - center).collect()
-}
+/// The failed probes along one direction after which its scale is doubted, and after which the run stalls.
+const DOUBT: usize = 5;
+const MAX_FAILURES: usize = 16;
 
 impl Engine {
-    /// Evaluates the start, and builds the first model's data round it.
-    pub(super) async fn start(&mut self) -> Phase {
-        self.find_center().await?;
-        if self.center.point.is_empty() {
-            return Err(Status::Converged);
-        }
-        self.enter().await?;
-        self.sample_afresh().await
-    }
-
-    /// Moves the center to where the step wants to begin, or nearer if the black box fails there.
-    async fn enter(&mut self) -> Phase {
-        let (space, center, radius) = (&self.oracle.space, &self.center.point, self.region.radius);
-        let context = Context::new(&self.source, space, &self.merit, &self.hazards, center, radius);
-        let Some(mut displacement) = self.step.entry(&context) else { return Ok(()) };
-        for _ in 0..8 {
-            self.oracle.space.displace(
-                &self.center.point,
-                &displacement,
-                &mut self.samples[0].point,
-            );
-            self.evaluate(1).await?;
-            if self.samples[0].is_ok() {
-                self.center.assign(&self.samples[0]);
-                break;
-            }
-            vector::scale(&mut displacement, 0.3);
-        }
-        Ok(())
-    }
-
-    /// Evaluates the start, and if that fails, points ever farther round it.
-    async fn find_center(&mut self) -> Phase {
-        let n = self.oracle.space.dimension();
-        let (start, mut direction) = (vec![0.0; n], vec![0.0; n]);
-        let along_axes = 2 * n.min(5);
-        let mut tried = 0;
-        self.samples[0].point = start.clone();
-        self.evaluate(1).await?;
-        while self.oracle.ledger.best().is_none() {
-            let count = self.settings.batch.min(if n == 0 { 0 } else { along_axes + 16 - tried });
-            if count == 0 {
-                return Err(Status::AllFailed);
-            }
-            self.reserve_samples(count);
-            for sample in &mut self.samples[..count] {
-                direction.fill(0.0);
-                let mut radius = self.region.radius;
-                if tried < along_axes {
-                    direction[tried / 2] = if tried % 2 == 0 { 1.0 } else { -1.0 };
-                } else {
-                    self.prober.perturb(&mut direction, 1.0);
-                    radius *= 1.4_f64.powi((tried - along_axes) as i32) * (n as f64).sqrt();
-                }
-                self.prober.toward(
-                    &self.oracle.space,
-                    &Metric::identity(),
-                    &start,
-                    &direction,
-                    radius,
-                    &mut sample.point,
-                );
-                tried += 1;
-            }
-            self.evaluate(count).await?;
-        }
-        self.merit.layout = self.oracle.ledger.layout.clone().unwrap_or_default();
-        let found = self.samples.iter().find(|sample| sample.is_ok()).cloned();
-        let known = self
-            .oracle
-            .ledger
-            .best()
-            .filter(|_| self.oracle.ledger.known > 0 && self.source.sampled().is_some());
-        self.center = match (known, found) {
-            (None, Some(found)) => found,
-            _ => {
-                let best = self.oracle.ledger.best().ok_or(Status::AllFailed)?;
-                let mut center = Sample { outputs: best.outputs.to_vec(), ..Sample::default() };
-                self.oracle.space.to_y(best.x, &mut center.point);
-                center
-            }
-        };
-        Ok(())
-    }
-
     /// Gives the source a new point set round the center: earlier evaluations where they serve, and new
     /// ones in the directions that those leave out.
     pub(super) async fn sample_afresh(&mut self) -> Phase {
-        let mut design = Design::new(self.center.clone());
+        let mut set = SpanningSet::new(self.center.clone());
         let is_first = self.merit.units.is_empty();
         if self.source.sampled().is_some() {
             let spare = if is_first && self.oracle.ledger.known > 0 {
-                self.reuse_history(&mut design)
+                self.reuse_history(&mut set)
             } else {
                 Vec::new()
             };
-            self.complete(&mut design).await?;
-            design.samples.extend(spare);
+            if is_first {
+                self.complete_and_rescale(&mut set).await?
+            } else {
+                self.complete(&mut set).await?
+            }
+            if spare.is_empty()
+                && self.source.sampled().is_some_and(|sampled| sampled.wants_both_sides())
+            {
+                self.mirror(&mut set).await?;
+            }
+            set.samples.extend(spare);
         }
         if is_first {
-            let spanning = design.samples.len().min(self.center.point.len() + 1);
+            let spanning = set.samples.len().min(self.center.point.len() + 1);
             let spreads = self.merit.calibrate(
-                &design.samples[..spanning],
+                &set.samples[..spanning],
                 self.region.radius,
                 self.settings.feasibility_tol,
             );
             self.oracle.ledger.widen_tolerances(&spreads);
-            design.samples.iter_mut().for_each(|sample| sample.normalize(&self.merit.units));
-            design.samples.retain(Sample::is_ok);
+            set.samples.iter_mut().for_each(|sample| sample.normalize(&self.merit.units));
+            set.samples.retain(Sample::is_ok);
         }
-        self.center.assign(design.samples.first().ok_or(Status::Stalled)?);
+        self.center.assign(set.samples.first().ok_or(Status::Stalled)?);
         self.moved = true;
         self.errors.fill(f64::INFINITY);
-        self.source.restart(&design.samples, &self.merit.layout).map_err(|_| Status::Stalled)
+        self.source.restart(&set.samples, &self.merit.layout).map_err(|_| Status::Stalled)
     }
 
-    /// Takes the near evaluations that span new directions into the design, and returns the others, nearest first.
-    fn reuse_history(&mut self, design: &mut Design) -> Vec<Sample> {
+    /// Takes the near evaluations that span new directions into the set, and returns the others, nearest first.
+    fn reuse_history(&mut self, set: &mut SpanningSet) -> Vec<Sample> {
         let mut known: Vec<(f64, Sample)> = (self.oracle.recall(&self.merit.units).into_iter())
             .map(|sample| {
                 (vector::squared_distance(&sample.point, &self.center.point).sqrt(), sample)
             })
-            .filter(|(distance, sample)| *distance > 0.0 && !self.is_wild(sample, &design.samples))
+            .filter(|(distance, sample)| *distance > 0.0 && !self.is_wild(sample, &set.samples))
             .collect();
         known.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Where they crowd round the best, an earlier search has already narrowed down.
@@ -209,7 +68,7 @@ impl Engine {
             .get(2 * self.center.point.len())
             .filter(|_| self.settings.initial_radius.is_none())
         {
-            self.region = poised_policy::Region::new(
+            self.region = Region::new(
                 distance.max(10.0 * self.final_radius).max(1e-12).min(self.region.radius),
             );
         }
@@ -218,8 +77,8 @@ impl Engine {
             .into_iter()
             .filter(|(distance, _)| (1e-3 * radius..1e3 * radius).contains(distance))
         {
-            if distance <= 10.0 * radius && design.explore(&sample.point, 0.05) {
-                design.samples.push(sample)
+            if distance <= 10.0 * radius && set.explore(&sample.point, 0.05) {
+                set.samples.push(sample)
             } else {
                 spare.push(sample)
             }
@@ -228,53 +87,106 @@ impl Engine {
     }
 
     /// Adds a point in each unexplored direction, each from the best point so far.
-    async fn complete(&mut self, design: &mut Design) -> Phase {
-        let mut failures = vec![0; design.unexplored.len()];
-        let mut axes = Vec::new();
-        while design.missing() > 0 {
-            let wanted = self.settings.batch.min(design.missing());
-            self.reserve_samples(wanted);
-            axes.clear();
-            while axes.len() < wanted {
-                let (axis, direction) = design.next_direction();
-                if failures[axis] >= 16 {
-                    return Err(Status::Stalled);
-                }
-                self.probe(&design.samples[0].point, direction, failures[axis], axes.len());
-                if design.explore(&self.samples[axes.len()].point, 1e-11) {
-                    axes.push(axis)
+    pub(super) async fn complete(&mut self, set: &mut SpanningSet) -> Phase {
+        let mut failures = vec![0; set.probes.len()];
+        while set.missing() > 0 {
+            let axes = self.place_probes(set, &mut failures)?;
+            self.evaluate(axes.len()).await?;
+            for (sample, &axis) in self.samples.iter().zip(&axes) {
+                // A probe that only shows its scale to be wrong holds its place until that is mended.
+                let serves = if set.rescalable.contains(&axis) {
+                    sample.is_ok() || failures[axis] >= DOUBT
                 } else {
-                    failures[axis] += 1
+                    sample.is_ok() && !self.is_wild(sample, &set.samples)
+                };
+                if serves && set.explore(&sample.point, 1e-12) {
+                    let center = &set.samples[0].outputs;
+                    let is_uphill =
+                        sample.is_ok() && !self.merit.dominates(&sample.outputs, center);
+                    set.probes[axis] =
+                        Probe { changes: offset(&sample.outputs, center), is_uphill };
+                    set.samples.push(sample.clone());
+                } else {
+                    failures[axis] += 1;
                 }
             }
-            self.evaluate(wanted).await?;
-            axes.iter().for_each(|_| design.retract());
-            for (slot, axis) in axes.iter().enumerate() {
-                let sample = &self.samples[slot];
-                if sample.is_ok()
-                    && !self.is_wild(sample, &design.samples)
-                    && design.explore(&sample.point, 1e-12)
-                {
-                    design.samples.push(sample.clone());
-                } else {
-                    failures[*axis] += 1;
-                }
-            }
-            for j in
-                (1..design.samples.len()).filter(|_| self.policies.acceptance.follows_best_point())
+            for j in (1..set.samples.len())
+                .rev()
+                .take(axes.len())
+                .filter(|_| self.policies.acceptance.follows_best_point())
             {
-                if self.merit.dominates(&design.samples[j].outputs, &design.samples[0].outputs) {
-                    design.samples.swap(0, j);
+                if set.samples[j].is_ok()
+                    && self.merit.dominates(&set.samples[j].outputs, &set.samples[0].outputs)
+                {
+                    set.samples.swap(0, j);
                 }
             }
         }
         Ok(())
     }
 
+    /// Adds a point in each explored direction, on the side that has none; against a wall, half way to the one it has.
+    async fn mirror(&mut self, set: &mut SpanningSet) -> Phase {
+        let center = set.samples[0].point.clone();
+        let mut bulk = vec![0.0; center.len()];
+        set.samples
+            .iter()
+            .for_each(|sample| vector::add_scaled(&mut bulk, 1.0, &offset(&sample.point, &center)));
+        let (directions, radius) = (set.directions_away_from(&bulk), self.region.radius);
+        for round in directions.chunks(self.settings.batch) {
+            self.reserve_samples(round.len());
+            for (direction, sample) in round.iter().zip(&mut self.samples) {
+                let (space, identity) = (&self.oracle.space, &Metric::identity());
+                self.prober.toward(space, identity, &center, direction, radius, &mut sample.point);
+                if vector::dot(&offset(&sample.point, &center), direction) < 0.1 * radius {
+                    let back: Vec<f64> = direction.iter().map(|entry| -entry).collect();
+                    self.prober.toward(
+                        space,
+                        identity,
+                        &center,
+                        &back,
+                        0.45 * radius,
+                        &mut sample.point,
+                    );
+                }
+            }
+            self.evaluate(round.len()).await?;
+            for sample in &self.samples[..round.len()] {
+                let is_new = set.samples.iter().all(|old| old.point != sample.point);
+                if sample.is_ok() && is_new && !self.is_wild(sample, &set.samples) {
+                    set.samples.push(sample.clone());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Places a round of samples in independent unexplored directions, and returns the axis that leads each.
+    fn place_probes(&mut self, set: &mut SpanningSet, failures: &mut [usize]) -> Phase<Vec<usize>> {
+        let wanted = self.settings.batch.min(set.missing());
+        self.reserve_samples(wanted);
+        let mut axes = Vec::new();
+        while axes.len() < wanted {
+            let (axis, direction) = set.next_direction();
+            if failures[axis] >= MAX_FAILURES {
+                return Err(Status::Stalled);
+            }
+            self.probe(&set.samples[0].point, direction, failures[axis] as i32, axes.len());
+            if set.explore(&self.samples[axes.len()].point, 1e-11) {
+                axes.push(axis)
+            } else {
+                failures[axis] += 1
+            }
+        }
+        axes.iter().for_each(|_| set.retract());
+        Ok(axes)
+    }
+
     /// Places a sample along the direction, on the side with more room. After failures it takes the other
     /// side, shorter steps, and at last directions that lean at random.
     fn probe(&mut self, center: &[f64], mut direction: Vec<f64>, failures: i32, slot: usize) {
-        let radius = self.region.radius * 0.3_f64.powi(failures / 2).max(1e-4);
+        let radius =
+            self.region.radius * 0.3_f64.powi(failures / 2 * (failures / 2 + 1) / 2).max(1e-9);
         if failures >= 6 && failures % 4 >= 2 {
             self.prober.perturb(&mut direction, 1.0);
         }
@@ -304,12 +216,10 @@ impl Engine {
         }
     }
 
-    /// Whether a sample is so much worse than the others that a model through it would say nothing of them.
-    fn is_wild(&self, sample: &Sample, others: &[Sample]) -> bool {
-        self.merit.is_wild(
-            &sample.outputs,
-            &others[0].outputs,
-            others.iter().map(|other| &other.outputs[..]),
-        )
+    /// Whether a sample dwarfs the others. A few points may all lie within rounding of an output's zero,
+    /// so the factor is large.
+    pub(super) fn is_wild(&self, sample: &Sample, others: &[Sample]) -> bool {
+        let outputs = others.iter().filter(|other| other.is_ok()).map(|other| &other.outputs[..]);
+        self.merit.is_wild(&sample.outputs, &others[0].outputs, outputs, 1e30)
     }
 }

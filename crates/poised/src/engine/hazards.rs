@@ -25,7 +25,7 @@ pub(crate) struct Hazards {
     /// `normal · displacement ≤ slack`; no fence if the normal is empty.
     normal: Vec<f64>,
     slack: f64,
-    /// Failed steps since the radius last answered for one.
+    /// Failed steps since the center moved or the radius answered for one. A plane takes about n to find.
     streak: usize,
     program: Program,
     solver: QpSolver,
@@ -36,6 +36,10 @@ pub(crate) struct Hazards {
 impl Hazards {
     pub(crate) fn fence(&self) -> Option<(&[f64], f64)> {
         (!self.normal.is_empty()).then_some((&self.normal, self.slack))
+    }
+
+    pub(super) fn note_progress(&mut self) {
+        self.streak = 0;
     }
 
     pub(super) fn record(&mut self, point: &[f64]) {
@@ -118,6 +122,7 @@ impl Hazards {
             .filter(|status| *status == QpStatus::Optimal)?;
         vector::reset(&mut self.normal, n);
         source.metric().normal_for_displacements(&plane[..n], &mut self.normal);
+        // A quarter of the way from the successes to the hazards.
         self.slack = radius * (plane[n] - 0.5);
         Some(())
     }
@@ -134,7 +139,8 @@ impl Engine {
         if !self.samples[0].is_ok() {
             self.hazards.record(&self.samples[0].point);
             self.hazards.streak += 1;
-            verdict.steers = self.hazards.streak <= 2 && self.hazards.points.rows() > 0;
+            verdict.steers = self.hazards.streak <= self.center.point.len() + 2
+                && self.hazards.points.rows() > 0;
             if !verdict.steers {
                 self.hazards.streak = 0;
             }

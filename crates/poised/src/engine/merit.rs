@@ -6,8 +6,6 @@ use poised_subproblem::{Outer, Quadratics, StructuredModel};
 use super::Sample;
 use crate::problem::Layout;
 
-const WILD_FACTOR: f64 = 1e10;
-
 /// `objective + penalty · violation`, of outputs that have been divided by their units.
 #[derive(Clone, Debug)]
 pub(crate) struct Merit {
@@ -66,25 +64,28 @@ impl Merit {
         no_less_feasible && self.layout.objective(new) < self.layout.objective(old)
     }
 
-    /// Whether an output has leapt so far beyond its size at the center and at the `others` that a model
+    /// Whether an output has leapt this `factor` beyond its size at the center and the `others`: a model
     /// through it would say nothing of them. Such a value is often a black box's way to fail.
     pub(super) fn is_wild<'a>(
         &self,
         outputs: &[f64],
         center: &[f64],
         others: impl Iterator<Item = &'a [f64]> + Clone,
+        factor: f64,
     ) -> bool {
         let first = self.layout.first_constraint();
+        // Once the outputs have their units, 1 is an ordinary size.
+        let least = if self.units.is_empty() { 0.0 } else { 1.0 };
         let leaps = |part: std::ops::Range<usize>| {
-            let size = vector::max_abs(&outputs[part.clone()]) / WILD_FACTOR;
-            let mut usual = others
-                .clone()
-                .map(|other| vector::max_abs(&other[part.clone()]))
-                .filter(|usual| *usual > 0.0)
-                .peekable();
-            size > vector::max_abs(&center[part.clone()])
-                && usual.peek().is_some()
-                && usual.all(|usual| size > usual)
+            let size = vector::max_abs(&outputs[part.clone()]) / factor;
+            let usual = || {
+                others
+                    .clone()
+                    .map(|other| vector::max_abs(&other[part.clone()]))
+                    .fold(least, f64::max)
+            };
+            size > vector::max_abs(&center[part.clone()]).max(least)
+                && (f64::MIN_POSITIVE..size).contains(&usual())
         };
         (leaps(0..first) && self.layout.objective(outputs) > self.layout.objective(center))
             || (first..)

@@ -6,10 +6,14 @@ mod ending;
 mod first_sample;
 mod hazards;
 mod merit;
+mod noise;
 mod oracle;
 mod prober;
+mod rescale;
 mod sensitivity;
 mod slopes;
+mod spanning_set;
+mod start;
 mod trial;
 mod upkeep;
 
@@ -22,6 +26,7 @@ use self::coroutine::Counter;
 pub(crate) use self::ending::Summary;
 pub(crate) use self::hazards::Hazards;
 pub(crate) use self::merit::Merit;
+use self::noise::NoiseWatch;
 use self::oracle::Oracle;
 pub(crate) use self::oracle::Sample;
 use self::prober::Prober;
@@ -48,6 +53,7 @@ struct Engine {
     policies: Policies,
     merit: Merit,
     hazards: Hazards,
+    watch: NoiseWatch,
     prober: Prober,
     slopes: SlopeWatch,
 
@@ -76,8 +82,8 @@ impl Engine {
             self.judge(&mut verdict);
             self.recover(&mut verdict).await?;
             let mut progress = self.move_on(&verdict, measure);
-            let flaw = self.inspect_geometry(&mut progress);
-            self.update_radius(&progress, &verdict);
+            let mut flaw = self.inspect_geometry(&mut progress);
+            self.update_radius(&progress, &verdict, &mut flaw);
             self.repair_geometry(flaw).await?;
             self.check_for_end().await?;
         }
@@ -104,6 +110,7 @@ pub(crate) fn start(
         merit: Merit::new(policies.penalty.initial(), recipe.scales),
         policies,
         hazards: Hazards::default(),
+        watch: NoiseWatch::default(),
         prober: Prober::new(settings.seed),
         slopes: SlopeWatch::default(),
         oracle: Oracle::new(counter.clone(), space),

@@ -7,7 +7,11 @@ use poised_policy::recovery::{Rejection, Retry};
 use poised_policy::{Progress, Region};
 
 use super::{Engine, Phase, Sample};
+use crate::source::Flaw;
 use crate::step::{Context, Prediction};
+
+/// A value this many times any in the set counts as a failure.
+const WILD_FACTOR: f64 = 1e10;
 
 /// The most times that a penalty may ask for a new step, or a recovery for a shorter one.
 const MAX_RETRIES: usize = 60;
@@ -171,7 +175,7 @@ impl Engine {
                 .and_then(|sampled| sampled.set())
                 .map(|set| set.values().iter_rows());
             let is_wild = others.is_some_and(|others| {
-                self.merit.is_wild(&sample.outputs, &self.center.outputs, others)
+                self.merit.is_wild(&sample.outputs, &self.center.outputs, others, WILD_FACTOR)
             });
             if is_wild || !self.source.can_use(sample) || self.merit.value(&sample.outputs).is_nan()
             {
@@ -225,7 +229,7 @@ impl Engine {
         trial.ratio = (verdict.reference - trial.merit.after) / predicted;
         trial.slope = fraction * slope;
         let error = trial.merit.after - (trial.merit.before - predicted);
-        self.note_error(error);
+        self.note_error(error, predicted, fraction * self.plans[0].length);
 
         let needs = self.policies.acceptance.needs(trial.ratio);
         trial.convex = !needs.convexity || (curvature > 0.0 && !self.step.met_negative_curvature());
@@ -308,20 +312,34 @@ impl Engine {
             if accepted {
                 self.center.assign(sample);
                 (self.moved, progress.accepted) = (true, true);
+                self.hazards.note_progress();
             }
         }
-        progress.model_error = f64::INFINITY;
+        progress.model_error = self.errors.into_iter().fold(0.0, f64::max) / self.region.resolution;
         progress
     }
 
-    pub(super) fn note_error(&mut self, error: f64) {
+    /// Records the model's error at a step as a distance: its share of the predicted change, times the step's length.
+    pub(super) fn note_error(&mut self, error: f64, predicted: f64, length: f64) {
+        let beyond_rounding =
+            error.abs() - 8.0 * f64::EPSILON * self.merit.value(&self.center.outputs).abs();
         self.errors.rotate_right(1);
-        self.errors[0] = error.abs();
+        self.errors[0] = if beyond_rounding <= 0.0 {
+            0.0
+        } else {
+            beyond_rounding / predicted.abs() * length.max(self.region.resolution)
+        };
     }
 
-    pub(super) fn update_radius(&mut self, progress: &Progress, verdict: &Verdict) {
+    pub(super) fn update_radius(
+        &mut self,
+        progress: &Progress,
+        verdict: &Verdict,
+        flaw: &mut Option<Flaw>,
+    ) {
         if !verdict.steers {
             self.set_region(|engine| engine.policies.radius.update(progress));
+            self.keep_above_noise(progress.region.resolution, flaw);
         }
     }
 

@@ -29,6 +29,13 @@ impl Engine {
     /// Follows the best point if the policy says so, and brings the model up to date. False if the points
     /// determine no model.
     pub(super) fn refresh(&mut self) -> bool {
+        if self.settings.noisy && self.policies.acceptance.follows_best_point() {
+            let fitted = self.source.fit(self.region.radius, self.step.multipliers());
+            if let Some(sampled) = self.source.sampled_mut().filter(|_| fitted) {
+                self.moved |= sampled.move_to_best_smoothed(&self.merit, &mut self.center);
+            }
+            return fitted && self.source.fit(self.region.radius, self.step.multipliers());
+        }
         if let Some(sampled) =
             self.source.sampled_mut().filter(|_| self.policies.acceptance.follows_best_point())
         {
@@ -127,6 +134,7 @@ impl Engine {
                 self.hazards.record(&self.samples[0].point);
                 self.hazards.raise_fence(&self.center.point, &self.source, self.region.radius);
             }
+            self.check_model_at_first_sample();
             if self.admit_repairs(flaw, leaving) {
                 return Ok(());
             }
@@ -160,6 +168,28 @@ impl Engine {
             _ => 0,
         };
         self.add_explorers(placed, radius)
+    }
+
+    /// Notes the model's error at the first sample, before the model learns from it.
+    fn check_model_at_first_sample(&mut self) {
+        let (sample, model, [work, step]) =
+            (&self.samples[0], self.source.model(), &mut self.scratch);
+        if !sample.is_ok() {
+            return;
+        }
+        vector::collect(
+            work,
+            sample.point.iter().zip(&self.center.point).map(|(new, center)| new - center),
+        );
+        vector::reset(step, work.len());
+        self.source.metric().to_step(work, step);
+        model.predict(step, work);
+        let (predicted, length) = (self.merit.value(work), vector::norm(step));
+        self.note_error(
+            self.merit.value(&sample.outputs) - predicted,
+            predicted - self.merit.value(&self.center.outputs),
+            length,
+        );
     }
 
     /// Says whether any of the samples entered the set.

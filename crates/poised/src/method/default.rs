@@ -18,7 +18,7 @@ pub(super) fn recipe() -> Recipe {
         secant: SecantKind::Bfgs,
         step: StepKind::Exact,
         scales: true,
-        initial_radius: 0.3,
+        initial_radius: 1.0,
         final_radius: 1e-7,
         reference: part!(Monotone::default()),
         acceptance: part!(AnyDecrease::default()),

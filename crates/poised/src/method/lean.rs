@@ -1,4 +1,7 @@
-//! `lean`: the policies of `default` on a model and a step that take O(n²) work.
+//! `lean`: a model and a step that take O(n²) work, with policies that suit its few points.
+
+use poised_policy::geometry::DistanceWeighted;
+use poised_policy::radius::TwoLevel;
 
 use super::recipe::Scope;
 use crate::{Method, ModelKind, Recipe, StepKind};
@@ -7,6 +10,11 @@ pub(super) fn recipe() -> Recipe {
     Recipe {
         method: Method::Lean,
         scope: Scope::SCALAR,
-        ..Method::Default.recipe().model(ModelKind::LeastChange).step(StepKind::Truncated)
+        ..Method::Default
+            .recipe()
+            .model(ModelKind::LeastChange)
+            .step(StepKind::Truncated)
+            .radius(TwoLevel::cautious())
+            .geometry(DistanceWeighted::eager())
     }
 }

@@ -6,12 +6,13 @@ use poised_subproblem::Outer;
 use crate::problem::Layout;
 
 /// The kind of model that is fitted to the values. A run with a gradient uses a quasi-Newton model instead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ModelKind {
     /// That of `default`: up to 8n + 1 points, a kernel with a cubic term, and a metric that follows the Hessian.
+    #[default]
     Adaptive,
-    /// That of `lean`: up to 2n + 1 points and the least change to the Hessian, in O(n²) work for each point.
+    /// That of `lean`: 2n + 1 points and the least change to the Hessian, in O(n²) work for each point.
     LeastChange,
     /// Linear interpolation at n + 1 points.
     Linear,
@@ -29,13 +30,22 @@ pub(super) struct Design {
     pub(super) memory: Memory,
     /// Whether the Hessian is held implicitly.
     pub(super) implicit: bool,
-    /// Whether the metric follows the Hessian.
+    /// Whether the metric and the kernel's higher terms follow the function.
     pub(super) adapts: bool,
     /// How many points may enter between factorizations.
     pub(super) period: usize,
     /// The factor by which the radius may change between factorizations.
     pub(super) radius_change: f64,
 }
+
+/// The adaptive kernel's weights on the Hessian's trace and on its diagonal.
+const TRACE: f64 = 1.0;
+const DIAGONAL: f64 = 5.0;
+
+/// The adaptive set's limits: for each variable, for each coefficient of a quadratic, and in all.
+const POINTS_PER_VARIABLE: usize = 8;
+const POINTS_PER_COEFFICIENT: f64 = 2.0;
+const MOST_POINTS: usize = 801;
 
 /// The most multiplications that fitting a quadratic to each residual may take, and to each other output.
 const RESIDUAL_WORK: usize = 100_000_000;
@@ -56,12 +66,12 @@ impl Design {
         };
         let design = match kind {
             ModelKind::Adaptive => {
-                let kernel =
-                    Kernel::frobenius().with_trace(1.0).with_diagonal(3.0).with_cubic(0.05);
-                let capacity = (8 * n + 1).min(3 * quadratic / 2).min((2 * n + 1).max(801));
-                let adapts = layout.outer.is_none();
+                let kernel = Kernel::frobenius().with_trace(TRACE).with_diagonal(DIAGONAL);
+                let capacity = (POINTS_PER_VARIABLE * n + 1)
+                    .min((POINTS_PER_COEFFICIENT * quadratic as f64) as usize)
+                    .min(MOST_POINTS.max(2 * n + 1));
                 Self {
-                    adapts,
+                    adapts: true,
                     period: (n / 4).max(1),
                     radius_change: 10.0,
                     ..plain(capacity, kernel, Memory::Shrink)

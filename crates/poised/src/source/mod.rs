@@ -1,11 +1,13 @@
 //! Where the model comes from: interpolation, or the user's gradients.
 
 mod design;
+mod prior;
 mod sampled;
 mod secant;
+mod shape;
 
 use poised_interp::{InterpError, Metric};
-use poised_linalg::{SymmetricOperator, View};
+use poised_linalg::{SymmetricOperator, View, vector};
 use poised_policy::{Geometry, Placement};
 use poised_subproblem::Quadratics;
 
@@ -34,6 +36,18 @@ impl<'a> Model<'a> {
     /// The first output's gradient.
     pub(crate) fn gradient(self) -> &'a [f64] {
         self.quadratics.gradients().row(0)
+    }
+
+    /// Writes each output's value after a step.
+    pub(crate) fn predict(self, step: &[f64], outputs: &mut Vec<f64>) {
+        let mut bend = 0.0;
+        if let Some(hessian) = self.implicit {
+            vector::reset(outputs, step.len());
+            hessian.apply(step, outputs);
+            bend = 0.5 * vector::dot(outputs, step);
+        }
+        let value = |(i, value): (usize, &f64)| value + self.quadratics.change(i, step) + bend;
+        vector::collect(outputs, self.quadratics.values().iter().enumerate().map(value));
     }
 
     pub(crate) fn is_linear(self) -> bool {

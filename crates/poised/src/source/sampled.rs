@@ -1,22 +1,21 @@
 //! Models that interpolate a set of evaluated points.
 
 use poised_interp::{
-    AdaptiveMetric, InterpError, Interpolation, Lagrange, LeastChange, Metric, Models,
-    Neighborhood, PointSet, Poisedness,
+    InterpError, Interpolation, Lagrange, LeastChange, Metric, Models, Neighborhood, PointSet,
+    Poisedness,
 };
-use poised_linalg::{Matrix, vector};
+use poised_linalg::vector;
 use poised_policy::geometry::{Candidates, Standard};
 use poised_policy::{Geometry, Placement};
 use poised_subproblem::Quadratics;
 
 use super::Model;
 use super::design::{Design, ModelKind};
+use super::prior::Prior;
+use super::shape::Shape;
 use crate::engine::{Hazards, Merit, Sample};
 use crate::problem::Layout;
 use crate::space::{Space, Walls};
-
-/// The share of the way to the Hessian that the metric moves for each new point.
-const METRIC_RATE: f64 = 0.05;
 
 /// The center may move this many radii from the kernel's origin before rounding asks for a new one.
 const MAX_OFFSET: f64 = 30.0;
@@ -30,6 +29,7 @@ pub(crate) enum Flaw {
     Missing,
 }
 
+#[derive(Default)]
 pub(crate) struct Sampled {
     kind: ModelKind,
     noisy: bool,
@@ -40,8 +40,8 @@ pub(crate) struct Sampled {
     least_change: LeastChange,
     linear: Quadratics,
     fitted: bool,
-    adaptive: Option<AdaptiveMetric>,
-    identity: Metric,
+    shape: Shape,
+    prior: Prior,
     /// How many points have entered since the last factorization, and the radius then.
     age: usize,
     factorized_radius: f64,
@@ -49,32 +49,18 @@ pub(crate) struct Sampled {
     lagrange: Lagrange,
     poisedness: Poisedness,
     walls: Walls,
-    hessian: Matrix,
+
     work: [Vec<f64>; 3],
 }
 
 impl Sampled {
     pub(super) fn new(kind: ModelKind, noisy: bool) -> Self {
-        let (models, least_change, linear, identity, lagrange, poisedness, walls, hessian, work) =
-            Default::default();
-        Self {
-            kind,
-            noisy,
-            state: None,
-            models,
-            least_change,
-            linear,
-            fitted: false,
-            adaptive: None,
-            identity,
-            age: 0,
-            factorized_radius: 1.0,
-            lagrange,
-            poisedness,
-            walls,
-            hessian,
-            work,
-        }
+        Self { kind, noisy, factorized_radius: 1.0, ..Self::default() }
+    }
+
+    /// Whether the first sample has a point on both sides of the center: a plain kernel learns the curvature slowly.
+    pub(crate) fn wants_both_sides(&self) -> bool {
+        self.kind == ModelKind::LeastChange
     }
 
     pub(crate) fn interpolation(&self) -> Option<&Interpolation> {
@@ -99,7 +85,7 @@ impl Sampled {
     }
 
     pub(crate) fn metric(&self) -> &Metric {
-        self.interpolation().map_or(&self.identity, Interpolation::metric)
+        self.interpolation().map_or(self.shape.metric(), Interpolation::metric)
     }
 
     pub(super) fn model(&self) -> Model<'_> {
@@ -123,7 +109,11 @@ impl Sampled {
             .take(design.capacity)
             .try_for_each(|sample| set.push(&sample.point, &sample.outputs))?;
         self.state = Some((design, Interpolation::new(set, design.capacity)?));
-        self.adaptive = design.adapts.then(|| AdaptiveMetric::new(0.5, 100.0)).transpose()?;
+        self.shape =
+            if design.adapts { Shape::adaptive(layout.outer.is_some())? } else { Shape::default() };
+        let outgrows_quadratic = design.capacity >= (n + 1) * (n + 2) / 2;
+        self.prior =
+            Prior::new(design.adapts, outgrows_quadratic, self.noisy && !design.kernel.is_linear());
         (self.models, self.least_change) = (Models::new(design.memory), LeastChange::default());
         (self.fitted, self.age) = (false, 0);
         Ok(())
@@ -137,20 +127,11 @@ impl Sampled {
             || change.max(change.recip()) > design.radius_change
             || interpolation.center_offset() > MAX_OFFSET * radius
         {
-            if let Some(adaptive) = self
-                .adaptive
-                .as_mut()
-                .filter(|_| self.age > 0 && !self.models.quadratics().is_linear())
-            {
-                self.models.quadratics().weighted_hessian(weights, &mut self.hessian);
-                adaptive
-                    .follow(self.hessian.view(), 1.0 - (1.0 - METRIC_RATE).powi(self.age as i32))?;
-            }
-            interpolation.factorize(
-                design.kernel,
-                radius,
-                self.adaptive.as_ref().map_or(&self.identity, AdaptiveMetric::metric),
-            )?;
+            self.shape.follow(self.models.quadratics(), weights, self.age)?;
+            design.kernel =
+                self.prior.kernel(design.kernel, radius, interpolation.set().dimension());
+            interpolation.factorize(design.kernel, radius, self.shape.metric())?;
+            self.prior.learn(interpolation, weights, self.age)?;
             (self.fitted, self.age, self.factorized_radius) = (false, 0, radius);
         }
         if self.fitted {
@@ -166,6 +147,37 @@ impl Sampled {
         }
         self.fitted = vector::all_finite(self.model().quadratics.gradients().as_slice());
         if self.fitted { Ok(()) } else { Err(InterpError::NotFactorized) }
+    }
+
+    pub(crate) fn noise(&self) -> Option<f64> {
+        self.prior.noise()
+    }
+
+    pub(crate) fn noise_floor(&self) -> Option<f64> {
+        self.prior.noise_floor()
+    }
+
+    /// Like [`move_to_best`](Self::move_to_best), on the values that the last fit has smoothed. The center takes those values.
+    pub(crate) fn move_to_best_smoothed(&mut self, merit: &Merit, center: &mut Sample) -> bool {
+        let (Some((_, interpolation)), outputs) = (&mut self.state, &mut self.work[0]) else {
+            return false;
+        };
+        let gain = |j: usize| {
+            self.models
+                .smoothed(interpolation, j, outputs)
+                .map_or(f64::NAN, |()| -merit.value(outputs))
+        };
+        let Some(best) = vector::argmax((0..interpolation.set().len()).map(gain)) else {
+            return false;
+        };
+        let moves = best != interpolation.center();
+        vector::assign(&mut center.point, interpolation.set().points().row(best));
+        self.fitted &= !moves;
+        self.models
+            .smoothed(interpolation, best, &mut center.outputs)
+            .and(interpolation.set_center(best))
+            .is_ok()
+            && moves
     }
 
     /// Moves the center to the point of least merit, and says whether that is another.
@@ -217,8 +229,9 @@ impl Sampled {
     ) -> Option<usize> {
         let (design, interpolation) = self.state.as_mut()?;
         if !interpolation.is_factorized() {
-            let metric = self.adaptive.as_ref().map_or(&self.identity, AdaptiveMetric::metric);
-            interpolation.factorize(design.kernel, self.factorized_radius, metric).ok()?;
+            interpolation
+                .factorize(design.kernel, self.factorized_radius, self.shape.metric())
+                .ok()?;
         }
         let ([from_center, from_new, _], center) = (&mut self.work, interpolation.center());
         interpolation.distances_from(&sample.point, from_new).ok()?;

@@ -1,0 +1,95 @@
+//! Finding the first center.
+
+use poised_interp::Metric;
+use poised_linalg::vector;
+
+use super::{Engine, Phase, Sample};
+use crate::Status;
+use crate::step::Context;
+
+impl Engine {
+    /// Evaluates the start, and builds the first model's data round it.
+    pub(super) async fn start(&mut self) -> Phase {
+        self.find_center().await?;
+        if self.center.point.is_empty() {
+            return Err(Status::Converged);
+        }
+        self.enter().await?;
+        self.sample_afresh().await
+    }
+
+    /// Moves the center to where the step wants to begin, or nearer if the black box fails there.
+    async fn enter(&mut self) -> Phase {
+        let (space, center, radius) = (&self.oracle.space, &self.center.point, self.region.radius);
+        let context = Context::new(&self.source, space, &self.merit, &self.hazards, center, radius);
+        let Some(mut displacement) = self.step.entry(&context) else { return Ok(()) };
+        for _ in 0..8 {
+            self.oracle.space.displace(
+                &self.center.point,
+                &displacement,
+                &mut self.samples[0].point,
+            );
+            self.evaluate(1).await?;
+            if self.samples[0].is_ok() {
+                self.center.assign(&self.samples[0]);
+                break;
+            }
+            vector::scale(&mut displacement, 0.3);
+        }
+        Ok(())
+    }
+
+    /// Evaluates the start, and if that fails, points ever farther round it.
+    async fn find_center(&mut self) -> Phase {
+        let n = self.oracle.space.dimension();
+        let (start, mut direction) = (vec![0.0; n], vec![0.0; n]);
+        let along_axes = 2 * n.min(5);
+        let mut tried = 0;
+        self.samples[0].point = start.clone();
+        self.evaluate(1).await?;
+        while self.oracle.ledger.best().is_none() {
+            let count = self.settings.batch.min(if n == 0 { 0 } else { along_axes + 16 - tried });
+            if count == 0 {
+                return Err(Status::AllFailed);
+            }
+            self.reserve_samples(count);
+            for sample in &mut self.samples[..count] {
+                direction.fill(0.0);
+                let mut radius = self.region.radius;
+                if tried < along_axes {
+                    direction[tried / 2] = if tried % 2 == 0 { 1.0 } else { -1.0 };
+                } else {
+                    self.prober.perturb(&mut direction, 1.0);
+                    radius *= 1.4_f64.powi((tried - along_axes) as i32) * (n as f64).sqrt();
+                }
+                self.prober.toward(
+                    &self.oracle.space,
+                    &Metric::identity(),
+                    &start,
+                    &direction,
+                    radius,
+                    &mut sample.point,
+                );
+                tried += 1;
+            }
+            self.evaluate(count).await?;
+        }
+        self.merit.layout = self.oracle.ledger.layout.clone().unwrap_or_default();
+        let found = self.samples.iter().find(|sample| sample.is_ok()).cloned();
+        let known = self
+            .oracle
+            .ledger
+            .best()
+            .filter(|_| self.oracle.ledger.known > 0 && self.source.sampled().is_some());
+        self.center = match (known, found) {
+            (None, Some(found)) => found,
+            _ => {
+                let best = self.oracle.ledger.best().ok_or(Status::AllFailed)?;
+                let mut center = Sample { outputs: best.outputs.to_vec(), ..Sample::default() };
+                self.oracle.space.to_y(best.x, &mut center.point);
+                center
+            }
+        };
+        Ok(())
+    }
+}
