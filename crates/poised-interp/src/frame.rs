@@ -53,9 +53,9 @@ impl Frame {
     /// Checks that an interpolant's Hessian is a sum of the points' outer products and a diagonal.
     #[inline]
     pub(crate) fn check_plain(&self) -> Result<(), InterpError> {
-        let Kernel { quadratic, cubic, ridge, .. } = self.kernel;
+        let Kernel { quadratic, cubic, quartic, ridge, .. } = self.kernel;
         let is_plain =
-            quadratic == 1.0 && cubic == 0.0 && ridge == 0.0 && self.metric.is_identity();
+            quadratic == 1.0 && cubic + quartic + ridge == 0.0 && self.metric.is_identity();
         require(
             is_plain,
             "the factorization",

@@ -4,6 +4,7 @@ use poised_interp::Metric;
 use poised_linalg::vector;
 use poised_policy::Region;
 
+use super::accuracy::Accuracy;
 use super::rescale::Probe;
 use super::spanning_set::{SpanningSet, offset};
 use super::{Engine, Phase, Sample};
@@ -50,7 +51,7 @@ impl Engine {
         }
         self.center.assign(set.samples.first().ok_or(Status::Stalled)?);
         self.moved = true;
-        self.errors.fill(f64::INFINITY);
+        self.accuracy = Accuracy::UNKNOWN;
         self.source.restart(&set.samples, &self.merit.layout).map_err(|_| Status::Stalled)
     }
 

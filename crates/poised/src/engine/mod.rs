@@ -1,5 +1,6 @@
 //! The one trust-region loop. A method is a choice of model source, step and policies.
 
+mod accuracy;
 mod batch;
 mod coroutine;
 mod ending;
@@ -21,6 +22,7 @@ use std::convert::Infallible;
 
 use poised_policy::Region;
 
+use self::accuracy::Accuracy;
 pub(crate) use self::coroutine::Coroutine;
 use self::coroutine::Counter;
 pub(crate) use self::ending::Summary;
@@ -64,8 +66,7 @@ struct Engine {
     /// The steps of this iteration, the one being judged first, and the points of this round.
     plans: Vec<Plan>,
     samples: Vec<Sample>,
-    /// The model's errors at the latest points, newest first.
-    errors: [f64; 3],
+    accuracy: Accuracy,
     /// Iterations since the last new evaluation.
     idle: usize,
     scratch: [Vec<f64>; 2],
@@ -119,7 +120,7 @@ pub(crate) fn start(
         region: Region::new(initial_radius),
         plans: vec![Plan::default()],
         samples: vec![Sample::default()],
-        errors: [f64::INFINITY; 3],
+        accuracy: Accuracy::UNKNOWN,
         idle: 0,
         scratch: Default::default(),
     };

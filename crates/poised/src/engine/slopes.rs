@@ -14,6 +14,8 @@ struct Slopes {
     point: Vec<f64>,
     resolution: f64,
     evaluations: usize,
+    /// Whether the models had points enough nearby.
+    is_local: bool,
 }
 
 impl Slopes {
@@ -45,7 +47,7 @@ impl SlopeWatch {
     fn is_due(&self, resolution: f64, evaluations: usize) -> bool {
         self.latest.as_ref().is_none_or(|latest| {
             !(0.2..5.0).contains(&(resolution / latest.resolution))
-                && evaluations > latest.evaluations + latest.point.len()
+                && evaluations >= latest.evaluations + latest.point.len()
         })
     }
 
@@ -57,7 +59,9 @@ impl SlopeWatch {
 
     fn note(&mut self, new: Slopes) {
         self.forget_if_far_from(&new.point);
-        if let Some(latest) = self.latest.as_ref().filter(|_| new.resolution <= COARSEST) {
+        if let Some(latest) =
+            self.latest.as_ref().filter(|_| new.is_local && new.resolution <= COARSEST)
+        {
             let change = vector::squared_distance(latest.rows.as_slice(), new.rows.as_slice());
             if self.steadiest.as_ref().is_none_or(|(least, _)| change < *least) {
                 self.steadiest = Some((change, new.cleaned(latest)));
@@ -106,11 +110,16 @@ impl Engine {
             slopes.row_mut(output).copy_from_slice(&step);
         }
         let (resolution, evaluations) = (self.region.resolution, self.oracle.ledger.history.len());
+        let is_local = self
+            .source
+            .sampled()
+            .is_some_and(|sampled| sampled.points_within(100.0 * resolution) > point.len());
         vector::all_finite(slopes.as_slice()).then_some(Slopes {
             rows: slopes,
             point,
             resolution,
             evaluations,
+            is_local,
         })
     }
 }

@@ -315,20 +315,8 @@ impl Engine {
                 self.hazards.note_progress();
             }
         }
-        progress.model_error = self.errors.into_iter().fold(0.0, f64::max) / self.region.resolution;
+        progress.model_error = self.model_error();
         progress
-    }
-
-    /// Records the model's error at a step as a distance: its share of the predicted change, times the step's length.
-    pub(super) fn note_error(&mut self, error: f64, predicted: f64, length: f64) {
-        let beyond_rounding =
-            error.abs() - 8.0 * f64::EPSILON * self.merit.value(&self.center.outputs).abs();
-        self.errors.rotate_right(1);
-        self.errors[0] = if beyond_rounding <= 0.0 {
-            0.0
-        } else {
-            beyond_rounding / predicted.abs() * length.max(self.region.resolution)
-        };
     }
 
     pub(super) fn update_radius(

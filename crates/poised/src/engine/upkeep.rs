@@ -128,14 +128,14 @@ impl Engine {
     pub(super) async fn repair_geometry(&mut self, flaw: Option<Flaw>) -> Phase {
         let Some(flaw) = flaw else { return Ok(()) };
         for share in [1.0, 0.7, 0.3] {
-            let leaving = self.place_repairs(flaw, share * self.region.radius);
-            self.evaluate(leaving).await?;
+            let count = self.place_repairs(flaw, share * self.region.radius);
+            self.evaluate(count).await?;
             if !self.samples[0].is_ok() && share < 1.0 {
                 self.hazards.record(&self.samples[0].point);
                 self.hazards.raise_fence(&self.center.point, &self.source, self.region.radius);
             }
-            self.check_model_at_first_sample();
-            if self.admit_repairs(flaw, leaving) {
+            self.note_repairs(count);
+            if self.admit_repairs(flaw, count) {
                 return Ok(());
             }
         }
@@ -168,28 +168,6 @@ impl Engine {
             _ => 0,
         };
         self.add_explorers(placed, radius)
-    }
-
-    /// Notes the model's error at the first sample, before the model learns from it.
-    fn check_model_at_first_sample(&mut self) {
-        let (sample, model, [work, step]) =
-            (&self.samples[0], self.source.model(), &mut self.scratch);
-        if !sample.is_ok() {
-            return;
-        }
-        vector::collect(
-            work,
-            sample.point.iter().zip(&self.center.point).map(|(new, center)| new - center),
-        );
-        vector::reset(step, work.len());
-        self.source.metric().to_step(work, step);
-        model.predict(step, work);
-        let (predicted, length) = (self.merit.value(work), vector::norm(step));
-        self.note_error(
-            self.merit.value(&sample.outputs) - predicted,
-            predicted - self.merit.value(&self.center.outputs),
-            length,
-        );
     }
 
     /// Says whether any of the samples entered the set.

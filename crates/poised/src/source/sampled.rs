@@ -342,6 +342,15 @@ impl Sampled {
         }
     }
 
+    /// How many points lie within this distance of the center, itself included.
+    pub(crate) fn points_within(&self, reach: f64) -> usize {
+        let mut distances = Vec::new();
+        let measured = self
+            .interpolation()
+            .is_some_and(|set| set.distances_from_center(&mut distances).is_ok());
+        distances.iter().filter(|distance| measured && **distance <= reach).count()
+    }
+
     /// How little the set knows of a point.
     pub(crate) fn variance(&mut self, point: &[f64]) -> f64 {
         self.state
