@@ -85,7 +85,13 @@ impl Engine {
                 }
             }
         }
+        let old = self.region.radius;
         self.set_region(|engine| engine.policies.radius.before_step(engine.region, state.measure));
+        // A wrong model's measure must neither end the run nor widen the region, which makes it more wrong.
+        let bounded = self.region.radius.clamp(0.25 * old, old);
+        if !state.exact && bounded != self.region.radius {
+            self.region = Region::new(bounded);
+        }
         Ok(state.measure)
     }
 

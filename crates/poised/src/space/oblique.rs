@@ -53,7 +53,7 @@ impl Oblique {
             let terms: f64 = rates.iter().zip(y).map(|(rate, y)| (rate * y).abs()).sum();
             let (moved, slack) = (x[i] + vector::dot(rates, y), 16.0 * f64::EPSILON * terms);
             x[i] = match (moved - set.lower[i], set.upper[i] - moved) {
-                _ if !terms.is_finite() => x[i],
+                _ if terms == 0.0 || !terms.is_finite() => x[i],
                 (below, above) if below <= slack && below <= above => set.lower[i],
                 (_, above) if above <= slack => set.upper[i],
                 _ => moved,
