@@ -1,0 +1,158 @@
+//! The ten guarantees, as checks of a run.
+
+use std::collections::HashSet;
+
+use poised::{Error, Outcome, Status};
+
+use super::run::{Call, Run};
+
+pub type Verdict = Result<(), String>;
+pub type Check = fn(&Run<'_>, &Outcome) -> Verdict;
+
+/// The eighth guarantee is [`typed_errors`], and that the run returns at all.
+pub const CHECKS: [Check; 9] = [
+    feasible_evaluations,
+    start_comes_first,
+    budget_and_count,
+    result_is_best,
+    honest_status,
+    no_repeats,
+    failures_are_survived,
+    reproducible,
+    fixed_variables_stay,
+];
+
+macro_rules! require {
+    ($holds:expr, $($fault:tt)+) => {
+        let holds: bool = $holds;
+        if !holds {
+            return Err(format!($($fault)+));
+        }
+    };
+}
+
+fn bits(x: &[f64]) -> Vec<u64> {
+    x.iter().map(|x| x.to_bits()).collect()
+}
+
+fn is_in_box(run: &Run<'_>, x: &[f64]) -> bool {
+    (0..x.len())
+        .all(|i| x[i].is_finite() && (run.case.lower[i]..=run.case.upper[i]).contains(&x[i]))
+}
+
+pub fn feasible_evaluations(run: &Run<'_>, _: &Outcome) -> Verdict {
+    let mut sizes = vec![0.0; run.case.x0.len()];
+    for (index, Call { x, .. }) in run.calls.iter().enumerate() {
+        require!(is_in_box(run, x), "call {index} is outside the bounds: {x:?}");
+        sizes.iter_mut().zip(x).for_each(|(size, x)| *size = x.abs().max(*size));
+        for (i, row) in run.case.rows.iter().enumerate() {
+            let error =
+                (row.lower - row.value(x)).max(row.value(x) - row.upper) / row.terms(&sizes);
+            let holds = row.holds(x, 1e-11, &sizes) || row.terms(x).is_infinite();
+            require!(holds, "call {index} breaks row {i} by {error:.1e} of its terms");
+        }
+    }
+    Ok(())
+}
+
+pub fn start_comes_first(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    let x0 = &run.case.x0;
+    let stayed = run.calls.first().is_some_and(|call| bits(&call.x) == bits(x0));
+    let is_feasible =
+        is_in_box(run, x0) && run.case.rows.iter().all(|row| row.holds(x0, 1e-15, x0));
+    require!(stayed || !is_feasible, "a feasible start was not the first point");
+    require!(outcome.start_projected != stayed, "start_projected is wrong");
+    Ok(())
+}
+
+pub fn budget_and_count(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    let count = run.calls.len();
+    require!(Some(count) <= run.case.settings.max_evals, "{count} calls exceed the budget");
+    require!(outcome.nfev == count, "nfev is {} after {count} calls", outcome.nfev);
+    let logged = run.calls.iter().map(|call| &call.x[..]);
+    require!(outcome.history.iter().map(|record| record.x).eq(logged), "the history is wrong");
+    Ok(())
+}
+
+pub fn result_is_best(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    if run.successes().count() == 0 {
+        return Ok(());
+    }
+    let is_result = |call: &Call| {
+        (&call.x, call.fun, &call.constraints)
+            == (&outcome.x, Some(outcome.fun), &outcome.constraints)
+    };
+    require!(run.calls.iter().any(is_result), "the result was never evaluated");
+    require!(outcome.maxcv == run.maxcv(&outcome.constraints), "maxcv is wrong");
+    let (settings, may_be_feasible) =
+        (&run.case.settings, run.may_be_feasible(&outcome.constraints));
+    for call in run.successes() {
+        let maxcv = run.maxcv(&call.constraints);
+        let is_lower = maxcv <= settings.feasibility_tol && call.fun < Some(outcome.fun);
+        require!(!is_lower || settings.noisy, "a feasible point was lower than the result");
+        require!(may_be_feasible || maxcv >= outcome.maxcv, "a point was less infeasible");
+    }
+    Ok(())
+}
+
+pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    let (settings, status) = (&run.case.settings, outcome.status);
+    let is_feasible = outcome.fun.is_finite() && run.may_be_feasible(&outcome.constraints);
+    let is_true = match status {
+        Status::Converged => is_feasible,
+        Status::Target => is_feasible && settings.target >= Some(outcome.fun),
+        Status::MaxEvals => settings.max_evals == Some(run.calls.len()),
+        Status::Infeasible => outcome.maxcv > settings.feasibility_tol,
+        Status::AllFailed => run.successes().count() == 0,
+        Status::Stalled | Status::Unbounded => outcome.fun.is_finite(),
+        _ => false,
+    };
+    require!(is_true, "the status {status} is not true");
+    let is_success = matches!(status, Status::Converged | Status::Target);
+    require!(outcome.success == is_success, "success is wrong for the status {status}");
+    Ok(())
+}
+
+pub fn no_repeats(run: &Run<'_>, _: &Outcome) -> Verdict {
+    // Adding zero makes the two zeros one.
+    let key = |call: &Call| call.x.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<_>>();
+    let distinct = run.calls.iter().map(key).collect::<HashSet<_>>().len();
+    require!(run.case.settings.noisy || distinct == run.calls.len(), "a point was evaluated twice");
+    Ok(())
+}
+
+pub fn failures_are_survived(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    let successes = run.successes().count();
+    require!(outcome.nfail + successes == run.calls.len(), "nfail is wrong");
+    require!(outcome.fun.is_finite() == (successes > 0), "the result's value is {}", outcome.fun);
+    require!(is_in_box(run, &outcome.x), "the result is outside the bounds");
+    let numbers = outcome.multipliers.iter().chain(outcome.jacobian.iter().flatten());
+    require!(!numbers.copied().any(f64::is_nan), "a multiplier or slope is NaN");
+    Ok(())
+}
+
+pub fn typed_errors(run: &Run<'_>) -> Verdict {
+    match &run.result {
+        Ok(_) if run.case.contradictory => Err("a contradiction went unnoticed".into()),
+        Ok(_) => Ok(()),
+        Err(Error::Contradiction { .. }) if run.case.contradictory && run.calls.is_empty() => {
+            Ok(())
+        }
+        Err(error) => Err(format!("a good problem was refused: {error}")),
+    }
+}
+
+pub fn reproducible(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    // A second run doubles the cost, so only some cases get one.
+    if run.case.settings.seed.is_multiple_of(8) {
+        let again = Run::new(run.case, run.method).and_then(|run| run.result.ok());
+        require!(format!("{again:?}") == format!("{:?}", Some(outcome)), "a second run differs");
+    }
+    Ok(())
+}
+
+pub fn fixed_variables_stay(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    let all_fixed = run.case.lower == run.case.upper;
+    require!(!all_fixed || outcome.nfev == 1, "{} calls with every variable fixed", outcome.nfev);
+    Ok(())
+}
