@@ -50,3 +50,16 @@ fn adaptive_filter_meets_the_stop_rule_of_its_paper() {
 fn composite_lp_solves_more_than_its_paper() {
     assert!(solved(Experiment::CompositeLp) >= 35);
 }
+
+/// A rejected step with a good ratio once made the first of these repeat it, and a model's gradient
+/// once blew up the radius of the second.
+#[test]
+fn the_filter_methods_reach_the_end_of_a_valley_from_any_start() {
+    for method in [Method::NonmonotoneFilter, Method::AdaptiveFilter] {
+        for seed in 0..6 {
+            let problem = suites::find("hs", "HS1").unwrap().with_moved_start(seed, 0.3).unwrap();
+            let outcome = runs::solve(&problem, runs::solver(&problem, &method.recipe())).unwrap();
+            assert!(outcome.success && outcome.fun < 1e-6, "{method}, seed {seed}: {outcome}");
+        }
+    }
+}

@@ -42,7 +42,10 @@ pub struct Progress {
     /// The length of the step, before any recovery shortened it.
     pub step_length: f64,
     /// Actual over predicted decrease; minus infinity if the step was not worth evaluating, or failed.
+    /// It is at most 0 if the point was rejected.
     pub ratio: f64,
+    /// Whether the trial point fell short of the whole step, which was rejected or failed.
+    pub shortened: bool,
     /// Whether the center moved.
     pub accepted: bool,
     /// What became of the trial point.

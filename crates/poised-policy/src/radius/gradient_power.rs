@@ -12,7 +12,9 @@ use crate::{Progress, Region};
 /// ```
 ///
 /// The weights fall geometrically with age. Each ratio is clipped to [−1, 1], since one failed
-/// evaluation would otherwise decide `m` iterations. `c₀` gives the initial radius.
+/// evaluation would otherwise decide `m` iterations. A step that had to be shortened counts as 0 at
+/// most. `c₀` gives the initial radius, and `c` does not grow while steps use under a tenth of the
+/// radius. Until the center moves, `‖g‖` counts as unchanged, although a model's may not be.
 ///
 /// Wang, Ding and Qu (2020), formulas (10) to (12).
 #[derive(Clone, Debug)]
@@ -26,30 +28,33 @@ pub struct GradientPower {
     ratios: Window,
     /// `c` and `c_max`, once a gradient is known.
     factor: Option<(f64, f64)>,
+    /// Whether the center is the last step's.
+    stayed: bool,
 }
 
 impl Default for GradientPower {
     fn default() -> Self {
         Self {
-            power: 0.5,
+            power: 0.25,
             memory: 5,
-            decay: 0.5,
+            decay: 0.2,
             shrink: 0.25,
             growth: 1.5,
             headroom: 1e12,
             ratios: Window::default(),
             factor: None,
+            stayed: false,
         }
     }
 }
 
 impl GradientPower {
     setters! {
-        /// Sets `γ`, in (0, 1). The default is 0.5.
+        /// Sets `γ`, in (0, 1). The default is 0.25.
         power: f64 = fraction;
         /// Sets `m`, at least 1. The default is 5.
         memory: usize = count;
-        /// Sets the weight of a ratio over that of the next, in [0, 1]. The default is 0.5.
+        /// Sets the weight of a ratio over that of the next, in [0, 1]. The default is 0.2.
         decay: f64 = weight;
         /// Sets `β₁`, in (0, 1). The default is 0.25.
         shrink: f64 = fraction;
@@ -72,15 +77,18 @@ impl GradientPower {
 
 impl Radius for GradientPower {
     fn update(&mut self, progress: &Progress) -> Region {
-        let ratio = if progress.ratio.is_nan() { -1.0 } else { progress.ratio.clamp(-1.0, 1.0) };
+        let highest = if progress.shortened { 0.0 } else { 1.0 };
+        let ratio =
+            if progress.ratio.is_nan() { -1.0 } else { progress.ratio.clamp(-1.0, highest) };
+        self.stayed = !progress.accepted;
         self.ratios.push(ratio, self.memory);
         let mut change = match self.mean_ratio() {
-            0.75.. => self.growth,
+            0.75.. if progress.step_length >= 0.1 * progress.region.radius => self.growth,
             ..0.25 if progress.trusted => self.shrink,
             _ => 1.0,
         };
         if let Some((factor, largest)) = &mut self.factor {
-            change = change.min(*largest / *factor);
+            change = change.min((*largest / *factor).max(1.0));
             *factor *= change;
         }
         Region::new(change * progress.region.radius)
@@ -96,12 +104,15 @@ impl Radius for GradientPower {
         }
         let size = measure.powf(self.power);
         let first = region.radius / size;
-        let (factor, _) = *self.factor.get_or_insert((first, self.headroom * first));
-        Region::new(factor * size)
+        let (factor, _) = self.factor.get_or_insert((first, self.headroom * first));
+        if self.stayed {
+            *factor = first;
+        }
+        Region::new(*factor * size)
     }
 
     fn reset(&mut self) {
         self.ratios.clear();
-        self.factor = None;
+        (self.factor, self.stayed) = (None, false);
     }
 }

@@ -6,6 +6,7 @@ fn progress(ratio: f64, trusted: bool) -> Progress {
     let mut progress = Progress::default();
     (progress.region, progress.step_length) = (Region::new(4.0), 3.0);
     (progress.ratio, progress.trusted) = (ratio, trusted);
+    progress.accepted = true;
     progress
 }
 
@@ -56,4 +57,13 @@ fn the_gradient_rule_follows_the_mean_ratio() {
         let region = rule.update(&progress(ratio, true));
         assert_eq!(rule.before_step(region, 9.0).radius, 3.0 * factor);
     }
+}
+
+#[test]
+fn a_model_that_steepens_at_the_same_center_does_not_widen_the_region() {
+    let (mut rule, mut failure) = (GradientPower::default(), progress(-1.0, false));
+    rule.before_step(Region::new(4.0), 1.0);
+    failure.accepted = false;
+    let region = rule.update(&failure);
+    assert_eq!(rule.before_step(region, 1e6).radius, 4.0);
 }

@@ -293,10 +293,13 @@ impl Engine {
 
     /// Gives the source the new points, and moves the center if the trial was accepted.
     pub(super) fn move_on(&mut self, verdict: &Verdict, measure: f64) -> Progress {
+        // A rule may reject a good ratio. The region must shrink all the same, or the step would recur.
+        let ratio = if verdict.accepted { verdict.ratio } else { verdict.ratio.min(0.0) };
         let mut progress = Progress::default();
         progress.region = Region::with_resolution(self.plans[0].radius, self.region.resolution);
         (progress.step_length, progress.ratio, progress.measure) =
-            (self.plans[0].length, verdict.ratio, measure);
+            (self.plans[0].length, ratio, measure);
+        progress.shortened = verdict.fraction < 1.0;
         for slot in (0..verdict.evaluated).filter(|slot| self.samples[*slot].is_ok()) {
             let (sample, accepted) = (&self.samples[slot], verdict.accepted && slot == 0);
             let placement = self.source.admit(

@@ -10,7 +10,7 @@ use crate::{Method, ModelKind, Recipe, SecantKind, StepKind};
 
 pub(super) fn recipe() -> Recipe {
     super::classical::recipe(Method::AdaptiveFilter)
-        .model(ModelKind::LeastChange)
+        .model(ModelKind::Growing)
         .secant(SecantKind::Modified)
         .step(StepKind::Converged)
         .reference(MaxBlend::default())

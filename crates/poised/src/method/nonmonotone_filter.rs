@@ -12,7 +12,7 @@ use crate::{Method, ModelKind, Recipe, StepKind};
 pub(super) fn recipe() -> Result<Recipe, PolicyError> {
     let criticality = CriticalityLoop::default().threshold(1e-8)?.proportion(0.5)?.rebound(0.3)?;
     Ok(Recipe { initial_radius: 2.0, ..super::classical::recipe(Method::NonmonotoneFilter) }
-        .model(ModelKind::LeastChange)
+        .model(ModelKind::Growing)
         .step(StepKind::Cube)
         .reference(WeightedMean::default().memory(2)?)
         .acceptance(ConvexFilter::default().headroom(0.0)?)

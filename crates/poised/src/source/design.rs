@@ -17,6 +17,7 @@ pub enum ModelKind {
     /// Linear interpolation at n + 1 points.
     Linear,
     /// The least Frobenius norm of the Hessian, on a set that grows from n + 1 points to a full quadratic's.
+    /// Above 20 variables so large a set costs too much, and it is `LeastChange`.
     Growing,
     /// Quadratic interpolation at (n + 1)(n + 2) / 2 points, from the first step on.
     FullQuadratic,
@@ -53,6 +54,7 @@ const OUTPUT_WORK: usize = 4_000_000_000;
 
 impl Design {
     pub(super) fn new(kind: ModelKind, n: usize, layout: &Layout, noisy: bool) -> Self {
+        let kind = if kind == ModelKind::Growing && n > 20 { ModelKind::LeastChange } else { kind };
         let quadratic = (n + 1) * (n + 2) / 2;
         let plain = |capacity: usize, kernel: Kernel, memory: Memory| Self {
             least_points: n + 1,
