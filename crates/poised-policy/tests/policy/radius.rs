@@ -65,5 +65,5 @@ fn a_model_that_steepens_at_the_same_center_does_not_widen_the_region() {
     rule.before_step(Region::new(4.0), 1.0);
     failure.accepted = false;
     let region = rule.update(&failure);
-    assert_eq!(rule.before_step(region, 1e6).radius, 4.0);
+    assert_eq!(rule.before_step(region, 16.0).radius, 4.0);
 }

@@ -4,7 +4,7 @@ use poised_linalg::vector;
 use poised_policy::Region;
 
 use super::sensitivity::Sensitivity;
-use super::{Engine, Phase};
+use super::{Engine, Phase, Sample};
 use crate::Status;
 
 /// The engine's last word.
@@ -102,7 +102,10 @@ impl Engine {
         }
         self.take_last_step().await?;
         if self.merit.is_feasible(&self.center.outputs) {
-            return Err(Status::Converged);
+            self.center = self.passed_over().ok_or(Status::Converged)?;
+            self.search_again(self.initial_radius)?;
+            self.enter().await?;
+            return self.sample_afresh().await;
         }
         let could_improve = self.plans[0].prediction.attainable
             > 1e-6 * self.plans[0].radius.min(self.merit.layout.violation(&self.center.outputs));
@@ -113,6 +116,25 @@ impl Engine {
             .filter(|penalty| could_improve && penalty.is_finite());
         self.merit.penalty = penalty.ok_or(Status::Infeasible)?;
         self.search_again(self.initial_radius)
+    }
+
+    /// The best point, if it is clearly better than the center and no search has begun from it. It would
+    /// be the result, but a rule that moves only by steps has shown nothing about it.
+    fn passed_over(&mut self) -> Option<Sample> {
+        let (ledger, unit) = (&self.oracle.ledger, self.merit.objective_unit());
+        let may_pass = !self.policies.acceptance.follows_best_point() && !self.settings.noisy;
+        let best = ledger.best().filter(|_| may_pass && self.source.sampled().is_some())?;
+        let first = ledger.history.iter().map(|record| record.fun).find(|fun| fun.is_finite())?;
+        let size = best.fun.abs().max((first - best.fun).abs().min(unit));
+        let center = self.merit.layout.objective(&self.center.outputs) * unit;
+        if best.fun >= center.min(self.resumed_at) - 1e-6 * size {
+            return None;
+        }
+        self.resumed_at = best.fun;
+        let mut sample = Sample { outputs: best.outputs.to_vec(), ..Sample::default() };
+        self.oracle.space.to_y(best.x, &mut sample.point);
+        sample.normalize(&self.merit.units);
+        Some(sample).filter(Sample::is_ok)
     }
 
     /// Widens the region, and clears the policies' memories.

@@ -69,6 +69,8 @@ struct Engine {
     accuracy: Accuracy,
     /// Iterations since the last new evaluation.
     idle: usize,
+    /// The objective at the last point that a search had passed over, and the next began from.
+    resumed_at: f64,
     scratch: [Vec<f64>; 2],
 }
 
@@ -122,6 +124,7 @@ pub(crate) fn start(
         samples: vec![Sample::default()],
         accuracy: Accuracy::UNKNOWN,
         idle: 0,
+        resumed_at: f64::INFINITY,
         scratch: Default::default(),
     };
     Coroutine::new(counter, async move {

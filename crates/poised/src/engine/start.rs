@@ -19,7 +19,7 @@ impl Engine {
     }
 
     /// Moves the center to where the step wants to begin, or nearer if the black box fails there.
-    async fn enter(&mut self) -> Phase {
+    pub(super) async fn enter(&mut self) -> Phase {
         let (space, center, radius) = (&self.oracle.space, &self.center.point, self.region.radius);
         let context = Context::new(&self.source, space, &self.merit, &self.hazards, center, radius);
         let Some(mut displacement) = self.step.entry(&context) else { return Ok(()) };
