@@ -55,12 +55,13 @@ fn solver(budget: usize) -> Solver<'static> {
     Solver::new([-1.2, 1.0]).max_evals(budget)
 }
 
-/// Rosenbrock's function, which fails at the start, and with words that JSON must escape.
+/// A curved valley that no model fits, so that a run lasts its budget. It fails at the start, with
+/// words that JSON must escape.
 fn valley(x: &[f64]) -> Evaluation {
     if x == [-1.2, 1.0] {
         return Evaluation::failed("a \"mesh\"\nof 5 µm");
     }
-    Evaluation::new(100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2))
+    Evaluation::new(10.0 * (x[1] - x[0] * x[0]).abs().powf(1.5) + (1.0 - x[0]).abs().powf(1.5))
 }
 
 /// All of a result but its warnings, in a form in which NaN equals itself.

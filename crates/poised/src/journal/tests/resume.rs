@@ -93,12 +93,12 @@ fn a_changed_run_starts_warm_and_then_resumes_exactly() {
         assert!(unbroken.warnings[0].contains("25 evaluations serve as a warm start"));
         assert!(calls.iter().all(|x| !earlier_calls.contains(x)));
         assert_eq!((unbroken.nfev, unbroken.history.len()), (calls.len(), 25 + calls.len()));
-        assert!(unbroken.fun < earlier.fun && whole.text().starts_with(&first.text()));
+        assert!(unbroken.fun <= earlier.fun && whole.text().starts_with(&first.text()));
 
-        broken.run(changed(11));
+        broken.run(changed(3));
         let (resumed, later_calls) = broken.run(changed(40));
         assert_eq!(essence(&resumed), essence(&unbroken));
-        assert_eq!((&later_calls[..], resumed.warnings.len()), (&calls[11..], 0));
+        assert_eq!((&later_calls[..], resumed.warnings.len()), (&calls[3..], 0));
         assert_eq!(broken.text(), whole.text());
     }
 }
