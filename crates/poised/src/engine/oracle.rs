@@ -43,8 +43,10 @@ pub(super) struct Oracle {
     pub(super) ledger: Box<Ledger>,
     pub(super) space: Space,
     x: Vec<f64>,
-    /// The history's entry for each sample of the round.
-    entries: Vec<usize>,
+    /// The history's entry for each sample of the round that may be evaluated.
+    entries: Vec<Option<usize>>,
+    /// The largest size that each variable has had.
+    extent: Vec<f64>,
 }
 
 impl Oracle {
@@ -54,6 +56,7 @@ impl Oracle {
             ledger: Box::default(),
             x: space.start().to_vec(),
             entries: Vec::new(),
+            extent: space.start().iter().map(|x| x.abs()).collect(),
             space,
         }
     }
@@ -63,13 +66,16 @@ impl Oracle {
         self.counter.exchange(&mut self.ledger);
     }
 
-    /// Fills in the samples, in one round, and says whether any was new. No point is asked for twice.
+    /// Fills in the samples, in one round, and says whether any was new. No point is asked for twice,
+    /// and one that rounding has put outside a linear constraint fails unasked.
     pub(super) async fn evaluate(&mut self, samples: &mut [Sample], units: &[f64]) -> Phase<bool> {
         self.ledger.wanted.reset(0, self.x.len());
         let first_new = self.ledger.history.len();
         self.entries.clear();
         for sample in samples.iter() {
-            let entry = self.entry(&sample.point).unwrap_or_else(|| first_new + self.want());
+            let entry = self.entry(&sample.point).or_else(|| {
+                self.space.admits(&self.x, &mut self.extent).then(|| first_new + self.want())
+            });
             self.entries.push(entry);
         }
         let is_new = self.ledger.wanted.rows() > 0;
@@ -82,6 +88,7 @@ impl Oracle {
         for (sample, &entry) in samples.iter_mut().zip(&self.entries) {
             sample.outputs.clear();
             sample.gradient.clear();
+            let Some(entry) = entry else { continue };
             sample.outputs.extend_from_slice(self.ledger.history.record(entry).outputs);
             let gradient =
                 entry.checked_sub(first_new).and_then(|slot| self.ledger.gradients.get(slot));

@@ -3,15 +3,16 @@
 use super::{Optimizer, State};
 use crate::engine::Summary;
 use crate::ledger::Ledger;
-use crate::{Outcome, Status};
+use crate::{Outcome, Record, Status};
 
 impl Optimizer {
     pub(super) fn report(&self, ledger: Ledger) -> Outcome {
         let running = Summary::new(Status::Running);
         let summary = if let State::Ended(summary) = &self.state { summary } else { &running };
         let rated_best = summary.rated_best.map(|entry| ledger.history.record(entry));
-        let best = rated_best.filter(|record| ledger.is_feasible(*record)).or(ledger.best());
         let status = self.final_status(summary.status, &ledger);
+        let stands = |record: &Record<'_>| status != Status::Target && ledger.is_feasible(*record);
+        let best = rated_best.filter(stands).or(ledger.best());
         let (components, constraints) = match (best, &ledger.layout) {
             (Some(best), Some(layout)) => {
                 best.outputs[usize::from(layout.smooth)..].split_at(layout.components)

@@ -11,7 +11,7 @@ mod walls;
 use poised_interp::Metric;
 use poised_linalg::vector;
 
-use self::feasible_set::FeasibleSet;
+use self::feasible_set::{FeasibleSet, Row};
 use self::oblique::Oblique;
 use self::tableau::Tableau;
 use self::walls::Rows;
@@ -134,6 +134,17 @@ impl Space {
                 .rows
                 .iter()
                 .all(|row| row.excess(x) <= row.rounding(x) + row.rounding(&self.start))
+    }
+
+    /// Whether an `x` from [`to_x`](Self::to_x) may be evaluated, which widens the `extent` of the variables
+    /// by which rounding is judged. Only where their sizes are far from their scales may it not.
+    pub(crate) fn admits(&self, x: &[f64], extent: &mut [f64]) -> bool {
+        let holds = |row: &Row| row.excess(x) <= 5.0 * (row.rounding(x) + row.rounding(extent));
+        let is_admitted = self.set.rows.iter().all(holds);
+        if is_admitted {
+            extent.iter_mut().zip(x).for_each(|(extent, x)| *extent = x.abs().max(*extent));
+        }
+        is_admitted
     }
 
     /// Writes the `x` of `y`. It is within the bounds exactly, on a bound where `y` is, and the start where `y` is zero.

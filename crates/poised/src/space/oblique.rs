@@ -51,9 +51,11 @@ impl Oblique {
     pub(super) fn shift(&self, y: &[f64], set: &FeasibleSet, x: &mut [f64]) {
         for (&i, rates) in self.variables.iter().zip(self.directions.iter_rows()) {
             let terms: f64 = rates.iter().zip(y).map(|(rate, y)| (rate * y).abs()).sum();
-            let (moved, slack) = (x[i] + vector::dot(rates, y), 16.0 * f64::EPSILON * terms);
+            let change = vector::dot(rates, y);
+            let (moved, slack) = (x[i] + change, 16.0 * f64::EPSILON * terms);
             x[i] = match (moved - set.lower[i], set.upper[i] - moved) {
-                _ if terms == 0.0 || !terms.is_finite() => x[i],
+                // Terms that cancel leave noise, which could dwarf a small variable.
+                _ if change.abs() <= 16.0 * slack || !terms.is_finite() => x[i],
                 (below, above) if below <= slack && below <= above => set.lower[i],
                 (_, above) if above <= slack => set.upper[i],
                 _ => moved,

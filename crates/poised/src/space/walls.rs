@@ -55,9 +55,9 @@ impl Rows {
     ///
     /// It may pass a wall by rounding, or as far as the center does, but never by their sum: errors do not add up.
     pub(super) fn restrain(&self, center: &[f64], lower: &[f64], upper: &[f64], y: &mut [f64]) {
-        let allowance = |normal: &[f64], limit: f64, y: &[f64]| {
+        let allowance = |normal: &[f64], limit: f64, y: &[f64], ulps: f64| {
             let terms = (0..y.len()).map(|i| normal[i].abs() * y[i].abs().max(center[i].abs()));
-            let rounding = 16.0 * f64::EPSILON * terms.sum::<f64>();
+            let rounding = ulps * f64::EPSILON * terms.sum::<f64>();
             rounding.max(vector::dot(normal, center) - limit)
         };
         // Projections keep a step that slides along a wall, which shortening would lose.
@@ -65,7 +65,7 @@ impl Rows {
             let mut is_inside = true;
             for (normal, limit) in self.iter() {
                 let excess = vector::dot(normal, y) - limit;
-                if excess > 0.0 && excess > allowance(normal, limit, y) {
+                if excess > 0.0 && excess > allowance(normal, limit, y, 16.0) {
                     vector::add_scaled(y, -excess, normal);
                     (0..y.len()).for_each(|i| y[i] = y[i].clamp(lower[i], upper[i]));
                     is_inside = false;
@@ -75,11 +75,10 @@ impl Rows {
                 return;
             }
         }
-        let size = vector::max_abs(y).max(vector::max_abs(center));
         let mut share = 1.0_f64;
         for (normal, limit) in self.iter() {
             let (from, to) = (vector::dot(normal, center) - limit, vector::dot(normal, y) - limit);
-            if to > allowance(normal, limit, y).max(64.0 * f64::EPSILON * size) {
+            if to > allowance(normal, limit, y, 256.0) {
                 share = share.min((-from).max(0.0) / (to - from));
             }
         }

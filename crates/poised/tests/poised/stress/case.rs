@@ -41,6 +41,8 @@ pub struct Case {
     pub rows: Vec<Row>,
     /// Whether the rows contradict each other.
     pub contradictory: bool,
+    /// The budget of an earlier run, whose evaluations are the warm start.
+    pub earlier: Option<usize>,
     pub black_box: BlackBox,
     pub settings: Settings,
 }
@@ -77,6 +79,7 @@ impl Case {
             upper: vec![INF; n],
             rows: Vec::new(),
             contradictory: false,
+            earlier: random.random_bool(0.1).then(|| random.random_range(1..60)),
             black_box: black_box(random, &sizes),
             settings: settings(random, &sizes),
         };
@@ -89,6 +92,10 @@ impl Case {
             if random.random_bool(0.1) {
                 case.contradict(random, &sizes);
             }
+        }
+        if !case.contradictory && random.random_bool(0.1) {
+            let far = pick(random, &[1e3, 1e12, 1e50, 1e208]);
+            case.x0.iter_mut().for_each(|x| *x = (*x * far).clamp(f64::MIN, f64::MAX));
         }
         case
     }
@@ -199,6 +206,7 @@ fn settings(random: &mut Random, sizes: &[f64]) -> Settings {
     settings.max_evals = Some(random.random_range(1..=most));
     settings.batch = pick(random, &[1, 1, 1, 1, 2, 7]);
     settings.noisy = random.random_bool(0.15);
+    settings.feasibility_tol = pick(random, &[1e-8, 1e-8, 1e-3, 0.0]);
     settings.seed = random.random();
     settings.final_radius = pick(random, &[None, None, None, Some(0.0), Some(1e-3)]);
     settings.initial_radius = random.random_bool(0.1).then(|| 10.0 * size(random, 4.0));

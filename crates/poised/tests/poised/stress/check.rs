@@ -42,7 +42,7 @@ fn is_in_box(run: &Run<'_>, x: &[f64]) -> bool {
 
 pub fn feasible_evaluations(run: &Run<'_>, _: &Outcome) -> Verdict {
     let mut sizes = vec![0.0; run.case.x0.len()];
-    for (index, Call { x, .. }) in run.calls.iter().enumerate() {
+    for (index, Call { x, .. }) in run.evaluations().enumerate() {
         require!(is_in_box(run, x), "call {index} is outside the bounds: {x:?}");
         sizes.iter_mut().zip(x).for_each(|(size, x)| *size = x.abs().max(*size));
         for (i, row) in run.case.rows.iter().enumerate() {
@@ -56,6 +56,9 @@ pub fn feasible_evaluations(run: &Run<'_>, _: &Outcome) -> Verdict {
 }
 
 pub fn start_comes_first(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    if run.case.earlier.is_some() {
+        return Ok(());
+    }
     let x0 = &run.case.x0;
     let stayed = run.calls.first().is_some_and(|call| bits(&call.x) == bits(x0));
     let is_feasible =
@@ -69,7 +72,7 @@ pub fn budget_and_count(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     let count = run.calls.len();
     require!(Some(count) <= run.case.settings.max_evals, "{count} calls exceed the budget");
     require!(outcome.nfev == count, "nfev is {} after {count} calls", outcome.nfev);
-    let logged = run.calls.iter().map(|call| &call.x[..]);
+    let logged = run.evaluations().map(|call| &call.x[..]);
     require!(outcome.history.iter().map(|record| record.x).eq(logged), "the history is wrong");
     Ok(())
 }
@@ -82,7 +85,7 @@ pub fn result_is_best(run: &Run<'_>, outcome: &Outcome) -> Verdict {
         (&call.x, call.fun, &call.constraints)
             == (&outcome.x, Some(outcome.fun), &outcome.constraints)
     };
-    require!(run.calls.iter().any(is_result), "the result was never evaluated");
+    require!(run.evaluations().any(is_result), "the result was never evaluated");
     require!(outcome.maxcv == run.maxcv(&outcome.constraints), "maxcv is wrong");
     let (settings, may_be_feasible) =
         (&run.case.settings, run.may_be_feasible(&outcome.constraints));
@@ -116,14 +119,18 @@ pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
 pub fn no_repeats(run: &Run<'_>, _: &Outcome) -> Verdict {
     // Adding zero makes the two zeros one.
     let key = |call: &Call| call.x.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<_>>();
-    let distinct = run.calls.iter().map(key).collect::<HashSet<_>>().len();
-    require!(run.case.settings.noisy || distinct == run.calls.len(), "a point was evaluated twice");
+    let distinct = run.evaluations().map(key).collect::<HashSet<_>>().len();
+    require!(
+        run.case.settings.noisy || distinct == run.evaluations().count(),
+        "a point was evaluated twice"
+    );
     Ok(())
 }
 
 pub fn failures_are_survived(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     let successes = run.successes().count();
-    require!(outcome.nfail + successes == run.calls.len(), "nfail is wrong");
+    let failures = run.calls.iter().filter(|call| call.fun.is_none()).count();
+    require!(outcome.nfail == failures, "nfail is wrong");
     require!(outcome.fun.is_finite() == (successes > 0), "the result's value is {}", outcome.fun);
     require!(is_in_box(run, &outcome.x), "the result is outside the bounds");
     let numbers = outcome.multipliers.iter().chain(outcome.jacobian.iter().flatten());
@@ -153,6 +160,6 @@ pub fn reproducible(run: &Run<'_>, outcome: &Outcome) -> Verdict {
 
 pub fn fixed_variables_stay(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     let all_fixed = run.case.lower == run.case.upper;
-    require!(!all_fixed || outcome.nfev == 1, "{} calls with every variable fixed", outcome.nfev);
+    require!(!all_fixed || outcome.nfev <= 1, "{} calls with every variable fixed", outcome.nfev);
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! Running a case, with a log of its calls that owes nothing to the solver's history.
 
-use poised::{Convex, Error, Method, Objective, Outcome, Outer, Solver};
+use poised::{Convex, Error, Evaluation, Method, Objective, Outcome, Outer, Solver};
 use rand::SeedableRng;
 
+use super::black_box::BlackBox;
 use super::case::{Case, Random};
 
 pub struct Call {
@@ -10,11 +11,43 @@ pub struct Call {
     /// None if the evaluation failed.
     pub fun: Option<f64>,
     pub constraints: Vec<f64>,
+    evaluation: Evaluation,
+}
+
+impl Call {
+    fn new(black_box: &BlackBox, x: &[f64], random: &mut Random) -> Self {
+        let outputs = black_box.outputs(x, random);
+        let [smooth, components, constraints, _] = black_box.split(&outputs);
+        let outer = match &black_box.objective {
+            Objective::LeastSquares => Outer::Squares.value(components),
+            Objective::Composite(outer) => outer.value(components),
+            _ => 0.0,
+        };
+        let fun = smooth.iter().sum::<f64>() + outer;
+        let is_ok = fun.is_finite() && outputs.iter().all(|output| output.is_finite());
+        Self {
+            x: x.to_vec(),
+            fun: is_ok.then_some(fun),
+            constraints: constraints.to_vec(),
+            evaluation: black_box.evaluation(&outputs),
+        }
+    }
+}
+
+/// The calls of the case's earlier run that no warm start could refuse.
+fn earlier_calls(case: &Case, method: Method) -> Vec<Call> {
+    let Some(budget) = case.earlier else { return Vec::new() };
+    let mut earlier = Case { earlier: None, ..case.clone() };
+    (earlier.settings.max_evals, earlier.settings.noisy) = (Some(budget), false);
+    let mut calls = Run::new(&earlier, method).map_or(Vec::new(), |run| run.calls);
+    calls.retain(|call| case.rows.iter().all(|row| row.holds(&call.x, 1e-14, &call.x)));
+    calls
 }
 
 pub struct Run<'a> {
     pub case: &'a Case,
     pub method: Method,
+    pub known: Vec<Call>,
     pub calls: Vec<Call>,
     pub result: Result<Outcome, Error>,
 }
@@ -35,30 +68,28 @@ impl<'a> Run<'a> {
         for (_, limits) in &black_box.constraints {
             solver = solver.constraint(limits.clone());
         }
+        let known = earlier_calls(case, method);
+        for call in &known {
+            solver = solver.warm_start(&call.x, call.evaluation.clone());
+        }
         let (mut calls, mut random) = (Vec::new(), Random::seed_from_u64(black_box.seed));
         let result = solver.minimize(|x| {
-            let outputs = black_box.outputs(x, &mut random);
-            let [smooth, components, constraints, _] = black_box.split(&outputs);
-            let fun = smooth.iter().sum::<f64>()
-                + match &black_box.objective {
-                    Objective::LeastSquares => Outer::Squares.value(components),
-                    Objective::Composite(outer) => outer.value(components),
-                    _ => 0.0,
-                };
-            let is_ok = fun.is_finite() && outputs.iter().all(|output| output.is_finite());
-            calls.push(Call {
-                x: x.to_vec(),
-                fun: is_ok.then_some(fun),
-                constraints: constraints.to_vec(),
-            });
-            black_box.evaluation(&outputs)
+            let call = Call::new(black_box, x, &mut random);
+            let evaluation = call.evaluation.clone();
+            calls.push(call);
+            evaluation
         });
         let is_taken = !matches!(result, Err(Error::Unsupported { .. }));
-        is_taken.then_some(Self { case, method, calls, result })
+        is_taken.then_some(Self { case, method, known, calls, result })
+    }
+
+    /// The warm start, then the calls.
+    pub fn evaluations(&self) -> impl Iterator<Item = &Call> {
+        self.known.iter().chain(&self.calls)
     }
 
     pub fn successes(&self) -> impl Iterator<Item = &Call> {
-        self.calls.iter().filter(|call| call.fun.is_some())
+        self.evaluations().filter(|call| call.fun.is_some())
     }
 
     fn violations(&self, constraints: &[f64]) -> impl Iterator<Item = f64> {
