@@ -24,7 +24,9 @@ pub struct Advice {
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     inverse: Matrix,
+    columns: Matrix,
     dots: Matrix,
+    image: Vec<f64>,
     whitened: Vec<f64>,
     weights: Vec<f64>,
 }
@@ -76,19 +78,16 @@ impl Evidence {
             (interpolation.system.factor(), interpolation.local.view(), self.weights.len());
         self.inverse.reset(p, p);
         self.inverse.view_mut().add_symmetric_product(1.0, factor, factor.t());
-        self.dots.reset(p, p);
-        self.dots.view_mut().add_symmetric_product(1.0, local, local.t());
+        self.columns.assign(local.t());
+        self.dots.assign_product(local, self.columns.view());
         let Kernel { cubic, quartic, .. } = interpolation.frame.kernel;
         self.dots
             .as_mut_slice()
             .iter_mut()
             .for_each(|dot| *dot *= *dot * *dot * (cubic + quartic * *dot));
-        let used = self
-            .dots
-            .iter_rows()
-            .zip(&self.weights)
-            .map(|(row, weight)| weight * vector::dot(row, &self.weights))
-            .sum();
+        self.image.resize(p, 0.0);
+        self.dots.mul_vec(&self.weights, &mut self.image);
+        let used = vector::dot(&self.image, &self.weights);
         let trace = (0..p).map(|i| self.inverse[(i, i)]).sum();
         [
             [used, vector::dot(self.dots.as_slice(), self.inverse.as_slice())],

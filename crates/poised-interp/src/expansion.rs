@@ -9,7 +9,6 @@ use crate::Interpolation;
 /// `Σ λⱼ (1 + 6 cubic dⱼ + 12 quartic dⱼ²) zⱼ zⱼᵀ`; its features add a constant Hessian.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Expansion {
-    dots: Vec<f64>,
     weights: Vec<f64>,
     feature_weights: Vec<f64>,
     along_axes: Vec<f64>,
@@ -18,13 +17,6 @@ pub(crate) struct Expansion {
 }
 
 impl Expansion {
-    /// Must follow each change to the set or its center.
-    pub(crate) fn prepare(&mut self, interpolation: &Interpolation) {
-        let local = &interpolation.local;
-        self.dots.resize(local.rows(), 0.0);
-        local.mul_vec(local.row(interpolation.center()), &mut self.dots);
-    }
-
     /// Writes the gradient with respect to a step.
     pub(crate) fn gradient(
         &mut self,
@@ -41,7 +33,10 @@ impl Expansion {
                 * (frame.kernel.quadratic
                     + dot * (3.0 * frame.kernel.cubic + 4.0 * frame.kernel.quartic * dot))
         };
-        vector::collect(&mut self.weights, weights.iter().zip(&self.dots).map(slope));
+        vector::collect(
+            &mut self.weights,
+            weights.iter().zip(&interpolation.bearings.dots).map(slope),
+        );
         interpolation.local.mul_transposed_vec(&self.weights, gradient);
         vector::add_scaled(gradient, 1.0, &tail[1..]);
         if let Some(trace) = self.weigh_features(interpolation, weights) {
@@ -75,7 +70,10 @@ impl Expansion {
                 * (frame.kernel.quadratic
                     + dot * (6.0 * frame.kernel.cubic + 12.0 * frame.kernel.quartic * dot))
         };
-        vector::collect(&mut self.weights, weights.iter().zip(&self.dots).map(bend));
+        vector::collect(
+            &mut self.weights,
+            weights.iter().zip(&interpolation.bearings.dots).map(bend),
+        );
         add_weighted_squares(
             hessian,
             factor,
@@ -136,10 +134,7 @@ pub(crate) fn add_weighted_squares(
     weights: &[f64],
     work: &mut Matrix,
 ) {
-    work.reshape(rows.rows(), rows.cols());
-    for (j, (row, weight)) in rows.iter_rows().zip(weights).enumerate() {
-        work.row_mut(j).iter_mut().zip(row).for_each(|(scaled, entry)| *scaled = weight * entry);
-    }
+    work.assign_weighted(rows, weights);
     ViewMut::new(sum, rows.cols(), rows.cols()).add_symmetric_product(
         factor,
         rows.view().t(),

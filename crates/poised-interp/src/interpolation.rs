@@ -1,7 +1,9 @@
 use poised_linalg::{InterpolationSystem, Matrix, vector};
 
+use crate::bearings::Bearings;
 use crate::error::{InterpError, require};
 use crate::frame::Frame;
+use crate::kernel_matrix::KernelMatrix;
 use crate::point_set::store_row;
 use crate::{Kernel, Metric, PointSet};
 
@@ -21,12 +23,12 @@ pub struct Interpolation {
     /// Each point's coordinates and features in the frame.
     pub(crate) local: Matrix,
     pub(crate) features: Matrix,
+    /// Those of the center.
+    pub(crate) bearings: Bearings,
     pub(crate) system: InterpolationSystem,
     proposal: Proposal,
-    kernel_matrix: Matrix,
+    kernel_matrix: KernelMatrix,
     tail_matrix: Matrix,
-    /// The transposes of `local` and `features`, which make their products faster.
-    transposes: [Matrix; 2],
 }
 
 #[derive(Clone, Debug, Default)]
@@ -37,7 +39,9 @@ struct Proposal {
     tail: Vec<f64>,
     features: Vec<f64>,
     kernel: Vec<f64>,
-    feature_kernel: Vec<f64>,
+    bearings: Bearings,
+    /// Where the point has entered the set, while its bearings still hold.
+    place: Option<usize>,
 }
 
 impl Interpolation {
@@ -60,11 +64,11 @@ impl Interpolation {
             frame: Frame::new(Kernel::frobenius()),
             local: Matrix::default(),
             features: Matrix::default(),
+            bearings: Bearings::default(),
             system: InterpolationSystem::default(),
             proposal: Proposal::default(),
-            kernel_matrix: Matrix::default(),
+            kernel_matrix: KernelMatrix::default(),
             tail_matrix: Matrix::default(),
-            transposes: Default::default(),
         })
     }
 
@@ -89,7 +93,9 @@ impl Interpolation {
     /// If there is no such point.
     pub fn set_center(&mut self, index: usize) -> Result<(), InterpError> {
         self.set.check_index(index)?;
-        self.center = index;
+        if std::mem::replace(&mut self.center, index) != index && self.factorized {
+            self.take_bearings();
+        }
         Ok(())
     }
 
@@ -105,7 +111,7 @@ impl Interpolation {
 
     /// Stops updating the factorization, which saves the work when a new one is due anyway.
     pub fn invalidate(&mut self) {
-        self.factorized = false;
+        (self.factorized, self.proposal.place) = (false, None);
         self.proposal.point.clear();
     }
 
@@ -134,9 +140,12 @@ impl Interpolation {
         self.tail_matrix.reshape(p, n + 1);
         (0..p).for_each(|j| self.tail_matrix[(j, 0)] = 1.0);
         self.tail_matrix.view_mut().block(0..p, 1..n + 1).copy_from(self.local.view());
-        self.fill_kernel_matrix();
-        self.system.factorize(self.kernel_matrix.view(), self.tail_matrix.view(), self.capacity)?;
+        let matrix = self.kernel_matrix.fill(kernel, &self.local, &self.features);
+        self.system.factorize(matrix.view(), self.tail_matrix.view(), self.capacity)?;
         self.factorized = true;
+        self.bearings.reserve(self.capacity);
+        self.proposal.bearings.reserve(self.capacity);
+        self.take_bearings();
         Ok(())
     }
 
@@ -150,18 +159,16 @@ impl Interpolation {
         if point.is_empty() || new.point != point {
             self.set.check_point(point)?;
             new.point.clear();
+            new.place = None;
             new.tail.resize(point.len() + 1, 1.0);
             new.features.resize(self.frame.feature_count(), 0.0);
             self.frame.locate(point, &mut new.tail[1..], &mut new.features);
             let z = &new.tail[1..];
+            new.bearings.find_dots(&self.local, z);
             new.kernel.resize(self.set.len(), 0.0);
-            self.local.mul_vec(z, &mut new.kernel);
-            new.kernel.iter_mut().for_each(|entry| *entry = kernel.of_dot(*entry));
-            if kernel.has_features() {
-                new.feature_kernel.resize(self.set.len(), 0.0);
-                self.features.mul_vec(&new.features, &mut new.feature_kernel);
-                vector::add_scaled(&mut new.kernel, 1.0, &new.feature_kernel);
-            }
+            self.features.mul_vec(&new.features, &mut new.kernel);
+            let pairs = new.kernel.iter_mut().zip(&new.bearings.dots);
+            pairs.for_each(|(entry, dot)| *entry += kernel.of_dot(*dot));
             let own = kernel.of_dot(vector::dot(z, z))
                 + vector::dot(&new.features, &new.features)
                 + kernel.ridge;
@@ -200,7 +207,9 @@ impl Interpolation {
         distances: &mut Vec<f64>,
     ) -> Result<(), InterpError> {
         self.propose(point)?;
-        self.write_distances(&self.proposal.tail[1..], distances);
+        let Proposal { bearings, tail, .. } = &mut self.proposal;
+        bearings.find_distances(&self.local, &tail[1..], self.frame.unit);
+        vector::assign(distances, &bearings.distances);
         Ok(())
     }
 
@@ -210,18 +219,14 @@ impl Interpolation {
     /// If the set is not factorized.
     pub fn distances_from_center(&self, distances: &mut Vec<f64>) -> Result<(), InterpError> {
         self.check_factorized()?;
-        self.write_distances(self.local.row(self.center), distances);
+        vector::assign(distances, &self.bearings.distances);
         Ok(())
     }
 
     /// The distance from the kernel's origin to the center. Rounding errors grow with its fourth
     /// power, in radii.
     pub fn center_offset(&self) -> f64 {
-        if self.factorized {
-            self.frame.unit * vector::norm(self.local.row(self.center))
-        } else {
-            0.0
-        }
+        if self.factorized { self.frame.unit * self.bearings.dots[self.center].sqrt() } else { 0.0 }
     }
 
     /// Adds a point as the last. If the update would be inaccurate, the set is left unfactorized.
@@ -267,6 +272,9 @@ impl Interpolation {
             self.system.remove(index)?;
             self.local.swap_remove_row(index);
             self.features.swap_remove_row(index);
+            self.bearings.dots.swap_remove(index);
+            self.bearings.distances.swap_remove(index);
+            self.proposal.place = None;
         }
         self.set.swap_remove(index);
         self.proposal.point.clear();
@@ -284,48 +292,31 @@ impl Interpolation {
         if self.factorized { Ok(()) } else { Err(InterpError::NotFactorized) }
     }
 
-    /// Fills the lower triangle in bands that stay in the cache, and mirrors it.
-    fn fill_kernel_matrix(&mut self) {
-        const BAND: usize = 48;
-        let (p, kernel, matrix) = (self.set.len(), self.frame.kernel, &mut self.kernel_matrix);
-        let (sources, transposes) = ([&self.local, &self.features], &mut self.transposes);
-        (0..2).for_each(|k| transposes[k].assign(sources[k].view().t()));
-        matrix.reset(p, p);
-        for first in (0..p).step_by(BAND) {
-            let end = p.min(first + BAND);
-            let add_dots = |matrix: &mut Matrix, k: usize| {
-                let depth = 0..sources[k].cols();
-                let band = sources[k].view().block(first..end, depth.clone());
-                let others = transposes[k].view().block(depth, 0..end);
-                matrix.view_mut().block(first..end, 0..end).add_product(1.0, band, others);
-            };
-            add_dots(matrix, 0);
-            for i in first..end {
-                matrix.row_mut(i)[..end]
-                    .iter_mut()
-                    .for_each(|entry| *entry = kernel.of_dot(*entry));
-                matrix[(i, i)] += kernel.ridge;
-            }
-            add_dots(matrix, 1);
-        }
-        if p > BAND {
-            matrix.view_mut().mirror_lower();
-        }
-    }
-
     fn store(&mut self, index: usize, point: &[f64], values: &[f64]) {
         self.set.store(index, point, values);
         self.proposal.point.clear();
         if self.factorized {
             store_row(&mut self.local, index, &self.proposal.tail[1..]);
             store_row(&mut self.features, index, &self.proposal.features);
+            let (local, unit) = (&self.local, self.frame.unit);
+            self.proposal.bearings.update(index, local, local.row(index), unit);
+            self.proposal.place = Some(index);
+            if index == self.center {
+                self.take_bearings();
+            } else {
+                self.bearings.update(index, local, local.row(self.center), unit);
+            }
         }
     }
 
-    fn write_distances(&self, z: &[f64], distances: &mut Vec<f64>) {
-        distances.resize(self.local.rows(), 0.0);
-        self.local.squared_distances(z, distances);
-        let unit = self.frame.unit;
-        distances.iter_mut().for_each(|square| *square = unit * square.sqrt());
+    /// Finds the bearings of a new center.
+    fn take_bearings(&mut self) {
+        let z = self.local.row(self.center);
+        if self.proposal.place.take() == Some(self.center) {
+            std::mem::swap(&mut self.bearings, &mut self.proposal.bearings);
+        } else {
+            self.bearings.find_dots(&self.local, z);
+        }
+        self.bearings.find_distances(&self.local, z, self.frame.unit);
     }
 }

@@ -141,7 +141,6 @@ impl Lagrange {
         let center = interpolation.center();
         self.polynomial.values_mut()[0] =
             f64::from(index == center) - interpolation.frame.kernel.ridge * self.weights[center];
-        self.expansion.prepare(interpolation);
         self.expansion.gradient(
             interpolation,
             &self.weights,

@@ -8,13 +8,13 @@ use crate::point_set::store_row;
 
 /// The number of fits from one shrinking of the Hessian to the next. Shrinking at every fit forgets
 /// what a set of 2n + 1 points cannot relearn.
-const SHRINK_PERIOD: usize = 6;
+const SHRINK_PERIOD: usize = 12;
 
 /// A quadratic model of the first output of one [`Interpolation`], kept up in O(pn + p²) work for each
 /// new point: the least change to its Hessian in the kernel's norm (Powell, 2004).
 ///
 /// The Hessian is `explicit + Σⱼ weightⱼ zⱼ zⱼᵀ` and is never formed between factorizations; the
-/// model is a [`SymmetricOperator`] for it. At each factorization, and at every sixth fit
+/// model is a [`SymmetricOperator`] for it. At each factorization, and at every twelfth fit
 /// after it, the old Hessian is first shrunk as by
 /// [`Memory::Shrink`](crate::Memory::Shrink).
 #[derive(Clone, Debug, Default)]
@@ -61,7 +61,6 @@ impl LeastChange {
         interpolation.frame.check_plain()?;
         let set = interpolation.set();
         require(set.outputs() > 0, "the set", "of at least one output")?;
-        self.expansion.prepare(interpolation);
         if self.epoch != interpolation.epoch()
             || self.stamps.len() > set.len()
             || self.base.len() != set.dimension()

@@ -22,6 +22,7 @@
 //! # Ok::<(), poised_interp::InterpError>(())
 //! ```
 
+mod bearings;
 mod error;
 mod evidence;
 mod expansion;
@@ -29,6 +30,7 @@ mod exponential;
 mod frame;
 mod interpolation;
 mod kernel;
+mod kernel_matrix;
 mod lagrange;
 mod least_change;
 mod metric;

@@ -91,7 +91,6 @@ impl Models {
 
         let linear = interpolation.frame.kernel.is_linear();
         self.quadratics.reset_linear(m, n);
-        self.expansion.prepare(interpolation);
         for i in 0..m {
             let weights = self.weights.row(i);
             self.quadratics.values_mut()[i] =

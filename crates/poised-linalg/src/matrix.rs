@@ -134,6 +134,14 @@ impl Matrix {
         self.view_mut().copy_from(source);
     }
 
+    /// Becomes `diag(weights) source`.
+    pub fn assign_weighted(&mut self, source: &Self, weights: &[f64]) {
+        assert_eq!(weights.len(), source.rows, "a weight for each row");
+        self.reshape(source.rows, source.cols);
+        let rows = Rows { entries: &source.entries, stride: source.cols };
+        by_width!(self.cols, weigh(rows, self.cols, weights, &mut self.entries), ());
+    }
+
     /// Becomes `a b`.
     pub fn assign_product(&mut self, a: View<'_>, b: View<'_>) {
         if a.rows() == 1

@@ -20,6 +20,17 @@ pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     }
 }
 
+/// `y = x`, with no call for the shortest slices.
+#[inline]
+fn copy(y: &mut [f64], x: &[f64]) {
+    match (y, x) {
+        ([], []) => {}
+        ([y], [x]) => *y = *x,
+        ([y0, y1], [x0, x1]) => (*y0, *y1) = (*x0, *x1),
+        (y, x) => y.copy_from_slice(x),
+    }
+}
+
 /// `x *= factor`.
 #[inline]
 pub fn scale(x: &mut [f64], factor: f64) {
@@ -96,6 +107,9 @@ pub fn reset(scratch: &mut Vec<f64>, len: usize) {
 /// Makes `scratch` hold `values`, in the storage that it has.
 #[inline]
 pub fn assign(scratch: &mut Vec<f64>, values: &[f64]) {
+    if scratch.len() == values.len() {
+        return copy(scratch, values);
+    }
     scratch.clear();
     scratch.extend_from_slice(values);
 }

@@ -10,7 +10,7 @@ use crate::simd::product::Strided;
 use crate::simd::{self, Rows, by_width};
 
 /// Up to this many multiplications, a product is not worth handing to faer.
-const SMALL_PRODUCT: usize = 60_000;
+const SMALL_PRODUCT: usize = 150_000;
 
 /// A borrowed matrix, block or transpose. Its operations panic if the shapes do not match.
 #[derive(Clone, Copy, Debug)]
@@ -200,11 +200,16 @@ impl<'a> ViewMut<'a> {
 
     /// `self += a₀ b₀ᵀ + a₁ b₁ᵀ`, in one pass.
     #[inline]
-    pub(crate) fn add_two_outers(mut self, a: [&[f64]; 2], b: [&[f64]; 2]) {
-        if self.layout.cols >= simd::WORTHWHILE {
-            return simd::rows::add_two_outers((self.entries, self.layout.stride), a, b);
-        }
-        (0..2).for_each(|k| self.reborrow().add_outer(1.0, a[k], b[k]));
+    pub(crate) fn add_two_outers(self, a: [&[f64]; 2], b: [&[f64]; 2]) {
+        by_width!(self.layout.cols, add_two_outers((self.entries, self.layout.stride), a, b), ());
+    }
+
+    /// Turns each row but the last in its plane with the last, in order.
+    #[inline]
+    pub(crate) fn rotate_into_last(self, cosines: &[f64], sines: &[f64]) {
+        let Layout { rows, cols, stride } = self.layout;
+        let (others, last) = self.entries.split_at_mut((rows - 1) * stride);
+        by_width!(cols, rotate((others, stride), cosines, sines, last), ());
     }
 
     /// `self += factor · a b`. It is fastest where `b` is not transposed.

@@ -120,15 +120,16 @@ fn the_implicit_model_makes_the_least_change_at_every_fit() {
         let (mut model, mut last) = (LeastChange::default(), vec![0.0; 1 + n + n * n]);
         let basis = Basis::new(prior, &interpolation);
         for round in 0..40 {
+            // A set that has lost points is fitted afresh, so the second half keeps its size.
+            let sizes = [if round < 20 { n + 2 } else { 2 * n + 1 }, 2 * n + 1];
             let (old, before) = (bend(&interpolation, &last), interpolation.set().len());
-            (0..rng.random_range(0..4))
-                .for_each(|_| stir(rng, &mut interpolation, [n + 2, 2 * n + 1]));
+            (0..rng.random_range(0..4)).for_each(|_| stir(rng, &mut interpolation, sizes));
             if round % 20 == 0 {
                 interpolation.factorize(kernel, 1.0 + round as f64, &metric).unwrap();
             }
             let starts_afresh = round % 20 == 0 || interpolation.set().len() < before;
             age = if starts_afresh { 0 } else { age + 1 };
-            let memory = if age % 6 == 0 { Memory::Shrink } else { Memory::Keep };
+            let memory = if age % 12 == 0 { Memory::Shrink } else { Memory::Keep };
             model.fit(&interpolation).unwrap();
             let mut hessian = Matrix::zeros(n, n);
             (0..n).for_each(|i| model.apply(Matrix::identity(n).row(i), hessian.row_mut(i)));

@@ -41,21 +41,32 @@ pub fn random_set(
     interpolation
 }
 
-/// Adds, drops or replaces a point, so that there are `sizes` of them, and moves the center.
+/// Adds, drops or replaces a point, so that there are `sizes` of them, and moves the center. The
+/// distances from the center must follow.
 pub fn stir(rng: &mut SmallRng, interpolation: &mut Interpolation, sizes: [usize; 2]) {
     let (set, center) = (interpolation.set(), interpolation.center());
     let (p, x) = (set.len(), random_point(rng, set.dimension()));
     let values = outputs(&x, set.outputs());
     let sizes_there = interpolation.propose(&x).unwrap().iter().map(|value| value.abs());
     let leaving = vector::argmax(sizes_there).unwrap();
+    if rng.random_bool(0.5) {
+        interpolation.distances_from(&x, &mut Vec::new()).unwrap();
+    }
     match rng.random_range(0..3) {
         0 if p < sizes[1] => interpolation.add(&x, &values).unwrap(),
         1 if p > sizes[0] && leaving != center => interpolation.remove(leaving).unwrap(),
         _ => interpolation.replace(leaving, &x, &values).unwrap(),
     }
     if rng.random_bool(0.5) {
-        interpolation.set_center(rng.random_range(0..interpolation.set().len())).unwrap();
+        let (points, any) = (interpolation.set().points(), rng.random_range(0..p - 1));
+        let newest = points.iter_rows().position(|y| y == x).filter(|_| rng.random_bool(0.5));
+        interpolation.set_center(newest.unwrap_or(any)).unwrap();
     }
+    let (origin, mut distances) = (self::center(interpolation), Vec::new());
+    let distance = |y| vector::norm(&step_between(interpolation.metric(), &origin, y));
+    let expected: Vec<f64> = interpolation.set().points().iter_rows().map(distance).collect();
+    interpolation.distances_from_center(&mut distances).unwrap();
+    assert_near(&distances, &expected, 1e-12);
 }
 
 pub fn center(interpolation: &Interpolation) -> Vec<f64> {

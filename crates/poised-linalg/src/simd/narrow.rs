@@ -98,6 +98,49 @@ pub(crate) fn add_outer((entries, stride): (&mut [f64], usize), factor: f64, a: 
     });
 }
 
+pub(crate) fn add_two_outers(
+    (entries, stride): (&mut [f64], usize),
+    a: [&[f64]; 2],
+    b: [&[f64]; 2],
+) {
+    for_length!(b[0].len(), |N| {
+        for (i, (first, second)) in a[0].iter().zip(a[1]).enumerate() {
+            let row = &mut entries[i * stride..][..N];
+            row.copy_from_slice(&plus::<N>(
+                plus(load(row), *first, load(b[0])),
+                *second,
+                load(b[1]),
+            ));
+        }
+    });
+}
+
+pub(crate) fn rotate(
+    (entries, stride): (&mut [f64], usize),
+    cosines: &[f64],
+    sines: &[f64],
+    carry: &mut [f64],
+) {
+    for_length!(carry.len(), |N| {
+        let mut held = load::<N>(carry);
+        for (i, (cos, sin)) in cosines.iter().zip(sines).enumerate() {
+            let row = &mut entries[i * stride..][..N];
+            let old = load::<N>(row);
+            row.copy_from_slice(&plus(old.map(|entry| cos * entry), -sin, held));
+            held = plus(held.map(|entry| cos * entry), *sin, old);
+        }
+        carry.copy_from_slice(&held);
+    });
+}
+
+pub(crate) fn weigh(rows: Rows<'_>, cols: usize, weights: &[f64], out: &mut [f64]) {
+    for_length!(cols, |N| {
+        for (i, (out, weight)) in out.as_chunks_mut::<N>().0.iter_mut().zip(weights).enumerate() {
+            *out = row::<N>(rows, i).map(|entry| weight * entry);
+        }
+    });
+}
+
 pub(crate) fn add_product(
     (entries, stride): (&mut [f64], usize),
     [rows, depth, cols]: [usize; 3],

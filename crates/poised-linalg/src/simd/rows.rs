@@ -186,3 +186,46 @@ dispatched! {
         add_outers(simd, rows, 1.0, a, b);
     }
 }
+
+dispatched! {
+    /// Turns each row in its plane with `carry`, by its cosine and sine.
+    fn rotate(simd, rows: (&'a mut [f64], usize), cosines: &'a [f64], sines: &'a [f64], carry: &'a mut [f64]) -> () {
+        let (cols, mut end) = (carry.len(), last::<S>(carry));
+        for (i, (cos, sin)) in cosines.iter().zip(sines).enumerate() {
+            let row = &mut rows.0[i * rows.1..][..cols];
+            let (turn, mut row_end) = ([simd.splat_f64s(*cos), simd.splat_f64s(*sin)], last::<S>(row));
+            rotate_pair(simd, turn, &mut row_end, &mut end);
+            for (entry, carry) in body_mut::<S>(row).iter_mut().zip(body_mut::<S>(carry)) {
+                rotate_pair(simd, turn, entry, carry);
+            }
+            set_last::<S>(row, row_end);
+        }
+        set_last::<S>(carry, end);
+    }
+}
+
+#[inline(always)]
+fn rotate_pair<S: Simd>(
+    simd: S,
+    [cos, sin]: [S::f64s; 2],
+    entry: &mut S::f64s,
+    carry: &mut S::f64s,
+) {
+    (*entry, *carry) = (
+        simd.negate_mul_add_e_f64s(sin, *carry, simd.mul_f64s(cos, *entry)),
+        simd.mul_add_e_f64s(cos, *carry, simd.mul_f64s(sin, *entry)),
+    );
+}
+
+dispatched! {
+    /// `out = diag(weights) rows`, where `out` is dense.
+    fn weigh(simd, rows: Rows<'a>, cols: usize, weights: &'a [f64], out: &'a mut [f64]) -> () {
+        for (i, weight) in weights.iter().enumerate() {
+            let (row, out, weight) = (rows.row(i, cols), &mut out[i * cols..][..cols], simd.splat_f64s(*weight));
+            for (out, entry) in body_mut::<S>(out).iter_mut().zip(body::<S>(row)) {
+                *out = simd.mul_f64s(weight, *entry);
+            }
+            set_last::<S>(out, simd.mul_f64s(weight, last::<S>(row)));
+        }
+    }
+}

@@ -15,6 +15,7 @@ const NUGGETS: [f64; 5] = [1e-15, 1e-14, 1e-12, 1e-9, 1e-5];
 
 /// The rows of a triangle that one product fills.
 const BAND: usize = 48;
+const WIDE_BAND: usize = 96;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Workspace {
@@ -168,7 +169,16 @@ impl Workspace {
         sums.reset(q, q + p);
         sums.view_mut().block(0..q, 0..q).copy_from(self.right.view().block(q..2 * q, 0..q));
         (0..q).for_each(|i| sums[(i, q + i)] = 1.0);
-        sums.view_mut().add_product(-1.0, reduced.block(0..p - q, 0..q).t(), reduced);
+        // R⁻¹ is a lower triangle, so a band's rows end at its last diagonal entry.
+        for first in (0..p - q).step_by(WIDE_BAND) {
+            let band = first..(p - q).min(first + WIDE_BAND);
+            let (g, cols) = (reduced.block(band.clone(), 0..q), 0..2 * q + band.end);
+            sums.view_mut().block(0..q, cols.clone()).add_product(
+                -1.0,
+                g.t(),
+                reduced.block(band, cols),
+            );
+        }
         let transposed_inverse = self.elimination.view().block(0..q, p..p + q);
         self.right.assign_product(transposed_inverse.t(), sums.view());
         corner.reset(q, q);
@@ -204,13 +214,40 @@ fn eliminate(matrix: &mut Matrix, rows: Range<usize>) -> bool {
     }
     let both = &mut matrix.as_mut_slice()[rows.start * width..rows.end * width];
     let (done, later) = both.split_at_mut((middle - rows.start) * width);
-    let (done_view, columns) =
-        (View::new(done, middle - rows.start, width), offset + middle..offset + rows.end);
-    let multipliers = done_view.block(0..done_view.rows(), columns.clone());
-    ViewMut::new(later, later_len, width).add_product(-1.0, multipliers.t(), done_view);
+    let columns = offset + middle..offset + rows.end;
+    subtract_multiples(later, View::new(done, middle - rows.start, width), columns.clone());
     done.chunks_exact_mut(width).for_each(|row| row[columns.clone()].fill(0.0));
     clear_lower(matrix, middle..rows.end);
     eliminate(matrix, middle..rows.end)
+}
+
+/// Subtracts from the `later` rows the multiples of those `done` that stand in these `columns` of them.
+fn subtract_multiples(later: &mut [f64], done: View<'_>, columns: Range<usize>) {
+    let (depth, width, count) = (done.rows(), done.cols(), columns.len());
+    let mut subtract = |rows: Range<usize>, inner: Range<usize>, cols: Range<usize>| {
+        let own = columns.start + rows.start..columns.start + rows.end;
+        let (multipliers, source) =
+            (done.block(inner.clone(), own), done.block(inner, cols.clone()));
+        ViewMut::new(later, count, width).block(rows, cols).add_product(
+            -1.0,
+            multipliers.t(),
+            source,
+        );
+    };
+    if depth <= BAND {
+        return subtract(0..count, 0..depth, 0..width);
+    }
+    // Leave out the zeros above the diagonal of R⁻¹, and what falls below that of S.
+    let triangle = columns.start - depth;
+    subtract(0..count, 0..depth, 0..triangle);
+    for first in (0..depth).step_by(BAND) {
+        subtract(0..count, first..depth, triangle + first..triangle + depth.min(first + BAND));
+    }
+    for first in (0..count).step_by(BAND) {
+        let end = count.min(first + BAND);
+        subtract(0..end, 0..depth, columns.start + first..columns.start + end);
+    }
+    subtract(0..count, 0..depth, columns.end..width);
 }
 
 /// Clears what lies below the diagonal of `S`, in these rows and columns of it.

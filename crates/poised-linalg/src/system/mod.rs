@@ -320,28 +320,35 @@ impl InterpolationSystem {
         Ok(())
     }
 
-    /// Reflects `Z` so that its row `index` is zero but for the last entry, which is returned.
+    /// Rotates `Z` so that its row `index` is zero but for the last entry, which is returned.
     /// Leaves column `index` of `W⁻¹` in `column` and `column_tail`.
     fn isolate(&mut self, index: usize) -> f64 {
         let (p, q) = (self.len, self.tail.cols());
         read_column(&self.inverse, 0..q, index, &mut self.column_tail);
         read_column(&self.inverse, q..p, index, &mut self.work);
-        self.column.resize(p, 0.0);
         let length = vector::norm(&self.work);
         if length < f64::MIN_POSITIVE {
-            self.column.fill(0.0);
+            vector::reset(&mut self.column, p);
             return 0.0;
         }
-        let pivot = -length.copysign(self.work[p - q - 1]);
-        vector::scale(&mut self.work, -pivot.recip());
-        self.work[p - q - 1] += 1.0;
-        self.inverse.view().block(q..p, 0..p).t().mul_vec(&self.work, &mut self.column);
-        self.inverse.view_mut().block(q..p, 0..p).add_outer(
-            -1.0 / self.work[p - q - 1],
-            &self.work,
-            &self.column,
-        );
+        // Each entry in turn joins the last, whose size is then the norm of those gathered.
+        vector::scale(&mut self.work, length.recip());
+        let (sines, cosines) = (&mut self.work, &mut self.column);
+        let mut gathered = sines.pop().unwrap_or(0.0);
+        let mut squares = gathered * gathered;
+        cosines.resize(sines.len(), 0.0);
+        for (sin, cos) in sines.iter_mut().zip(cosines.iter_mut()) {
+            squares += *sin * *sin;
+            if squares < 1e-290 {
+                (*cos, *sin) = (1.0, 0.0);
+            } else {
+                let size = squares.sqrt();
+                (*cos, *sin, gathered) = (gathered / size, *sin / size, size);
+            }
+        }
+        self.inverse.view_mut().block(q..p, 0..p).rotate_into_last(cosines, sines);
         (q..p - 1).for_each(|i| self.inverse[(i, index)] = 0.0);
+        let pivot = self.inverse[(p - 1, index)];
         vector::collect(&mut self.column, self.inverse.row(p - 1)[..p].iter().map(|z| pivot * z));
         pivot
     }

@@ -108,6 +108,12 @@ fn products_with_a_vector_match_plain_loops() {
         let weighted: Vec<_> = (0..rows).map(|i| weights[i] * inner(matrix.row(i), &x)).collect();
         let gram = times(matrix.view().t(), &weighted);
         assert_close(&sum, &(0..cols).map(|j| x[j] + gram[j]).collect::<Vec<_>>(), 1e-13);
+        let (mut distances, mut scaled) = (vec![f64::NAN; rows], Matrix::default());
+        matrix.squared_distances(&x, &mut distances);
+        let distance = |row: &[f64]| inner(row, row) - 2.0 * inner(row, &x) + inner(&x, &x);
+        assert_close(&distances, &matrix.iter_rows().map(distance).collect::<Vec<_>>(), 1e-13);
+        scaled.assign_weighted(&matrix, &weights);
+        assert_eq!(scaled, Matrix::from_fn(rows, cols, |i, j| weights[i] * matrix[(i, j)]));
         Framed::new(rng, rows, cols, false).check(
             |block| block.add_outer(0.7, &weights, &x),
             |i, j, old| old + 0.7 * weights[i] * x[j],

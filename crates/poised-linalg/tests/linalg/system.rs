@@ -91,7 +91,7 @@ impl Tracked {
 #[test]
 fn a_factorization_matches_a_dense_solve() {
     let rng = &mut SmallRng::seed_from_u64(1);
-    for (n, p) in [(1, 2), (1, 3), (2, 3), (2, 6), (5, 6), (5, 7), (5, 18), (12, 25), (20, 100)] {
+    for (n, p) in [(1, 2), (1, 3), (2, 3), (2, 6), (5, 6), (5, 7), (5, 18), (12, 25), (22, 160)] {
         Tracked::random(rng, n, p, p + 3).check(rng, 1e-8);
     }
 }
