@@ -136,7 +136,7 @@ fn g10_degenerate_input_is_ordinary() {
     holds(10 << 34, check::fixed_variables_stay, |case| {
         case.upper.clone_from(&case.x0);
         case.lower.clone_from(&case.x0);
-        case.rows.is_empty() && case.x0.iter().all(|x| x.abs() >= 1e20)
+        case.rows.is_empty()
     });
     for_each_method(|method| {
         let result = Solver::new([5.0]).method(method).minimize(bowl(&[-1.0]))?;

@@ -55,3 +55,14 @@ fn scaling_one_constraint_changes_no_answer() {
         assert_close(&[scaled.fun], &[plain.fun], 1e-6);
     }
 }
+
+#[test]
+fn an_odd_scale_is_no_reason_to_converge() {
+    for size in [1e-12, 1e-6, 1e6, 1e12] {
+        for (sizes, unit) in [([1.0, 1.0], size), ([size, 1.0], 1.0), ([size, size], 1.0)] {
+            let function = |x: &[f64]| unit * rosenbrock(&[x[0] / sizes[0], x[1] / sizes[1]]);
+            let result = Solver::new([-1.2 * sizes[0], sizes[1]]).minimize(function).unwrap();
+            assert!(result.fun < 1e-6 * unit, "{sizes:?}, {unit}: {result}");
+        }
+    }
+}

@@ -48,7 +48,8 @@ fn watch(running: &Mutex<BTreeSet<u64>>, finished: &Receiver<()>) {
     while finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
         let now = running.lock().unwrap().clone();
         if let Some(seed) = now.intersection(&before).next() {
-            writeln!(std::io::stderr(), "seed {seed} hangs").unwrap();
+            // What `eprintln!` writes is captured, and would be lost.
+            std::io::stderr().write_all(format!("seed {seed} hangs\n").as_bytes()).unwrap();
             std::process::exit(1);
         }
         before = now;
