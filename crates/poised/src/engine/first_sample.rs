@@ -91,7 +91,7 @@ impl Engine {
     pub(super) async fn complete(&mut self, set: &mut SpanningSet) -> Phase {
         let mut failures = vec![0; set.probes.len()];
         while set.missing() > 0 {
-            let axes = self.place_probes(set, &mut failures)?;
+            let axes = self.place_probes(set, &mut failures, self.settings.batch)?;
             self.evaluate(axes.len()).await?;
             for (sample, &axis) in self.samples.iter().zip(&axes) {
                 // A probe that only shows its scale to be wrong holds its place until that is mended.
@@ -163,20 +163,27 @@ impl Engine {
     }
 
     /// Places a round of samples in independent unexplored directions, and returns the axis that leads each.
-    fn place_probes(&mut self, set: &mut SpanningSet, failures: &mut [usize]) -> Phase<Vec<usize>> {
-        let wanted = self.settings.batch.min(set.missing());
-        self.reserve_samples(wanted);
+    /// Those that have been evaluated before do not count toward the `size`.
+    pub(super) fn place_probes(
+        &mut self,
+        set: &mut SpanningSet,
+        failures: &mut [usize],
+        mut size: usize,
+    ) -> Phase<Vec<usize>> {
         let mut axes = Vec::new();
-        while axes.len() < wanted {
+        while size > 0 && set.missing() > 0 {
+            self.reserve_samples(axes.len() + 1);
             let (axis, direction) = set.next_direction();
             if failures[axis] >= MAX_FAILURES {
                 return Err(Status::Stalled);
             }
             self.probe(&set.samples[0].point, direction, failures[axis] as i32, axes.len());
-            if set.explore(&self.samples[axes.len()].point, 1e-11) {
-                axes.push(axis)
+            let point = &self.samples[axes.len()].point;
+            if set.explore(point, 1e-11) {
+                size -= usize::from(self.oracle.entry(point).is_none());
+                axes.push(axis);
             } else {
-                failures[axis] += 1
+                failures[axis] += 1;
             }
         }
         axes.iter().for_each(|_| set.retract());

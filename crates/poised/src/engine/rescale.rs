@@ -7,18 +7,27 @@ use poised_linalg::vector;
 
 use super::spanning_set::SpanningSet;
 use super::{Engine, Phase};
+use crate::space::Space;
 
 /// A start below this, but not zero, is first tried as the variable's scale.
 const TINY_START: f64 = 3e-3;
 
 /// The responses, relative to the usual one, beyond which a scale is too large or too small.
 const STRONG: f64 = 1e4;
-const FAINT: f64 = 1e-8;
+const FAINT: f64 = 1e-5;
+
+/// The response at which a scale that was too small is aimed.
+const AUDIBLE: f64 = 1e-2;
 
 /// `FAINT` for a scale that is below the guess.
 const WEAK: f64 = 1e-2;
 
 const MAX_PASSES: usize = 12;
+
+/// The size of an axis's start, in units of a guessed scale, if it is tiny.
+pub(super) fn tiny_start(space: &Space, axis: usize) -> Option<f64> {
+    space.guessed_size(axis).filter(|size| (1e-150..TINY_START).contains(size))
+}
 
 /// How one axis's probe went.
 #[derive(Clone, Debug, Default)]
@@ -55,7 +64,7 @@ impl Bracket {
             (0.1 * scale / response).min(1.0)
         } else if response < FAINT && response > 0.0 {
             self.low = Some(scale);
-            (1e-4 * scale / response).min(self.room)
+            (AUDIBLE * scale / response).min(self.room)
         } else {
             return None;
         };
@@ -104,8 +113,8 @@ impl Engine {
         let is_fresh = set.samples.len() == 1 && vector::max_abs(&self.center.point) == 0.0;
         space.room(&self.center.point, below, above);
         let open = |axis: usize| {
-            let size = space.guessed_size(axis).filter(|_| is_fresh)?;
-            let scale = if (1e-150..TINY_START).contains(&size) { size } else { 1.0 };
+            space.guessed_size(axis).filter(|_| is_fresh)?;
+            let scale = tiny_start(space, axis).unwrap_or(1.0);
             space.rescale(axis, scale);
             Some(Bracket { axis, scale, low: None, high: None, room: above[axis] - below[axis] })
         };

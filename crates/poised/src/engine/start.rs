@@ -3,6 +3,8 @@
 use poised_interp::Metric;
 use poised_linalg::vector;
 
+use super::rescale::tiny_start;
+use super::spanning_set::SpanningSet;
 use super::{Engine, Phase, Sample};
 use crate::Status;
 use crate::step::Context;
@@ -39,14 +41,32 @@ impl Engine {
         Ok(())
     }
 
+    /// Places the start, and fills a batch with the first sample's probes unless those may yet change.
+    fn place_first_round(&mut self, start: &[f64]) -> usize {
+        let is_settled = self.oracle.ledger.known == 0
+            && self.source.sampled().is_some()
+            && (0..start.len()).all(|axis| tiny_start(&self.oracle.space, axis).is_none());
+        let start = Sample { point: start.to_vec(), ..Sample::default() };
+        let mut probes = 0;
+        if is_settled && self.settings.batch > 1 {
+            let (mut set, mut failures) =
+                (SpanningSet::new(start.clone()), vec![0; start.point.len()]);
+            probes = self
+                .place_probes(&mut set, &mut failures, self.settings.batch - 1)
+                .map_or(0, |axes| axes.len());
+        }
+        self.samples.insert(0, start);
+        probes + 1
+    }
+
     /// Evaluates the start, and if that fails, points ever farther round it.
     async fn find_center(&mut self) -> Phase {
         let n = self.oracle.space.dimension();
         let (start, mut direction) = (vec![0.0; n], vec![0.0; n]);
         let along_axes = 2 * n.min(5);
         let mut tried = 0;
-        self.samples[0].point = start.clone();
-        self.evaluate(1).await?;
+        let count = self.place_first_round(&start);
+        self.evaluate(count).await?;
         while self.oracle.ledger.best().is_none() {
             let count = self.settings.batch.min(if n == 0 { 0 } else { along_axes + 16 - tried });
             if count == 0 {

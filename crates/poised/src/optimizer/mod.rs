@@ -149,6 +149,11 @@ impl Optimizer {
         self.ledger.evaluations() + self.told.iter().flatten().count()
     }
 
+    /// The number of iterations begun so far.
+    pub fn nit(&self) -> usize {
+        self.ledger.iterations
+    }
+
     /// The number of finished rounds.
     pub fn rounds(&self) -> usize {
         self.rounds

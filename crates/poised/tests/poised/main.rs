@@ -2,12 +2,16 @@
 
 mod arguments;
 mod ask_tell;
+mod batches;
+mod failures;
 mod fits;
 mod guarantees;
 mod invariance;
 mod limits;
 mod linear;
+mod noise;
 mod papers;
+mod scales;
 mod self_correction;
 mod steady_state;
 mod stress;
