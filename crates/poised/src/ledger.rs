@@ -16,7 +16,7 @@ pub(crate) struct Ledger {
     pub(crate) layout: Option<Layout>,
     /// The points that the engine wants next.
     pub(crate) wanted: Matrix,
-    /// The gradient at each point of the last round, if the problem has one.
+    /// The gradients of the warm start, then those of the last round. Keeping all would double the history.
     pub(crate) gradients: Vec<Vec<f64>>,
     /// Set in place of an answer, to end the run.
     pub(crate) stop: Option<Status>,
@@ -37,6 +37,16 @@ impl Ledger {
 
     pub(crate) fn evaluations(&self) -> usize {
         self.history.len() - self.known
+    }
+
+    pub(crate) fn gradient(&self, entry: usize) -> Option<&[f64]> {
+        let forgotten = self.history.len() - self.gradients.len().min(self.history.len());
+        let slot = if entry < self.known {
+            Some(entry)
+        } else {
+            entry.checked_sub(forgotten).filter(|slot| *slot >= self.known)
+        };
+        self.gradients.get(slot?).map(Vec::as_slice)
     }
 
     /// The entry of the history for this point.

@@ -11,3 +11,15 @@ mod least_squares {}
 
 #[doc = include_str!("../../../docs/composite-objectives.md")]
 mod composite_objectives {}
+
+#[doc = include_str!("../../../README.md")]
+mod readme {}
+
+#[doc = include_str!("../../../docs/simulations.md")]
+mod simulations {}
+
+#[doc = include_str!("../../../docs/adding-a-policy.md")]
+mod adding_a_policy {}
+
+#[doc = include_str!("../../../docs/journal.md")]
+mod journal {}

@@ -131,10 +131,7 @@ impl Engine {
             return None;
         }
         self.resumed_at = best.fun;
-        let mut sample = Sample { outputs: best.outputs.to_vec(), ..Sample::default() };
-        self.oracle.space.to_y(best.x, &mut sample.point);
-        sample.normalize(&self.merit.units);
-        Some(sample).filter(Sample::is_ok)
+        Some(self.oracle.recall(ledger.best_entry()?, &self.merit.units)).filter(Sample::is_ok)
     }
 
     /// Widens the region, and clears the policies' memories.

@@ -57,7 +57,9 @@ impl Engine {
 
     /// Takes the near evaluations that span new directions into the set, and returns the others, nearest first.
     fn reuse_history(&mut self, set: &mut SpanningSet) -> Vec<Sample> {
-        let mut known: Vec<(f64, Sample)> = (self.oracle.recall(&self.merit.units).into_iter())
+        let mut known: Vec<(f64, Sample)> = (0..self.oracle.ledger.history.len())
+            .map(|entry| self.oracle.recall(entry, &self.merit.units))
+            .filter(|sample| sample.is_ok() && vector::max_abs(&sample.point) < 1e100)
             .map(|sample| {
                 (vector::squared_distance(&sample.point, &self.center.point).sqrt(), sample)
             })

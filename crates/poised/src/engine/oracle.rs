@@ -13,7 +13,7 @@ pub(crate) struct Sample {
     pub(crate) point: Vec<f64>,
     /// In the merit's units; empty if the evaluation failed.
     pub(crate) outputs: Vec<f64>,
-    /// Empty unless the evaluation was new and came with one.
+    /// Empty unless the evaluation came with one, and the ledger still has it.
     pub(crate) gradient: Vec<f64>,
 }
 
@@ -85,17 +85,11 @@ impl Oracle {
         if let Some(status) = self.ledger.stop {
             return Err(status);
         }
-        for (sample, &entry) in samples.iter_mut().zip(&self.entries) {
-            sample.outputs.clear();
-            sample.gradient.clear();
-            let Some(entry) = entry else { continue };
-            sample.outputs.extend_from_slice(self.ledger.history.record(entry).outputs);
-            let gradient =
-                entry.checked_sub(first_new).and_then(|slot| self.ledger.gradients.get(slot));
-            if let Some(gradient) = gradient.filter(|gradient| gradient.len() == self.x.len()) {
-                self.space.gradient_in_y(gradient, &mut sample.gradient);
+        for (sample, entry) in samples.iter_mut().zip(&self.entries) {
+            match entry {
+                Some(entry) => self.read(*entry, units, sample),
+                None => sample.outputs.clear(),
             }
-            sample.normalize(units);
         }
         Ok(is_new)
     }
@@ -115,19 +109,23 @@ impl Oracle {
         self.ledger.find(&self.x)
     }
 
-    /// The evaluations so far that succeeded.
-    pub(super) fn recall(&self, units: &[f64]) -> Vec<Sample> {
-        let recall = |record: crate::Record<'_>| {
-            let mut sample = Sample { outputs: record.outputs.to_vec(), ..Sample::default() };
-            self.space.to_y(record.x, &mut sample.point);
-            sample.normalize(units);
-            sample
-        };
-        self.ledger
-            .history
-            .iter()
-            .map(recall)
-            .filter(|sample| sample.is_ok() && vector::max_abs(&sample.point) < 1e100)
-            .collect()
+    /// An entry of the history, as a sample.
+    pub(super) fn recall(&self, entry: usize, units: &[f64]) -> Sample {
+        let mut sample = Sample::default();
+        self.space.to_y(self.ledger.history.record(entry).x, &mut sample.point);
+        self.read(entry, units, &mut sample);
+        sample
+    }
+
+    /// Fills in what an entry of the history found.
+    fn read(&self, entry: usize, units: &[f64], sample: &mut Sample) {
+        vector::assign(&mut sample.outputs, self.ledger.history.record(entry).outputs);
+        sample.gradient.clear();
+        if let Some(gradient) =
+            self.ledger.gradient(entry).filter(|gradient| gradient.len() == self.x.len())
+        {
+            self.space.gradient_in_y(gradient, &mut sample.gradient);
+        }
+        sample.normalize(units);
     }
 }

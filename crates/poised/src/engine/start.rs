@@ -95,21 +95,10 @@ impl Engine {
             self.evaluate(count).await?;
         }
         self.merit.layout = self.oracle.ledger.layout.clone().unwrap_or_default();
-        let found = self.samples.iter().find(|sample| sample.is_ok()).cloned();
-        let known = self
-            .oracle
-            .ledger
-            .best()
-            .filter(|_| self.oracle.ledger.known > 0 && self.source.sampled().is_some());
-        self.center = match (known, found) {
-            (None, Some(found)) => found,
-            _ => {
-                let best = self.oracle.ledger.best().ok_or(Status::AllFailed)?;
-                let mut center = Sample { outputs: best.outputs.to_vec(), ..Sample::default() };
-                self.oracle.space.to_y(best.x, &mut center.point);
-                center
-            }
-        };
+        let best = self.oracle.ledger.best_entry().ok_or(Status::AllFailed)?;
+        let found =
+            self.samples.iter().find(|sample| sample.is_ok() && self.oracle.ledger.known == 0);
+        self.center = found.cloned().unwrap_or_else(|| self.oracle.recall(best, &[]));
         Ok(())
     }
 }

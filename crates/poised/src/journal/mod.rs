@@ -107,8 +107,3 @@ impl Journal {
         &self.warnings
     }
 }
-
-/// Runs the manual's snippet.
-#[cfg(doctest)]
-#[doc = include_str!("../../../../docs/journal.md")]
-struct Manual;

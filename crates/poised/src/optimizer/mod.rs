@@ -215,6 +215,7 @@ impl Optimizer {
                 .map_err(|error| Error::invalid("warm_start", format!("point {i}: {error}")))?;
             if space.contains(x) {
                 self.ledger.record(x, evaluation);
+                self.ledger.gradients.push(evaluation.gradient.clone());
             }
         }
         self.ledger.known = self.ledger.history.len();
@@ -237,7 +238,7 @@ impl Optimizer {
     /// Moves what was told to the history, in the order asked: the order told must not matter.
     fn commit(&mut self) {
         let wanted = std::mem::take(&mut self.ledger.wanted);
-        self.ledger.gradients.clear();
+        self.ledger.gradients.truncate(self.ledger.known);
         for (x, evaluation) in wanted.iter_rows().zip(self.told.drain(..)) {
             if let Some(evaluation) = evaluation {
                 self.ledger.record(x, &evaluation);

@@ -104,7 +104,6 @@ fn a_changed_run_starts_warm_and_then_resumes_exactly() {
 }
 
 #[test]
-#[ignore = "the engine does not get the gradients of a warm start"]
 fn a_changed_run_with_a_gradient_still_converges() {
     let scratch = Scratch::new();
     let bowl = |x: &[f64]| {
