@@ -57,6 +57,7 @@ def minimize(
                 `scale`.
             scale: Each variable's typical size.
             noisy: Whether the values carry noise or coarse rounding.
+            filter: Whether a filter judges the steps under nonlinear constraints.
             feasibility_tol: How closely nonlinear constraints must hold.
             batch, executor: How many points to evaluate at once, and where.
             journal: A file that keeps every evaluation, from which a second run resumes.

@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     final_radius: float | None
     scale: ArrayLike | None
     noisy: bool | None
+    filter: bool | None
     seed: int | None
     feasibility_tol: float | None
     batch: int | None
@@ -52,6 +53,7 @@ class Settings:
     final_radius: float | None = None
     scale: list[float] | None = None
     noisy: bool | None = None
+    filter: bool | None = None
     seed: int | None = None
     feasibility_tol: float | None = None
     batch: int | None = None
@@ -183,6 +185,7 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "initial_radius": _number,
     "final_radius": _length,
     "noisy": _flag,
+    "filter": _flag,
     "seed": _seed,
     "feasibility_tol": _number,
     "batch": _count,

@@ -23,6 +23,7 @@ struct Options {
     final_radius: Option<f64>,
     scale: Option<Vec<f64>>,
     noisy: Option<bool>,
+    filter: Option<bool>,
     seed: Option<u64>,
     feasibility_tol: Option<f64>,
     batch: Option<usize>,
@@ -42,6 +43,7 @@ impl Options {
         settings.final_radius = self.final_radius;
         settings.scale = self.scale;
         settings.noisy = self.noisy.unwrap_or(settings.noisy);
+        settings.filter = self.filter.unwrap_or(settings.filter);
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.feasibility_tol = self.feasibility_tol.unwrap_or(settings.feasibility_tol);
         settings.batch = self.batch.unwrap_or(settings.batch);

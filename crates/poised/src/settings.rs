@@ -34,6 +34,8 @@ pub struct Settings {
     pub seed: u64,
     /// A nonlinear constraint is met within this times max(1, its spread over the first sample).
     pub feasibility_tol: f64,
+    /// Whether a Fletcher-Leyffer filter judges the steps under nonlinear constraints, in place of the method's rule.
+    pub filter: bool,
     /// The most points to ask for in one round.
     pub batch: usize,
 }
@@ -52,6 +54,7 @@ impl Default for Settings {
             noisy: false,
             seed: 0,
             feasibility_tol: 1e-8,
+            filter: false,
             batch: 1,
         }
     }

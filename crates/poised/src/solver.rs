@@ -5,6 +5,8 @@ use std::ops::{Bound, ControlFlow, RangeBounds};
 use std::path::Path;
 use std::time::Duration;
 
+use poised_policy::acceptance::ConstraintFilter;
+
 use crate::evaluation::evaluation_of;
 use crate::journal::Request;
 use crate::problem::{LinearRow, Problem};
@@ -173,7 +175,10 @@ impl<'a> Solver<'a> {
             .drain(..)
             .map(|(x, evaluation)| Ok((x, evaluation?)))
             .collect::<Result<_, Error>>()?;
-        let recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
+        let mut recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
+        if self.settings.filter && !problem.nonlinear.is_empty() {
+            recipe = recipe.acceptance(ConstraintFilter::default());
+        }
         let (settings, Request { path, labels }) = (self.settings.clone(), self.journal.clone());
         match path {
             Some(path) => Optimizer::journaled(problem, settings, recipe, known, &path, labels),
@@ -247,6 +252,11 @@ impl Solver<'_> {
     /// Sets [`Settings::feasibility_tol`].
     pub fn feasibility_tol(self, tolerance: f64) -> Self {
         self.set(|settings| settings.feasibility_tol = tolerance)
+    }
+
+    /// Sets [`Settings::filter`].
+    pub fn filter(self, filter: bool) -> Self {
+        self.set(|settings| settings.filter = filter)
     }
 
     /// Sets [`Settings::batch`].

@@ -14,7 +14,7 @@ pub(super) const KEYS: &[&str] = &[
     "command", "timeout", "workdir", "templates", "journal",
     "variables", "objective", "residuals", "components", "outer", "constraints", "linear_constraints",
     "method", "max_evals", "max_iterations", "max_time", "target", "initial_radius", "final_radius",
-    "noisy", "seed", "feasibility_tol", "batch",
+    "noisy", "seed", "feasibility_tol", "filter", "batch",
 ];
 
 const OUTERS: [(&str, Outer); 5] = [
@@ -205,6 +205,7 @@ fn settings(table: &Table<'_>, variables: &[Variable<'_>]) -> Result<Settings, M
             "initial_radius" => settings.initial_radius = Some(field.number()?),
             "final_radius" => settings.final_radius = Some(field.number()?),
             "noisy" => settings.noisy = field.flag()?,
+            "filter" => settings.filter = field.flag()?,
             "seed" => settings.seed = field.count()?,
             "feasibility_tol" => settings.feasibility_tol = field.number()?,
             "batch" => settings.batch = field.count()?,

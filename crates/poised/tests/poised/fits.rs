@@ -151,3 +151,16 @@ fn multipliers_are_those_of_the_kkt_point_in_the_users_units() {
     let fit = circle.least_squares(|x| [100.0 * (x[0] - 3.0), 100.0 * (x[1] - 4.0)]).unwrap();
     assert_close(&fit.multipliers, &[4e4], 1.0);
 }
+
+#[test]
+fn the_filter_and_the_penalty_reach_the_same_kkt_point_by_different_paths() {
+    let run = |filter: bool| {
+        let solver =
+            Solver::new([-1.2, 1.0]).constraint_fn(1.0..=1.0, bowl(&[0.0; 2])).filter(filter);
+        solver.minimize(|x| (x[0] - 3.0).powi(4) + (x[1] - 3.0).powi(4)).unwrap()
+    };
+    let (penalty, filter) = (run(false), run(true));
+    assert!(penalty.success && filter.success && penalty.history != filter.history);
+    assert_close(&penalty.x, &[0.5_f64.sqrt(); 2], 1e-5);
+    assert_close(&filter.x, &penalty.x, 1e-5);
+}
