@@ -12,7 +12,7 @@ pub(super) const ROUNDING: f64 = 1e-13;
 /// A bound of this size or more is enforced, but says nothing of the variable's scale.
 const NO_BOUND: f64 = 1e20;
 
-/// `lower ≤ coefficients · x ≤ upper`, with a largest coefficient near 1.
+/// `lower ≤ coefficients · x ≤ upper`, with coefficients whose sizes center on 1.
 #[derive(Clone, Debug)]
 pub(super) struct Row {
     /// Its place among the user's rows.
@@ -25,7 +25,11 @@ pub(super) struct Row {
 impl Row {
     fn new(index: usize, row: &LinearRow) -> Self {
         // Dividing by a power of two is exact.
-        let exponent = vector::max_abs(&row.coefficients).to_bits() & f64::INFINITY.to_bits();
+        let largest = vector::max_abs(&row.coefficients);
+        let sizes =
+            row.coefficients.iter().map(|a| a.abs()).filter(|size| *size > 1e-200 * largest);
+        let middle = largest.sqrt() * sizes.fold(largest, f64::min).sqrt();
+        let exponent = middle.to_bits() & f64::INFINITY.to_bits();
         let unit = f64::from_bits(exponent).max(f64::MIN_POSITIVE);
         let coefficients = row.coefficients.iter().map(|a| a / unit).collect();
         Self { index, coefficients, lower: row.lower / unit, upper: row.upper / unit }

@@ -81,7 +81,13 @@ impl Projection<'_> {
             let normal: Vec<f64> =
                 self.coupled.iter().zip(&units).map(|(&i, u)| row.coefficients[i] * u).collect();
             let (value, slack) = (row.value(&self.x), slack * row.rounding(&self.x));
-            program.push_row(&normal, row.lower - value - slack, row.upper - value + slack)?;
+            let (lower, upper) = (row.lower - value - slack, row.upper - value + slack);
+            if row.holds(&self.x) {
+                // Chasing the rounding of a large row would drown the mending of a small one.
+                program.push_row(&normal, lower.min(0.0), upper.max(0.0))?;
+            } else {
+                program.push_row(&normal, lower, upper)?;
+            }
         }
         let shrink = (1e8 / vector::max_abs(&z)).min(1.0);
         vector::scale(&mut z, shrink);

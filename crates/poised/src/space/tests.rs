@@ -57,6 +57,15 @@ fn a_contradiction_names_its_rows_and_bounds() {
     assert_eq!(conflict(&close), (vec![0, 1], vec![]));
 }
 
+#[test]
+fn a_small_row_is_met_beside_one_whose_rounding_is_larger() {
+    let rows: [(&[f64], _, _); 2] =
+        [(&[0.0, 0.0, 1.0, 1.0], 0.7, 0.7), (&[1.0, 1.1, -3.3, 1.0], 2.0, 2.0)];
+    let start = space(&problem(&[1.6e50, 7e49, 0.0, -1e50], &rows)).unwrap().start;
+    assert!((start[2] + start[3] - 0.7).abs() < 1e-13, "{start:?}");
+    assert!(vector::dot(rows[1].0, &start).abs() < 1e-13 * vector::max_abs(&start));
+}
+
 /// A problem whose rows meet at a known point, and the dimension of its feasible set.
 fn random_problem(random: &mut Xoshiro256PlusPlus, decades: f64) -> (Problem, usize) {
     let n = random.random_range(2..12);
