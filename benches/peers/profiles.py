@@ -1,5 +1,7 @@
 """Data profiles: the share of cases solved within each budget."""
 
+import re
+from io import StringIO
 from pathlib import Path
 
 import matplotlib
@@ -35,8 +37,17 @@ def draw(suite: str, scores: dict[str, Score], path: Path) -> None:
         axes.grid(color="#e6e6e6")
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(loc="best", frameon=False, fontsize=9)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        svg = StringIO()
+        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        figure.savefig(svg, format="svg", metadata=metadata)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(compact(svg.getvalue()))
+
+
+def compact(svg: str) -> str:
+    """Keeps one decimal of each coordinate, and no indentation."""
+    svg = re.sub(r"\d+\.\d{3,}", lambda number: f"{float(number[0]):.1f}", svg)
+    return re.sub(r"(?m)^ +", "", re.sub(r" \nL ", "L", svg))
 
 
 def profile(score: Score) -> tuple[list[float], list[float]]:
