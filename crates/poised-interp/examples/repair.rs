@@ -22,7 +22,7 @@ fn main() -> Result<(), InterpError> {
     let (ball, mut poisedness) = (Neighborhood::ball(0.1), Poisedness::default());
     let mut models = Models::new(Memory::Forget);
     println!("the gradient is [1, 2]");
-    for goal in [f64::INFINITY, 100.0, 1.5] {
+    for goal in [f64::INFINITY, 1.5] {
         let replaced = poisedness.repair(&mut interpolation, ball, goal, |x, out| out[0] = f(x))?;
         interpolation.factorize(Kernel::frobenius(), 0.1, &Metric::identity())?;
         let lambda = poisedness.certify(&interpolation, ball)?.lambda;
