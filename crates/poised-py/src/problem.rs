@@ -43,7 +43,7 @@ impl Options {
         settings.final_radius = self.final_radius;
         settings.scale = self.scale;
         settings.noisy = self.noisy.unwrap_or(settings.noisy);
-        settings.filter = self.filter.unwrap_or(settings.filter);
+        settings.filter = self.filter;
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.feasibility_tol = self.feasibility_tol.unwrap_or(settings.feasibility_tol);
         settings.batch = self.batch.unwrap_or(settings.batch);

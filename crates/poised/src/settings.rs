@@ -35,7 +35,8 @@ pub struct Settings {
     /// A nonlinear constraint is met within this times max(1, its spread over the first sample).
     pub feasibility_tol: f64,
     /// Whether a Fletcher-Leyffer filter judges the steps under nonlinear constraints, in place of the method's rule.
-    pub filter: bool,
+    /// By default it does for [`Method::Default`] without noise.
+    pub filter: Option<bool>,
     /// The most points to ask for in one round.
     pub batch: usize,
 }
@@ -54,7 +55,7 @@ impl Default for Settings {
             noisy: false,
             seed: 0,
             feasibility_tol: 1e-8,
-            filter: false,
+            filter: None,
             batch: 1,
         }
     }

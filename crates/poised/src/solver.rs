@@ -176,7 +176,8 @@ impl<'a> Solver<'a> {
             .map(|(x, evaluation)| Ok((x, evaluation?)))
             .collect::<Result<_, Error>>()?;
         let mut recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
-        if self.settings.filter && !problem.nonlinear.is_empty() {
+        let filters = self.settings.filter.unwrap_or(recipe.prefers_filter && !self.settings.noisy);
+        if filters && !problem.nonlinear.is_empty() {
             recipe = recipe.acceptance(ConstraintFilter::default());
         }
         let (settings, Request { path, labels }) = (self.settings.clone(), self.journal.clone());
@@ -256,7 +257,7 @@ impl Solver<'_> {
 
     /// Sets [`Settings::filter`].
     pub fn filter(self, filter: bool) -> Self {
-        self.set(|settings| settings.filter = filter)
+        self.set(|settings| settings.filter = Some(filter))
     }
 
     /// Sets [`Settings::batch`].

@@ -205,7 +205,7 @@ fn settings(table: &Table<'_>, variables: &[Variable<'_>]) -> Result<Settings, M
             "initial_radius" => settings.initial_radius = Some(field.number()?),
             "final_radius" => settings.final_radius = Some(field.number()?),
             "noisy" => settings.noisy = field.flag()?,
-            "filter" => settings.filter = field.flag()?,
+            "filter" => settings.filter = Some(field.flag()?),
             "seed" => settings.seed = field.count()?,
             "feasibility_tol" => settings.feasibility_tol = field.number()?,
             "batch" => settings.batch = field.count()?,

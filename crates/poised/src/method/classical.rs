@@ -23,6 +23,7 @@ pub(super) fn recipe(method: Method) -> Recipe {
         final_radius: 1e-8,
         reference: part!(Monotone::default()),
         acceptance: part!(RatioTest::default()),
+        prefers_filter: false,
         recovery: part!(Stay::default()),
         radius: part!(Classical::default()),
         geometry: part!(FullyLinear::default()),

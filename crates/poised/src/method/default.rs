@@ -22,6 +22,7 @@ pub(super) fn recipe() -> Recipe {
         final_radius: 1e-7,
         reference: part!(Monotone::default()),
         acceptance: part!(AnyDecrease::default()),
+        prefers_filter: true,
         recovery: part!(Stay::default()),
         radius: part!(TwoLevel::default()),
         geometry: part!(DistanceWeighted::default()),

@@ -44,6 +44,8 @@ pub struct Recipe {
     pub(crate) final_radius: f64,
     pub(super) reference: Part<dyn Reference>,
     pub(super) acceptance: Part<dyn Acceptance>,
+    /// Whether a filter takes the place of `acceptance` under nonlinear constraints.
+    pub(crate) prefers_filter: bool,
     pub(super) recovery: Part<dyn Recovery>,
     pub(super) radius: Part<dyn Radius>,
     pub(super) geometry: Part<dyn Geometry>,
@@ -101,7 +103,7 @@ impl Recipe {
 
     /// Swaps the acceptance rule.
     pub fn acceptance(self, policy: impl Acceptance + Clone + Sync + 'static) -> Self {
-        Self { acceptance: part!(policy), ..self }
+        Self { acceptance: part!(policy), prefers_filter: false, ..self }
     }
 
     /// Swaps the recovery after a rejection.
