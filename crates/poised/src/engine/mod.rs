@@ -71,6 +71,8 @@ struct Engine {
     idle: usize,
     /// The objective at the last point that a search had passed over, and the next began from.
     resumed_at: f64,
+    /// The largest criticality measure that a model has had, up to 1.
+    steepest: f64,
     scratch: [Vec<f64>; 2],
 }
 
@@ -125,6 +127,7 @@ pub(crate) fn start(
         accuracy: Accuracy::UNKNOWN,
         idle: 0,
         resumed_at: f64::INFINITY,
+        steepest: 0.0,
         scratch: Default::default(),
     };
     Coroutine::new(counter, async move {

@@ -51,16 +51,10 @@ impl Engine {
         }
         let mut state = Stationarity::default();
         state.exact = self.source.sampled().is_none();
-        loop {
-            let context = Context::new(
-                &self.source,
-                &self.oracle.space,
-                &self.merit,
-                &self.hazards,
-                &self.center.point,
-                self.region.radius,
-            );
-            (state.measure, state.radius) = (self.step.measure(&context), self.region.radius);
+        let measure = loop {
+            let measure = self.measure();
+            state.measure = if state.exact { measure } else { self.relative_measure(measure) };
+            state.radius = self.region.radius;
             match self
                 .policies
                 .criticality
@@ -69,7 +63,7 @@ impl Engine {
             {
                 Demand::Proceed(radius) => {
                     self.resize(radius);
-                    break;
+                    break measure;
                 }
                 Demand::Certify(radius)
                     if radius >= self.finest_resolution() && state.certifications < 2000 =>
@@ -84,15 +78,31 @@ impl Engine {
                     state.certifications = 0;
                 }
             }
-        }
+        };
         let old = self.region.radius;
-        self.set_region(|engine| engine.policies.radius.before_step(engine.region, state.measure));
+        self.set_region(|engine| engine.policies.radius.before_step(engine.region, measure));
         // A wrong model's measure must neither end the run nor widen the region, which makes it more wrong.
         let bounded = self.region.radius.clamp(0.25 * old, old);
         if !state.exact && bounded != self.region.radius {
             self.region = Region::new(bounded);
         }
-        Ok(state.measure)
+        Ok(measure)
+    }
+
+    fn measure(&mut self) -> f64 {
+        let (space, center, radius) = (&self.oracle.space, &self.center.point, self.region.radius);
+        let context = Context::new(&self.source, space, &self.merit, &self.hazards, center, radius);
+        self.step.measure(&context)
+    }
+
+    /// The measure over the largest so far, if that is below 1. Criticality tests take the measure for
+    /// a radius, so an objective in small units would otherwise seem stationary everywhere.
+    fn relative_measure(&mut self, measure: f64) -> f64 {
+        if !measure.is_normal() {
+            return measure;
+        }
+        self.steepest = self.steepest.max(measure).min(1.0);
+        measure / self.steepest
     }
 
     fn resize(&mut self, radius: f64) {

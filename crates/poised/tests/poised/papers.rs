@@ -77,6 +77,23 @@ fn a_plateau_of_the_model_is_not_taken_for_a_minimizer() {
     }
 }
 
+#[test]
+fn a_gentle_slope_is_not_taken_for_a_stationary_point() {
+    let valley = |x: &[f64]| (x[0] - 3.1).powi(2) + 2.0 * (x[1] - 4.3).powi(2);
+    for &method in Method::ALL {
+        for unit in [1e-6, 1e-9, 1e-30] {
+            let solver = Solver::new([0.0, 1.0]).method(method);
+            let result = solver.minimize(|x| unit * valley(x)).unwrap();
+            assert!(result.success && result.nfev < 500, "{method}, unit {unit:e}: {result}");
+            assert_near(&result.x, &[3.1, 4.3], 1e-5);
+        }
+        // A largest radius may keep a method from getting there, but then it must say so.
+        let solver = Solver::new([1e10; 2]).method(method);
+        let result = solver.minimize(|x| valley(&[x[0] / 1e10, x[1] / 1e10])).unwrap();
+        assert!(result.status == Status::MaxEvals || result.fun < 1e-9, "{method}: {result}");
+    }
+}
+
 #[derive(Debug)]
 struct LogSumExp;
 
