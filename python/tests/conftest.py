@@ -4,14 +4,19 @@ import poised
 
 
 @pytest.fixture(params=poised.METHODS)
-def solve(request):
+def method(request):
+    return request.param
+
+
+@pytest.fixture
+def solve(method):
     """Runs an entry point with each method in turn, and skips a method that refuses the problem."""
 
     def run(*arguments, entry=poised.minimize, **options):
         try:
-            return entry(*arguments, method=request.param, **options)
+            return entry(*arguments, method=method, **options)
         except poised.UnsupportedError as refusal:
-            assert request.param != "default"
+            assert method != "default"
             pytest.skip(str(refusal))
 
     return run

@@ -14,21 +14,28 @@ import poised
 from poised import LinearConstraint, NonlinearConstraint, Status
 
 
-def test_never_steps_past_a_bound(solve):
+@pytest.fixture
+def gap(method):
+    """How far from a bound a method may end: `interior` keeps strictly inside."""
+    return 1e-8 if method == "interior" else 0
+
+
+def test_never_steps_past_a_bound(solve, gap):
     def fun(x):
         assert 0 <= x[0] <= 1
         return 1 - x[0] ** 2
 
     result = solve(fun, 0.5, bounds=[(0, 1)])
-    assert_allclose([result.x[0], result.fun], [1, 0], atol=1e-5)
+    assert_allclose([result.x[0], result.fun], [1, 0], rtol=0, atol=gap)
 
 
-def test_never_ends_a_rounding_error_outside(solve):
+def test_never_ends_a_rounding_error_outside(solve, gap):
     fun = Logged(lambda x: x[0] + (x[1] - 0.3) ** 2)
     bounds = poised.Bounds([1e-4, 0], [1, 3])
     first = solve(fun, [0.7, 0.9], bounds=bounds)
     second = solve(fun, first.x, bounds=bounds)
     assert_allclose([first.x, second.x], [[1e-4, 0.3]] * 2, atol=1e-5)
+    assert_allclose([first.x[0], second.x[0]], 1e-4, rtol=0, atol=gap)
     assert np.all((bounds.lb <= fun.calls) & (fun.calls <= bounds.ub))
     assert not second.start_projected
 
@@ -51,7 +58,7 @@ def test_returns_with_a_final_radius_of_zero(solve):
 
 
 @pytest.mark.parametrize("failure", [np.inf, np.nan])
-def test_fits_a_likelihood_that_is_not_defined_everywhere(solve, failure):
+def test_fits_a_likelihood_that_is_not_defined_everywhere(solve, method, failure):
     def deviance(x):
         location, scale, shape = x
         if scale <= 0:
@@ -63,10 +70,12 @@ def test_fits_a_likelihood_that_is_not_defined_everywhere(solve, failure):
         with np.errstate(over="ignore"):
             return 50 * np.log(scale) + np.sum((1 + shape) * reduced + np.exp(-reduced))
 
-    result = solve(deviance, [24.5, 14.43, 0])
+    # Linear models zigzag down this valley, as their pages say.
+    budget = {"max_evals": 30_000} if method in ("composite-lp", "exact-penalty") else {}
+    result = solve(deviance, [24.5, 14.43, 0], **budget)
     assert result.success
-    assert_allclose(result.x, [20.53058, 15.19245, -0.440693], rtol=1e-3)
-    assert result.fun == pytest.approx(203.122397, abs=1e-5)
+    assert_allclose(result.x, [20.53058, 15.19245, -0.440693], atol=1e-3)
+    assert result.fun == pytest.approx(203.122397, abs=1e-6)
 
 
 CONTRADICTION = np.array([[2, 3], [-3, -2], [1, 0], [0, 1]]), np.array([6, -12, 10, 10])
@@ -125,7 +134,7 @@ def test_takes_huge_bounds_for_none(solve, huge):
         return (x[0] - 3) ** 2 + x[0] * x[1] + (x[1] + 4) ** 2 - 3
 
     result = solve(fun, [0, 0], bounds=[(-huge, huge)] * 2)
-    assert_allclose([*result.x, result.fun], [20 / 3, -22 / 3, -82 / 3], atol=1e-4)
+    assert_allclose([*result.x, result.fun], [20 / 3, -22 / 3, -82 / 3], atol=1e-5)
     assert result.history == solve(fun, [0, 0]).history
 
 
@@ -133,7 +142,7 @@ def test_an_integer_start_gives_the_same_run(solve):
     starts = np.array([-1, 1]), np.array([-1.0, 1.0])
     first, second = (solve(rosenbrock_residuals, x0, entry=poised.least_squares) for x0 in starts)
     assert first.history == second.history
-    assert_allclose(first.x, [1, 1], atol=1e-4)
+    assert_allclose(first.x, [1, 1], atol=1e-5)
 
 
 @pytest.mark.parametrize("x0", [[0.01, 0.5], [0.0, 0.5]])
@@ -143,7 +152,8 @@ def test_evaluates_the_start_itself(solve, x0):
         warnings.simplefilter("error")
         result = solve(fun, x0, bounds=[(0, 1)] * 2)
     assert_array_equal(fun.calls[0], x0)
-    assert_allclose(result.x, [0.02, 0.5], atol=1e-4)
+    assert result.success
+    assert_allclose(result.x, [0.02, 0.5], atol=1e-5)
 
 
 def test_threads_share_no_state(solve):
@@ -168,7 +178,7 @@ def test_threads_share_no_state(solve):
 
 def test_a_start_near_zero_is_like_zero(solve):
     near, zero = (solve(lambda x: squared_norm(x - [3, 4]), [start, 1]) for start in (1e-10, 0))
-    assert_allclose([near.x, zero.x], [[3, 4]] * 2, atol=1e-4)
+    assert_allclose([near.x, zero.x], [[3, 4]] * 2, atol=1e-5)
     assert near.nfev <= 1.5 * zero.nfev + 5
 
 
@@ -182,7 +192,7 @@ def test_ends_promptly_if_every_evaluation_fails(solve):
 @pytest.mark.parametrize("failure", [np.nan, np.inf, 1e150])
 def test_steers_round_failures(solve, failure):
     result = solve(lambda x: squared_norm(x - 0.9) if max(x) <= 1 else failure, [0.5, 0.5])
-    assert_allclose(result.x, [0.9, 0.9], atol=1e-4)
+    assert_allclose(result.x, [0.9, 0.9], atol=1e-5)
 
 
 def test_a_callback_stops_the_run(solve):

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Barrier;
 
-use poised::{Error, Solver, Status};
+use poised::{Error, Method, Solver, Status};
 
 use crate::support::{assert_close, bowl, for_each_method, points, rosenbrock};
 
@@ -20,8 +20,8 @@ fn no_step_passes_a_bound() {
 }
 
 /// How far from a bound a method may end: `interior` keeps strictly inside.
-fn gap(method: poised::Method) -> f64 {
-    if method == poised::Method::Interior { 1e-5 } else { 0.0 }
+fn gap(method: Method) -> f64 {
+    if method == Method::Interior { 1e-8 } else { 0.0 }
 }
 
 #[test]
@@ -35,7 +35,7 @@ fn a_result_on_a_bound_is_a_feasible_start() {
                 x[0] + (x[1] - 0.3).powi(2)
             })?;
             assert_close(&result.x[..1], &[1e-4], gap(method));
-            assert_close(&result.x[1..], &[0.3], 1e-4);
+            assert_close(&result.x[1..], &[0.3], 1e-5);
             assert!(!result.start_projected);
             start = result.x;
         }
@@ -51,7 +51,7 @@ fn no_call_leaves_a_strip() {
             assert!((-1e-13..=0.5 + 1e-13).contains(&(10.0 * (x[1] - x[0]))), "{x:?}");
             bowl(&[0.8, 0.2])(x)
         })?;
-        assert_close(&result.x, &[0.5, 0.5], 1e-4);
+        assert_close(&result.x, &[0.5, 0.5], 1e-5);
         assert_close(&[result.fun], &[0.18], 1e-5);
         Ok(())
     });
@@ -80,10 +80,15 @@ fn a_likelihood_that_is_undefined_in_places_is_minimized() {
     };
     for_each_method(|method| {
         for undefined in [f64::INFINITY, f64::NAN] {
-            let solver = Solver::new([24.5, 14.43, 0.0]).method(method).max_evals(20_000);
+            let mut solver = Solver::new([24.5, 14.43, 0.0]).method(method);
+            // Linear models zigzag down this valley, as their pages say.
+            if matches!(method, Method::CompositeLp | Method::ExactPenalty) {
+                solver = solver.max_evals(30_000);
+            }
             let result = solver.minimize(|p| likelihood(p, undefined))?;
-            assert_close(&result.x, &[20.53058, 15.19245, -0.440693], 1e-2);
-            assert_close(&[result.fun], &[203.122397], 1e-5);
+            assert!(result.success, "{result}");
+            assert_close(&result.x, &[20.53058, 15.19245, -0.440693], 1e-3);
+            assert_close(&[result.fun], &[203.122397], 1e-6);
         }
         Ok(())
     });
@@ -174,7 +179,7 @@ fn huge_bounds_are_no_bounds() {
     let function = |x: &[f64]| (x[0] - 3.0).powi(2) + x[0] * x[1] + (x[1] + 4.0).powi(2) - 3.0;
     for_each_method(|method| {
         let free = Solver::new([0.0, 0.0]).method(method).minimize(function)?;
-        assert_close(&free.x, &[20.0 / 3.0, -22.0 / 3.0], 1e-3);
+        assert_close(&free.x, &[20.0 / 3.0, -22.0 / 3.0], 1e-5);
         assert_close(&[free.fun], &[-82.0 / 3.0], 1e-6);
         for huge in [1e30, 1e308, f64::MAX] {
             let solver = Solver::new([0.0, 0.0]).method(method).bounds([-huge; 2], [huge; 2]);
@@ -189,7 +194,7 @@ fn residuals_are_fitted_from_a_start_of_whole_numbers() {
     for_each_method(|method| {
         let solver = Solver::new([-1, 1].map(f64::from)).method(method);
         let fit = solver.least_squares(|x| [10.0 * (x[1] - x[0] * x[0]), 1.0 - x[0]])?;
-        assert_close(&fit.x, &[1.0, 1.0], 1e-3);
+        assert_close(&fit.x, &[1.0, 1.0], 1e-5);
         Ok(())
     });
 }
@@ -202,7 +207,8 @@ fn a_start_near_a_bound_is_not_moved() {
             let result = solver.minimize(bowl(&[0.02, 0.5]))?;
             assert_eq!(points(&result)[0], start);
             assert!(!result.start_projected && result.warnings.is_empty());
-            assert_close(&result.x, &[0.02, 0.5], 1e-4);
+            assert!(result.success, "{result}");
+            assert_close(&result.x, &[0.02, 0.5], 1e-5);
         }
         Ok(())
     });
@@ -241,7 +247,7 @@ fn a_start_near_zero_is_like_zero() {
     for_each_method(|method| {
         let calls_to_reach = |first: f64| {
             let result = Solver::new([first, 1.0]).method(method).minimize(bowl(&[3.0, 4.0]))?;
-            assert_close(&result.x, &[3.0, 4.0], 1e-4);
+            assert_close(&result.x, &[3.0, 4.0], 1e-5);
             Ok(result.history.iter().take_while(|record| record.fun > 1e-6).count())
         };
         let (near, at) = (calls_to_reach(1e-10)?, calls_to_reach(0.0)?);
@@ -259,7 +265,7 @@ fn failed_evaluations_are_named_or_steered_round() {
         assert!(result.message.contains("NaN"));
         for bad in [f64::NAN, f64::INFINITY, 1e150] {
             let fenced = |x: &[f64]| if x[0].max(x[1]) <= 1.0 { bowl(&[0.9, 0.9])(x) } else { bad };
-            assert_close(&solver().minimize(fenced)?.x, &[0.9, 0.9], 1e-4);
+            assert_close(&solver().minimize(fenced)?.x, &[0.9, 0.9], 1e-5);
         }
         Ok(())
     });
