@@ -29,7 +29,7 @@ impl Engine {
             if is_first {
                 self.complete_and_rescale(&mut set).await?
             } else {
-                self.complete(&mut set).await?
+                self.complete(&mut set, true).await?
             }
             if spare.is_empty()
                 && self.source.sampled().is_some_and(|sampled| sampled.wants_both_sides())
@@ -89,8 +89,8 @@ impl Engine {
         spare
     }
 
-    /// Adds a point in each unexplored direction, each from the best point so far.
-    pub(super) async fn complete(&mut self, set: &mut SpanningSet) -> Phase {
+    /// Adds a point in each unexplored direction, each from the best point so far if the center `may_move`.
+    pub(super) async fn complete(&mut self, set: &mut SpanningSet, may_move: bool) -> Phase {
         let mut failures = vec![0; set.probes.len()];
         while set.missing() > 0 {
             let axes = self.place_probes(set, &mut failures, self.settings.batch)?;
@@ -116,7 +116,7 @@ impl Engine {
             for j in (1..set.samples.len())
                 .rev()
                 .take(axes.len())
-                .filter(|_| self.policies.acceptance.follows_best_point())
+                .filter(|_| may_move && self.policies.acceptance.follows_best_point())
             {
                 if set.samples[j].is_ok()
                     && self.merit.dominates(&set.samples[j].outputs, &set.samples[0].outputs)

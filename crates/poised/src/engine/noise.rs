@@ -7,7 +7,7 @@ use super::Engine;
 use crate::source::Flaw;
 
 /// The samples at the noise floor, for each variable, that may pass without a gain.
-const PATIENCE: f64 = 3.0;
+const PATIENCE: f64 = 5.0;
 
 /// The restarts in a row that may gain nothing, and the restarts of a search that noise did not stop.
 const FRUITLESS_RESTARTS: usize = 4;

@@ -48,6 +48,10 @@ const POINTS_PER_VARIABLE: usize = 8;
 const POINTS_PER_COEFFICIENT: f64 = 2.0;
 const MOST_POINTS: usize = 801;
 
+/// Between factorizations, n over this many points enter, and at least this many.
+const PERIOD_SHARE: usize = 3;
+const LEAST_PERIOD: usize = 2;
+
 /// The most multiplications that fitting a quadratic to each residual may take, and to each other output.
 const RESIDUAL_WORK: usize = 100_000_000;
 const OUTPUT_WORK: usize = 4_000_000_000;
@@ -74,7 +78,7 @@ impl Design {
                     .min(MOST_POINTS.max(2 * n + 1));
                 Self {
                     adapts: true,
-                    period: (n / 4).max(1),
+                    period: (n / PERIOD_SHARE).max(LEAST_PERIOD),
                     radius_change: 10.0,
                     ..plain(capacity, kernel, Memory::Shrink)
                 }

@@ -19,12 +19,12 @@ const CUBIC_BIAS: f64 = 1.3;
 
 /// The share of the evidence's advice that is taken for each new point.
 const CUBIC_RATE: f64 = 0.8;
-const RIDGE_RATE: f64 = 0.5;
+const RIDGE_RATE: f64 = 0.8;
 
 const FIRST_RIDGE: f64 = 1e-6;
 
-/// At this ridge, the noise is a tenth of what the curvature does over one radius.
-const DROWNING_RIDGE: f64 = 1e-2;
+/// At this ridge, the noise is a fifth of what the curvature does over one radius.
+const DROWNING_RIDGE: f64 = 0.04;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Prior {
