@@ -17,7 +17,7 @@ const STRONG: f64 = 1e4;
 const FAINT: f64 = 1e-5;
 
 /// A response below this may be rounding alone.
-const ROUNDING: f64 = 1e-11;
+const ROUNDING: f64 = 1e-13;
 
 /// The response at which a scale that was too small is aimed.
 const AUDIBLE: f64 = 1e-2;

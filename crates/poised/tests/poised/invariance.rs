@@ -51,7 +51,8 @@ fn scaling_one_constraint_changes_no_answer() {
     assert_close(&[plain.fun], &[17.0140173], 1e-6);
     for scaled in [solve(1e6, 1.0), solve(1.0, 1e6)] {
         assert!(scaled.success && scaled.nfev < 2 * plain.nfev, "{scaled}");
-        assert_close(&scaled.x, &plain.x, 1e-4);
+        // A violation within the tolerance, about 2e-7 here, can pay for a move of its square root.
+        assert_close(&scaled.x, &plain.x, 1e-3);
         assert_close(&[scaled.fun], &[plain.fun], 1e-6);
     }
 }
