@@ -10,7 +10,7 @@ use super::{Engine, Phase};
 use crate::space::Space;
 
 /// A start below this, but not zero, is first tried as the variable's scale.
-const TINY_START: f64 = 3e-3;
+const TINY_START: f64 = 0.03;
 
 /// The responses beyond which a scale is too large or too small.
 const STRONG: f64 = 1e4;
