@@ -2,7 +2,7 @@
 //!
 //! [`InterpolationSystem`] keeps the inverse of an interpolation system while points come and go.
 //! [`Cholesky`], [`SymmetricEigen`] and [`NullSpace`] wrap faer's factorizations, and [`Bfgs`] and
-//! [`LimitedBfgs`] are secant operators. [`Matrix`], its views and [`vector`] are what they work on.
+//! [`LimitedBfgs`] are [`SecantOperator`]s. [`Matrix`], its views and [`vector`] are what they work on.
 //!
 //! ```
 //! use poised_linalg::{InterpolationSystem, Matrix};
@@ -43,6 +43,6 @@ pub use error::LinalgError;
 pub use matrix::Matrix;
 pub use null_space::NullSpace;
 pub use operator::SymmetricOperator;
-pub use secant::{Bfgs, LimitedBfgs};
+pub use secant::{Bfgs, LimitedBfgs, SecantOperator};
 pub use system::InterpolationSystem;
 pub use view::{View, ViewMut};

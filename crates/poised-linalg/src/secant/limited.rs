@@ -1,6 +1,6 @@
 use std::mem;
 
-use super::{Pair, check_scale};
+use super::{Pair, SecantOperator, check_scale};
 use crate::vector::{self, dot};
 use crate::{Cholesky, LinalgError, Matrix, SymmetricOperator};
 
@@ -54,58 +54,6 @@ impl LimitedBfgs {
         }
     }
 
-    /// Forgets all updates, and holds `δ` at `scale` from now on.
-    ///
-    /// # Errors
-    /// Unless `scale` is positive and finite.
-    pub fn restart(&mut self, scale: f64) -> Result<(), LinalgError> {
-        (self.scale, self.is_scale_fixed) = (check_scale(scale)?, true);
-        self.pairs.clear();
-        Ok(())
-    }
-
-    /// As [`Bfgs::update`](crate::Bfgs::update).
-    ///
-    /// # Errors
-    /// As there.
-    pub fn update(&mut self, step: &[f64], gradient_change: &[f64]) -> Result<(), LinalgError> {
-        self.absorb((step, gradient_change), None)
-    }
-
-    /// As [`Bfgs::update_shifted`](crate::Bfgs::update_shifted).
-    ///
-    /// # Errors
-    /// As there.
-    pub fn update_shifted(
-        &mut self,
-        step: &[f64],
-        gradient_change: &[f64],
-        shift: f64,
-    ) -> Result<(), LinalgError> {
-        self.absorb((step, gradient_change), Some(shift))
-    }
-
-    fn absorb(&mut self, secant: (&[f64], &[f64]), shift: Option<f64>) -> Result<(), LinalgError> {
-        let mut new = mem::take(&mut self.spare);
-        new.pair.prepare(self, secant, shift)?;
-        if !self.is_scale_fixed {
-            self.scale = new.pair.scale();
-        }
-        if self.pairs.len() == self.memory {
-            self.spare = self.pairs.remove(0);
-        }
-        let pairs = [&new.pair].into_iter().chain(self.pairs.iter().rev().map(|old| &old.pair));
-        let step = &new.pair.step;
-        new.products.clear();
-        new.products.extend(pairs.map(|old| (dot(step, &old.step), dot(step, &old.change))));
-        self.pairs.push(new);
-        // Nearly dependent steps can make the middle matrix singular. One pair cannot.
-        while self.factorize().is_err() && self.pairs.len() > 1 {
-            self.spare = self.pairs.remove(0);
-        }
-        Ok(())
-    }
-
     /// `sᵢ·yⱼ`, for `i ≥ j`.
     fn cross(&self, i: usize, j: usize) -> f64 {
         self.pairs[i].products[i - j].1
@@ -124,6 +72,41 @@ impl LimitedBfgs {
             }
         }
         self.factor.factorize(self.middle.view(), 0.0)
+    }
+}
+
+impl SecantOperator for LimitedBfgs {
+    /// `δ` stays at `scale` from now on.
+    fn restart(&mut self, scale: f64) -> Result<(), LinalgError> {
+        (self.scale, self.is_scale_fixed) = (check_scale(scale)?, true);
+        self.pairs.clear();
+        Ok(())
+    }
+
+    fn update(
+        &mut self,
+        step: &[f64],
+        change: &[f64],
+        shift: Option<f64>,
+    ) -> Result<(), LinalgError> {
+        let mut new = mem::take(&mut self.spare);
+        new.pair.prepare(self, step, change, shift)?;
+        if !self.is_scale_fixed {
+            self.scale = new.pair.scale();
+        }
+        if self.pairs.len() == self.memory {
+            self.spare = self.pairs.remove(0);
+        }
+        let pairs = [&new.pair].into_iter().chain(self.pairs.iter().rev().map(|old| &old.pair));
+        let step = &new.pair.step;
+        new.products.clear();
+        new.products.extend(pairs.map(|old| (dot(step, &old.step), dot(step, &old.change))));
+        self.pairs.push(new);
+        // Nearly dependent steps can make the middle matrix singular. One pair cannot.
+        while self.factorize().is_err() && self.pairs.len() > 1 {
+            self.spare = self.pairs.remove(0);
+        }
+        Ok(())
     }
 }
 

@@ -8,6 +8,31 @@ pub use limited::LimitedBfgs;
 
 use crate::{LinalgError, SymmetricOperator, vector};
 
+/// A positive definite approximation `B` of a Hessian, which learns from changes of the gradient.
+pub trait SecantOperator: SymmetricOperator {
+    /// Forgets all updates and becomes `scale · I`, from which the next update starts.
+    ///
+    /// # Errors
+    /// Unless `scale` is positive and finite.
+    fn restart(&mut self, scale: f64) -> Result<(), LinalgError>;
+
+    /// Makes `B s = y`, for a `step` `s` over which the gradient had the `change` `y`. If `s·y` is
+    /// not safely positive, `y` is first moved toward `B s`, so that `B` stays positive definite.
+    ///
+    /// With a `shift`, `y + (shift + max(0, −s·y / s·s)) s` stands for `y`. One in proportion to
+    /// the gradient's norm gives the modified BFGS of Wang, Ding and Qu (2020), section 5.
+    ///
+    /// # Errors
+    /// If a slice has the wrong length or is not finite, the step is zero, or rounding would spoil
+    /// the definiteness. `B` is then unchanged.
+    fn update(
+        &mut self,
+        step: &[f64],
+        change: &[f64],
+        shift: Option<f64>,
+    ) -> Result<(), LinalgError>;
+}
+
 /// A step `s` of length 1 and a change `z` with `s·z > 0`, for which `B s = z` is to hold.
 #[derive(Clone, Debug, Default)]
 struct Pair {
@@ -22,7 +47,8 @@ impl Pair {
     fn prepare(
         &mut self,
         hessian: &impl SymmetricOperator,
-        (step, change): (&[f64], &[f64]),
+        step: &[f64],
+        change: &[f64],
         shift: Option<f64>,
     ) -> Result<f64, LinalgError> {
         LinalgError::check_length("the step", step.len(), hessian.dimension())?;

@@ -1,5 +1,7 @@
 use poised_linalg::vector::{dot, norm, squared_distance};
-use poised_linalg::{Bfgs, Cholesky, LimitedBfgs, LinalgError, Matrix, SymmetricOperator};
+use poised_linalg::{
+    Bfgs, Cholesky, LimitedBfgs, LinalgError, Matrix, SecantOperator, SymmetricOperator,
+};
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
@@ -36,11 +38,11 @@ fn assert_close(found: &[f64], expected: &[f64]) {
 fn the_secant_equation_holds() {
     let (mut dense, mut limited) = (Bfgs::new(N), LimitedBfgs::new(9000, 4));
     for (step, change) in secants(N, 20, 0.1) {
-        dense.update(&step, &change).unwrap();
+        dense.update(&step, &change, None).unwrap();
         assert_close(&product(&dense, &step), &change);
     }
     for (step, change) in secants(9000, 10, 0.1) {
-        limited.update(&step, &change).unwrap();
+        limited.update(&step, &change, None).unwrap();
         assert_close(&product(&limited, &step), &change);
     }
 }
@@ -49,10 +51,12 @@ fn the_secant_equation_holds() {
 fn limited_memory_is_the_dense_update_by_the_last_pairs() {
     let (secants, mut limited) = (secants(N, 25, 0.1), LimitedBfgs::new(N, 9));
     for (k, (step, change)) in secants.iter().enumerate() {
-        limited.update(step, change).unwrap();
+        limited.update(step, change, None).unwrap();
         let mut dense = Bfgs::new(N);
         dense.restart(dot(change, change) / dot(step, change)).unwrap();
-        secants[k.saturating_sub(8)..=k].iter().for_each(|(s, y)| dense.update(s, y).unwrap());
+        secants[k.saturating_sub(8)..=k]
+            .iter()
+            .for_each(|(s, y)| dense.update(s, y, None).unwrap());
         assert_close(entries(&limited).as_slice(), entries(&dense).as_slice());
     }
 }
@@ -64,7 +68,7 @@ fn negative_curvature_leaves_both_positive_definite_and_alike() {
     let secants = secants(N, 8, -3.5);
     assert!(secants.iter().any(|(step, change)| dot(step, change) < 0.0));
     for (step, change) in secants {
-        dense.update(&step, &change).and(limited.update(&step, &change)).unwrap();
+        dense.update(&step, &change, None).and(limited.update(&step, &change, None)).unwrap();
         Cholesky::default().factorize(dense.as_dense().unwrap(), 0.0).unwrap();
         assert_close(entries(&limited).as_slice(), entries(&dense).as_slice());
     }
@@ -74,8 +78,8 @@ fn negative_curvature_leaves_both_positive_definite_and_alike() {
 fn the_shift_is_added_to_the_positive_part_of_the_curvature() {
     let (mut dense, mut limited) = (Bfgs::new(N), LimitedBfgs::new(N, 3));
     for (step, change) in secants(N, 8, -3.5) {
-        dense.update_shifted(&step, &change, 0.5).unwrap();
-        limited.update_shifted(&step, &change, 0.5).unwrap();
+        dense.update(&step, &change, Some(0.5)).unwrap();
+        limited.update(&step, &change, Some(0.5)).unwrap();
         let expected = dot(&step, &change).max(0.0) + 0.5 * dot(&step, &step);
         assert_close(&[dot(&step, &product(&dense, &step))], &[expected]);
         assert_close(&[dot(&step, &product(&limited, &step))], &[expected]);
@@ -85,14 +89,17 @@ fn the_shift_is_added_to_the_positive_part_of_the_curvature() {
 #[test]
 fn the_first_update_sets_the_scale() {
     let mut dense = Bfgs::new(2);
-    dense.update(&[1e-3, 0.0], &[1e5, 0.0]).unwrap();
+    dense.update(&[1e-3, 0.0], &[1e5, 0.0], None).unwrap();
     assert_close(&product(&dense, &[0.0, 1.0]), &[0.0, 1e8]);
 }
 
 #[test]
 fn a_refused_update_changes_nothing() {
     let (mut dense, mut limited) = (Bfgs::new(N), LimitedBfgs::new(N, 1));
-    dense.update(&[1.0; N], &[2.0; N]).and(limited.update(&[1.0; N], &[2.0; N])).unwrap();
+    dense
+        .update(&[1.0; N], &[2.0; N], None)
+        .and(limited.update(&[1.0; N], &[2.0; N], None))
+        .unwrap();
     let before = (entries(&dense), entries(&limited));
     let short = LinalgError::Shape { argument: "the step", found: 1, expected: N };
     for (step, change, error) in [
@@ -101,7 +108,10 @@ fn a_refused_update_changes_nothing() {
         (&[f64::INFINITY; N], [1.0; N], LinalgError::NotFinite),
         (&[1.0], [1.0; N], short),
     ] {
-        assert_eq!([dense.update(step, &change), limited.update(step, &change)], [Err(error); 2]);
+        assert_eq!(
+            [dense.update(step, &change, None), limited.update(step, &change, None)],
+            [Err(error); 2]
+        );
     }
     assert_eq!((entries(&dense), entries(&limited)), before);
 }

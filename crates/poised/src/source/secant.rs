@@ -1,7 +1,7 @@
 //! A quasi-Newton model, from the user's gradients.
 
 use poised_interp::Metric;
-use poised_linalg::{Bfgs, LimitedBfgs, SymmetricOperator, vector};
+use poised_linalg::{Bfgs, LimitedBfgs, SecantOperator, vector};
 use poised_subproblem::Quadratics;
 
 use super::Model;
@@ -15,8 +15,8 @@ const MEMORY: usize = 8;
 /// gradient's norm can be many times that curvature.
 const MOST_SHIFT: f64 = 1e-4;
 
-/// How a run with a gradient updates its model's Hessian. Above 300 variables, either keeps only the
-/// last eight steps.
+/// How a run with a gradient updates its model's Hessian. With hundreds of variables, either
+/// keeps only the last few steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SecantKind {
@@ -27,16 +27,11 @@ pub enum SecantKind {
     Modified,
 }
 
-enum Hessian {
-    Dense(Bfgs),
-    Limited(LimitedBfgs),
-}
-
 pub(crate) struct Secant {
     pub(super) metric: Metric,
     kind: SecantKind,
     linear: Quadratics,
-    hessian: Hessian,
+    hessian: Box<dyn SecantOperator + Send>,
     step: Vec<f64>,
     change: Vec<f64>,
 }
@@ -45,10 +40,10 @@ impl Secant {
     pub(super) fn new(kind: SecantKind, n: usize) -> Self {
         let mut linear = Quadratics::default();
         linear.reset_linear(1, n);
-        let hessian = if n <= DENSE_LIMIT {
-            Hessian::Dense(Bfgs::new(n))
+        let hessian: Box<dyn SecantOperator + Send> = if n <= DENSE_LIMIT {
+            Box::new(Bfgs::new(n))
         } else {
-            Hessian::Limited(LimitedBfgs::new(n, MEMORY))
+            Box::new(LimitedBfgs::new(n, MEMORY))
         };
         Self {
             metric: Metric::identity(),
@@ -70,11 +65,7 @@ impl Secant {
     }
 
     pub(super) fn model(&self) -> Model<'_> {
-        let hessian: &dyn SymmetricOperator = match &self.hessian {
-            Hessian::Dense(hessian) => hessian,
-            Hessian::Limited(hessian) => hessian,
-        };
-        Model { quadratics: &self.linear, implicit: Some(hessian) }
+        Model { quadratics: &self.linear, implicit: Some(&*self.hessian) }
     }
 
     /// A rejected point shows the curvature as well as an accepted one.
@@ -93,12 +84,7 @@ impl Secant {
             vector::norm(&center.gradient).min(MOST_SHIFT * curvature)
         });
         // An update that is refused leaves the Hessian as it was.
-        let _ = match (&mut self.hessian, shift) {
-            (Hessian::Dense(hessian), None) => hessian.update(step, change),
-            (Hessian::Limited(hessian), None) => hessian.update(step, change),
-            (Hessian::Dense(hessian), Some(shift)) => hessian.update_shifted(step, change, shift),
-            (Hessian::Limited(hessian), Some(shift)) => hessian.update_shifted(step, change, shift),
-        };
+        let _ = self.hessian.update(step, change, shift);
         if accepted {
             self.center_on(new);
         }
