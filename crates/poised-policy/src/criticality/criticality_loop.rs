@@ -41,10 +41,10 @@ impl CriticalityLoop {
 
 impl Criticality for CriticalityLoop {
     fn check(&mut self, state: &Stationarity) -> Demand {
-        let Stationarity { measure, radius, certifications, exact } = *state;
-        if exact {
-            return if measure == 0.0 { Demand::Stop } else { Demand::Proceed(radius) };
+        if state.exact {
+            return state.without_certifying();
         }
+        let Stationarity { measure, radius, certifications, .. } = *state;
         if certifications == 0 {
             self.entry_radius = radius;
             let is_small = measure <= self.threshold;

@@ -36,10 +36,10 @@ impl FallingThreshold {
 
 impl Criticality for FallingThreshold {
     fn check(&mut self, state: &Stationarity) -> Demand {
-        let Stationarity { measure, radius, certifications, exact } = *state;
-        if exact {
-            return if measure == 0.0 { Demand::Stop } else { Demand::Proceed(radius) };
+        if state.exact {
+            return state.without_certifying();
         }
+        let Stationarity { measure, radius, certifications, .. } = *state;
         if certifications == 0 {
             self.entry_radius = radius;
         }

@@ -23,6 +23,13 @@ pub struct Stationarity {
     pub exact: bool,
 }
 
+impl Stationarity {
+    /// The demand when the measure is the true one.
+    fn without_certifying(&self) -> Demand {
+        if self.measure == 0.0 { Demand::Stop } else { Demand::Proceed(self.radius) }
+    }
+}
+
 /// The answer to a [`Stationarity`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -2,11 +2,14 @@
 
 use poised_linalg::vector;
 
-use super::Engine;
-use super::trial::Plan;
+use super::plan::Plan;
+use super::{Engine, Sample};
 
 /// How many random points compete to be one explorer.
 const CANDIDATES: usize = 8;
+
+/// The radii of a round's further steps, in lengths of its first.
+const RADII: [f64; 6] = [3.0, 0.4, 9.0, 0.15, 1.7, 0.7];
 
 impl Engine {
     /// Fills the round after its first step. Returns the number of steps, and of all points.
@@ -18,7 +21,7 @@ impl Engine {
         self.plans.resize(most_steps.max(self.plans.len()), Plan::default());
         let (radius, length) = (self.plans[0].radius, self.plans[0].length);
         let mut steps = 1;
-        for factor in [3.0, 0.4, 9.0, 0.15, 1.7, 0.7] {
+        for factor in RADII {
             if steps == most_steps {
                 break;
             }
@@ -37,15 +40,18 @@ impl Engine {
         (steps, self.add_explorers(steps, length.max(self.region.resolution)))
     }
 
-    /// More points than the set holds would only push one another out.
+    /// More points than the set holds would only push one another out. With gradients, a round
+    /// has steps alone.
     fn round_size(&self) -> usize {
-        self.settings.batch.min(self.source.sampled().map_or(7, |sampled| sampled.capacity()))
+        self.settings
+            .batch
+            .min(self.source.sampled().map_or(1 + RADII.len(), |sampled| sampled.capacity()))
     }
 
     /// Makes the best of the evaluated steps the first.
     pub(super) fn choose_among_steps(&mut self, steps: usize) {
         if steps > 1 {
-            let gain = |sample: &super::Sample| {
+            let gain = |sample: &Sample| {
                 if sample.is_ok() { -self.merit.value(&sample.outputs) } else { f64::NAN }
             };
             let best = vector::argmax(self.samples[..steps].iter().map(gain)).unwrap_or(0);
@@ -67,7 +73,7 @@ impl Engine {
             vector::assign(&mut rest[0].point, &self.center.point);
             for _ in 0..CANDIDATES {
                 vector::reset(direction, self.center.point.len());
-                self.prober.perturb(direction, 1.0);
+                self.prober.perturb(direction);
                 self.prober.toward(
                     &self.oracle.space,
                     sampled.metric(),

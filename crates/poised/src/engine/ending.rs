@@ -7,6 +7,10 @@ use super::sensitivity::Sensitivity;
 use super::{Engine, Phase, Sample};
 use crate::Status;
 
+/// The iterations without a new evaluation after which the region is halved, and the run stalls.
+const IDLE_SHRINK: usize = 50;
+const IDLE_STALL: usize = 5000;
+
 /// The engine's last word.
 #[derive(Clone, Debug)]
 pub(crate) struct Summary {
@@ -34,11 +38,11 @@ impl Summary {
 impl Engine {
     pub(super) async fn check_for_end(&mut self) -> Phase {
         self.idle += 1;
-        if self.idle > 50 {
+        if self.idle > IDLE_SHRINK {
             // The policies keep asking for points that are known.
             self.region = Region::new(0.5 * self.region.resolution);
         }
-        if self.idle > 5000 {
+        if self.idle > IDLE_STALL {
             return Err(Status::Stalled);
         }
         let falls = self.merit.value(&self.center.outputs) < -1e150
@@ -78,12 +82,11 @@ impl Engine {
     /// Whether every point of the set differs clearly from the center in value, beside the value itself and
     /// all that the run has gained. The variables' scale is then finer than was assumed.
     fn is_coarse(&self) -> bool {
-        let Some(set) = self.source.sampled().and_then(|sampled| sampled.set()) else {
+        let Some(set) = self.source.set() else {
             return false;
         };
         let value = self.merit.layout.objective(&self.center.outputs);
-        let first =
-            self.oracle.ledger.history.iter().map(|record| record.fun).find(|fun| fun.is_finite());
+        let first = self.first_value();
         let size = value
             .abs()
             .max(first.map_or(0.0, |first| (first / self.merit.objective_unit() - value).abs()));
@@ -93,6 +96,11 @@ impl Engine {
             .map(|outputs| (self.merit.layout.objective(outputs) - value).abs());
         let is_default = self.settings.final_radius.is_none() && !self.settings.noisy && size > 0.0;
         is_default && changes.filter(|change| *change <= 1e-4 * size).count() == 1
+    }
+
+    /// The first finite objective of the run, in the user's units.
+    fn first_value(&self) -> Option<f64> {
+        self.oracle.ledger.history.iter().map(|record| record.fun).find(|fun| fun.is_finite())
     }
 
     /// The search has settled. Ends the run, unless there is reason to search again.
@@ -124,7 +132,7 @@ impl Engine {
         let (ledger, unit) = (&self.oracle.ledger, self.merit.objective_unit());
         let may_pass = !self.policies.acceptance.follows_best_point() && !self.settings.noisy;
         let best = ledger.best().filter(|_| may_pass && self.source.sampled().is_some())?;
-        let first = ledger.history.iter().map(|record| record.fun).find(|fun| fun.is_finite())?;
+        let first = self.first_value()?;
         let size = best.fun.abs().max((first - best.fun).abs().min(unit));
         let center = self.merit.layout.objective(&self.center.outputs) * unit;
         if best.fun >= center.min(self.resumed_at) - 1e-6 * size {
@@ -143,7 +151,7 @@ impl Engine {
         self.policies.acceptance.reset();
         self.policies.radius.reset();
         self.policies.criticality.iter_mut().for_each(|policy| policy.reset());
-        if self.idle > 5000 { Err(Status::Stalled) } else { Ok(()) }
+        if self.idle > IDLE_STALL { Err(Status::Stalled) } else { Ok(()) }
     }
 
     /// Evaluates a step that was too short to be worth it before, since no later one will cover it.

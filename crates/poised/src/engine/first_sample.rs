@@ -198,7 +198,7 @@ impl Engine {
         let radius =
             self.region.radius * 0.3_f64.powi(failures / 2 * (failures / 2 + 1) / 2).max(1e-9);
         if failures >= 6 && failures % 4 >= 2 {
-            self.prober.perturb(&mut direction, 1.0);
+            self.prober.perturb(&mut direction);
         }
         let mut sides = [Vec::new(), Vec::new()];
         let mut reaches = [0.0; 2];

@@ -11,7 +11,7 @@ use super::trial::Verdict;
 use super::{Engine, Phase};
 use crate::source::Source;
 
-/// Points farther than this many radii do not shape the fence.
+/// A fence needs a hazard within this many radii. Points up to the square of it shape the fence.
 const REACH: f64 = 4.0;
 
 /// Above this many variables, the fence's quadratic program costs too much.
@@ -81,11 +81,7 @@ impl Hazards {
     fn gather(&mut self, center: &[f64], source: &Source, radius: f64, reach: f64) -> usize {
         let (n, [offset, step]) = (center.len(), &mut self.work);
         self.near.reset(0, n + 1);
-        let successes = source
-            .sampled()
-            .and_then(|sampled| sampled.set())
-            .into_iter()
-            .flat_map(|set| set.points().iter_rows());
+        let successes = source.set().into_iter().flat_map(|set| set.points().iter_rows());
         let mut hazards = 0;
         for (j, point) in self.points.iter_rows().chain([center]).chain(successes).enumerate() {
             vector::collect(

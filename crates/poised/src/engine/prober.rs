@@ -30,9 +30,9 @@ impl Prober {
         }
     }
 
-    /// Adds a random vector of about this length.
-    pub(super) fn perturb(&mut self, direction: &mut [f64], length: f64) {
-        let size = length * (3.0 / direction.len() as f64).sqrt();
+    /// Adds a random vector of about unit length.
+    pub(super) fn perturb(&mut self, direction: &mut [f64]) {
+        let size = (3.0 / direction.len() as f64).sqrt();
         direction.iter_mut().for_each(|entry| *entry += size * self.random.random_range(-1.0..1.0));
     }
 

@@ -79,7 +79,7 @@ impl Engine {
                 if tried < along_axes {
                     direction[tried / 2] = if tried % 2 == 0 { 1.0 } else { -1.0 };
                 } else {
-                    self.prober.perturb(&mut direction, 1.0);
+                    self.prober.perturb(&mut direction);
                     radius *= 1.4_f64.powi((tried - along_axes) as i32) * (n as f64).sqrt();
                 }
                 self.prober.toward(

@@ -1,29 +1,17 @@
-//! The phases that concern a step: plan, evaluate, judge, recover, move on.
+//! The phases that try a step: evaluate, judge, recover, move on.
 
 use poised_linalg::{SymmetricOperator, vector};
 use poised_policy::acceptance::{Change, Trial};
-use poised_policy::penalty::Tradeoff;
 use poised_policy::recovery::{Rejection, Retry};
 use poised_policy::{Progress, Region};
 
 use super::{Engine, Phase, Sample};
-use crate::source::Flaw;
-use crate::step::{Context, Prediction};
 
 /// A value this many times any in the set counts as a failure.
 const WILD_FACTOR: f64 = 1e10;
 
-/// The most times that a penalty may ask for a new step, or a recovery for a shorter one.
+/// The most times that a recovery may ask for a shorter step.
 const MAX_RETRIES: usize = 60;
-
-/// A step from the center, in the metric's coordinates, and what the model expects of it.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Plan {
-    pub(super) step: Vec<f64>,
-    pub(super) radius: f64,
-    pub(super) length: f64,
-    pub(super) prediction: Prediction,
-}
 
 /// What is known of the iteration's trial point, which is the first of the engine's samples.
 #[derive(Clone, Copy, Debug)]
@@ -40,86 +28,6 @@ pub(super) struct Verdict {
 }
 
 impl Engine {
-    /// Computes the step, and the penalty by which to judge it.
-    pub(super) fn plan_step(&mut self) {
-        self.oracle.ledger.iterations += 1;
-        self.watch_slopes();
-        self.hazards.raise_fence(&self.center.point, &self.source, self.region.radius);
-        for _ in 0..MAX_RETRIES {
-            self.plan(0, self.region.radius);
-            if !(self.update_penalty() && self.step.uses_penalty()) {
-                break;
-            }
-        }
-    }
-
-    /// Fills in one plan. A model that is not finite gives the zero step.
-    pub(super) fn plan(&mut self, slot: usize, radius: f64) {
-        let context = Context::new(
-            &self.source,
-            &self.oracle.space,
-            &self.merit,
-            &self.hazards,
-            &self.center.point,
-            radius,
-        );
-        let plan = &mut self.plans[slot];
-        vector::reset(&mut plan.step, self.center.point.len());
-        let prediction = self
-            .step
-            .compute(&context, &mut plan.step)
-            .ok()
-            .filter(|_| vector::all_finite(&plan.step));
-        if prediction.is_none() {
-            plan.step.fill(0.0);
-        }
-        (plan.radius, plan.length, plan.prediction) =
-            (radius, self.step.length(&plan.step), prediction.unwrap_or_default());
-    }
-
-    /// Says whether the penalty rose.
-    fn update_penalty(&mut self) -> bool {
-        if self.merit.layout.ranges.is_empty() {
-            return false;
-        }
-        let (prediction, layout) = (self.plans[0].prediction, &self.merit.layout);
-        let mut tradeoff = Tradeoff::default();
-        tradeoff.penalty = self.merit.penalty;
-        tradeoff.multipliers = self
-            .step
-            .multipliers()
-            .iter()
-            .skip(layout.first_constraint())
-            .map(|weight| weight.abs())
-            .sum();
-        tradeoff.violation = layout.violation(&self.center.outputs);
-        tradeoff.objective_decrease = prediction.objective;
-        tradeoff.violation_decrease = prediction.violation;
-        tradeoff.attainable_decrease = prediction.attainable;
-        let penalty = self.policies.penalty.update(&tradeoff);
-        if penalty != tradeoff.penalty && penalty.is_finite() && penalty > 0.0 {
-            self.merit.penalty = penalty;
-            self.policies.reference.reset();
-            self.moved = true;
-        }
-        self.merit.penalty > tradeoff.penalty
-    }
-
-    /// The decrease of the merit that a plan promises.
-    pub(super) fn promise(&self, plan: &Plan) -> f64 {
-        plan.prediction.objective + self.merit.penalty * plan.prediction.violation
-    }
-
-    /// Whether a step promises more than rounding, and is long enough to teach the model something or
-    /// else needed for feasibility.
-    pub(super) fn is_worthwhile(&self, plan: &Plan) -> bool {
-        let shortest = self.policies.radius.shortest_step(self.region);
-        let violation = self.merit.layout.violation(&self.center.outputs);
-        let restores = violation > 1e-13 && plan.prediction.violation > 0.5 * violation;
-        let rounding = f64::EPSILON * self.merit.value(&self.center.outputs).abs();
-        self.promise(plan) > rounding && (plan.length > shortest || restores)
-    }
-
     /// Evaluates the step if it is worthwhile, together with the rest of a batch.
     pub(super) async fn evaluate_step(&mut self) -> Phase<Verdict> {
         let reference = self
@@ -169,11 +77,7 @@ impl Engine {
         for sample in
             self.samples[..count].iter_mut().filter(|sample| sample.is_ok() && self.center.is_ok())
         {
-            let others = self
-                .source
-                .sampled()
-                .and_then(|sampled| sampled.set())
-                .map(|set| set.values().iter_rows());
+            let others = self.source.set().map(|set| set.values().iter_rows());
             let is_wild = others.is_some_and(|others| {
                 self.merit.is_wild(&sample.outputs, &self.center.outputs, others, WILD_FACTOR)
             });
@@ -320,28 +224,5 @@ impl Engine {
         }
         progress.model_error = self.model_error();
         progress
-    }
-
-    pub(super) fn update_radius(
-        &mut self,
-        progress: &Progress,
-        verdict: &Verdict,
-        flaw: &mut Option<Flaw>,
-    ) {
-        if !verdict.steers {
-            self.set_region(|engine| engine.policies.radius.update(progress));
-            self.keep_above_noise(progress.region.resolution, flaw);
-        }
-    }
-
-    /// Takes a policy's region, unless it makes no sense.
-    pub(super) fn set_region(&mut self, choose: impl FnOnce(&mut Self) -> Region) {
-        let Region { radius, resolution, .. } = choose(self);
-        let usable =
-            |size: f64, old: f64| if size >= 0.0 { size.clamp(1e-150, 1e120) } else { 0.5 * old };
-        self.region = Region::with_resolution(
-            usable(radius, self.region.radius),
-            usable(resolution, self.region.resolution),
-        );
     }
 }

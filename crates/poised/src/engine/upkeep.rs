@@ -2,7 +2,7 @@
 
 use poised_linalg::vector;
 use poised_policy::criticality::{Demand, Stationarity};
-use poised_policy::{Progress, Region};
+use poised_policy::{Placement, Progress, Region};
 
 use super::{Engine, Phase};
 use crate::Status;
@@ -105,16 +105,6 @@ impl Engine {
         measure / self.steepest
     }
 
-    fn resize(&mut self, radius: f64) {
-        let Region { radius: old, resolution, .. } = self.region;
-        self.set_region(|_| {
-            Region::with_resolution(
-                radius,
-                if resolution < old { resolution.min(radius) } else { radius },
-            )
-        });
-    }
-
     /// Repairs the set until it meets the geometry's standard, or that has cost several times its size.
     async fn certify(&mut self) -> Phase {
         for _ in 0..5 * self.source.sampled().map_or(0, |sampled| sampled.capacity()) {
@@ -197,7 +187,7 @@ impl Engine {
                 Flaw::Point(index) if slot == 0 => sampled.replace(index, sample),
                 _ => {
                     sampled.admit(sample, false, self.region.radius, &mut *self.policies.geometry)
-                        != poised_policy::Placement::Discarded
+                        != Placement::Discarded
                 }
             };
         }

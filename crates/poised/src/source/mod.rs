@@ -6,7 +6,7 @@ mod sampled;
 mod secant;
 mod shape;
 
-use poised_interp::{InterpError, Metric};
+use poised_interp::{InterpError, Metric, PointSet};
 use poised_linalg::{SymmetricOperator, View, vector};
 use poised_policy::{Geometry, Placement};
 use poised_subproblem::Quadratics;
@@ -88,6 +88,11 @@ impl Source {
 
     pub(crate) fn sampled_mut(&mut self) -> Option<&mut Sampled> {
         if let Self::Sampled(sampled) = self { Some(sampled) } else { None }
+    }
+
+    /// The points that the models interpolate, if they do.
+    pub(crate) fn set(&self) -> Option<&PointSet> {
+        self.sampled()?.set()
     }
 
     /// The fewest points on which a step is taken.
