@@ -6,6 +6,9 @@
 //! assert_eq!(poised_cli::run(["poised", "run", "no-such-problem.toml"]), 2);
 //! ```
 
+// A bare `pub` is a promise to users.
+#![warn(unreachable_pub, unnameable_types)]
+
 mod drive;
 mod error;
 mod init;

@@ -7,6 +7,7 @@ use poised_subproblem::StepError;
 pub enum InterpError {
     /// An argument makes no sense.
     #[error("{argument} must be {requirement}")]
+    #[non_exhaustive]
     Invalid {
         /// Which argument.
         argument: &'static str,

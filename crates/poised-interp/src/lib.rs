@@ -22,6 +22,9 @@
 //! # Ok::<(), poised_interp::InterpError>(())
 //! ```
 
+// A bare `pub` is a promise to users.
+#![warn(unreachable_pub, unnameable_types)]
+
 mod bearings;
 mod error;
 mod evidence;

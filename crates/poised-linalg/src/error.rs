@@ -4,6 +4,7 @@
 pub enum LinalgError {
     /// An argument has the wrong size.
     #[error("{argument} has size {found}, where {expected} is needed")]
+    #[non_exhaustive]
     Shape {
         /// Which argument.
         argument: &'static str,
@@ -14,6 +15,7 @@ pub enum LinalgError {
     },
     /// There is no point with this index.
     #[error("there is no point {index} among {len}")]
+    #[non_exhaustive]
     Index {
         /// The index asked for.
         index: usize,

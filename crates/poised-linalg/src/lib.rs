@@ -24,6 +24,9 @@
 //! # Ok::<(), poised_linalg::LinalgError>(())
 //! ```
 
+// A bare `pub` is a promise to users.
+#![warn(unreachable_pub, unnameable_types)]
+
 mod cholesky;
 mod eigen;
 mod error;

@@ -4,6 +4,7 @@
 pub enum PolicyError {
     /// A constant lies outside its range.
     #[error("{name} is {value}, but must be {range}")]
+    #[non_exhaustive]
     Constant {
         /// The constant's name.
         name: &'static str,

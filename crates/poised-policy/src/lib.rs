@@ -39,6 +39,9 @@
 //! - Wang, Ding and Qu (2020): a filter nonmonotone adaptive trust-region method.
 //! - Zheng and Zhou (2016): a nonmonotone wedge method with self-correcting geometry.
 
+// A bare `pub` is a promise to users.
+#![warn(unreachable_pub, unnameable_types)]
+
 pub mod acceptance;
 pub mod contract;
 pub mod criticality;

@@ -9,6 +9,7 @@ pub enum Error {
     UnknownSuite(String),
     /// The suite has no problem of this name.
     #[error("suite `{suite}` has no problem `{name}`")]
+    #[non_exhaustive]
     UnknownProblem {
         /// The suite that was searched.
         suite: String,
@@ -17,6 +18,7 @@ pub enum Error {
     },
     /// A list has the wrong length.
     #[error("`{argument}` has {found} entries, but {expected} are needed")]
+    #[non_exhaustive]
     Length {
         /// The argument's name.
         argument: &'static str,
@@ -27,6 +29,7 @@ pub enum Error {
     },
     /// An argument is outside its range.
     #[error("`{argument}` must be {requirement}")]
+    #[non_exhaustive]
     OutOfRange {
         /// The argument's name.
         argument: &'static str,

@@ -13,6 +13,9 @@
 //! # Ok::<(), poised_problems::Error>(())
 //! ```
 
+// A bare `pub` is a promise to users.
+#![warn(unreachable_pub, unnameable_types)]
+
 mod andrei;
 mod constraints;
 mod error;

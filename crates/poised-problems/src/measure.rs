@@ -19,18 +19,15 @@ use crate::{Error, Problem};
 /// The usual values of `τ`.
 pub const TOLERANCES: [f64; 3] = [1e-3, 1e-5, 1e-7];
 
-/// The values of `τ` under noise. They apply to the noise-free objective.
-pub const NOISY_TOLERANCES: [f64; 3] = [1e-1, 1e-3, 1e-5];
-
 /// The largest violation that counts as feasible.
-pub const FEASIBILITY_TOLERANCE: f64 = 1e-6;
+const FEASIBILITY_TOLERANCE: f64 = 1e-6;
 
 /// The evaluations allowed in `n` variables: `100 (n + 1)`.
 pub fn budget(n: usize) -> usize {
     n.saturating_add(1).saturating_mul(100)
 }
 
-/// What an evaluation at `x` counts as: its value, or infinity if it is infeasible or failed.
+/// What an evaluation at `x` counts as: its value, or infinity if it failed or breaks a constraint by more than 1e-6.
 pub fn score(problem: &Problem, x: &[f64]) -> f64 {
     let value = problem.value(x);
     let counts = value.is_finite() && problem.violation(x) <= FEASIBILITY_TOLERANCE;

@@ -15,7 +15,7 @@ struct Plane {
 }
 
 impl Rotation {
-    pub fn random(n: usize, rng: &mut Xoshiro256PlusPlus) -> Self {
+    pub(crate) fn random(n: usize, rng: &mut Xoshiro256PlusPlus) -> Self {
         // A round at most doubles the variables that one mixes with, so log₂ n is the least.
         let rounds = 4 * (n.max(1).ilog2() + 1);
         let mut order: Vec<usize> = (0..n).collect();
@@ -31,7 +31,7 @@ impl Rotation {
     }
 
     /// Returns `Q x`.
-    pub fn apply(&self, mut x: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn apply(&self, mut x: Vec<f64>) -> Vec<f64> {
         for &Plane { i, j, sin, cos } in &self.0 {
             (x[i], x[j]) = (cos * x[i] - sin * x[j], sin * x[i] + cos * x[j]);
         }
@@ -39,7 +39,7 @@ impl Rotation {
     }
 
     /// Returns `Qᵀ x`.
-    pub fn undo(&self, mut x: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn undo(&self, mut x: Vec<f64>) -> Vec<f64> {
         for &Plane { i, j, sin, cos } in self.0.iter().rev() {
             (x[i], x[j]) = (cos * x[i] + sin * x[j], cos * x[j] - sin * x[i]);
         }

@@ -4,6 +4,7 @@
 pub enum StepError {
     /// An argument has the wrong size.
     #[error("{argument} has size {found}, where {expected} is needed")]
+    #[non_exhaustive]
     Shape {
         /// Which argument.
         argument: &'static str,
@@ -14,6 +15,7 @@ pub enum StepError {
     },
     /// An argument has a value that makes no sense, such as NaN or a negative radius.
     #[error("{argument} must be {requirement}")]
+    #[non_exhaustive]
     Invalid {
         /// Which argument.
         argument: &'static str,

@@ -40,6 +40,9 @@
 //! [`Outer`] function `h`. [`QpSolver`] solves the linear and convex quadratic [`Program`]s
 //! under them.
 
+// A bare `pub` is a promise to users.
+#![warn(unreachable_pub, unnameable_types)]
+
 mod affine_box;
 mod arguments;
 mod ball;

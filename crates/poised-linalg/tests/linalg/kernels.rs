@@ -166,5 +166,8 @@ fn rows_come_and_go() {
     matrix.reset(1, 3);
     assert_eq!(matrix, Matrix::zeros(1, 3));
     let ragged = Matrix::from_rows(&[vec![1.0], vec![]]);
-    assert_eq!(ragged, Err(LinalgError::Shape { argument: "a row", found: 0, expected: 1 }));
+    assert!(matches!(
+        ragged,
+        Err(LinalgError::Shape { argument: "a row", found: 0, expected: 1, .. })
+    ));
 }

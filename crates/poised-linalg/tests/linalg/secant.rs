@@ -101,7 +101,11 @@ fn a_refused_update_changes_nothing() {
         .and(limited.update(&[1.0; N], &[2.0; N], None))
         .unwrap();
     let before = (entries(&dense), entries(&limited));
-    let short = LinalgError::Shape { argument: "the step", found: 1, expected: N };
+    let short = dense.update(&[1.0], &[1.0; N], None).unwrap_err();
+    assert!(matches!(
+        short,
+        LinalgError::Shape { argument: "the step", found: 1, expected: N, .. }
+    ));
     for (step, change, error) in [
         (&[0.0; N][..], [1.0; N], LinalgError::Singular),
         (&[1.0; N], [f64::NAN; N], LinalgError::NotFinite),

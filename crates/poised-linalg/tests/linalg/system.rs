@@ -213,8 +213,9 @@ fn bad_input_gets_a_typed_error() {
     assert_eq!(refusal(&good, usize::MAX), Some(LinalgError::Capacity(usize::MAX)));
 
     let mut system = Tracked::new(good.map(Vec::from).to_vec(), 3).unwrap().system;
-    let (zeros, absent) = ([0.0; 3], Err(LinalgError::Index { index: 3, len: 3 }));
-    assert_eq!(system.propose(&zeros, 0.0, &zeros, 3), absent);
+    let zeros = [0.0; 3];
+    let absent = system.propose(&zeros, 0.0, &zeros, 3);
+    assert!(matches!(absent, Err(LinalgError::Index { index: 3, len: 3, .. })));
     assert_eq!([system.replace(3), system.remove(3)], [absent; 2]);
     assert_eq!(system.lagrange_coefficients(3, &mut vec![], &mut vec![]), absent);
     assert_eq!(system.propose(&zeros, f64::NAN, &zeros, 0), Err(LinalgError::NotFinite));

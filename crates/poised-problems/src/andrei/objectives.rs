@@ -4,7 +4,7 @@ use super::elements::{self, from_one};
 use super::sum::{Objective, Sum, fourth, square, total};
 use crate::math::sq;
 
-pub fn named(name: &str) -> Objective {
+pub(crate) fn named(name: &str) -> Objective {
     match name {
         "Extended Rosenbrock" => |s| s.blocks(elements::rosenbrock),
         "Extended Beale" => |s| s.blocks(elements::beale),

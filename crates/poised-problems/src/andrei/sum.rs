@@ -3,12 +3,12 @@
 use crate::math::numbered;
 
 /// The value of a term in `N` variables, and its partial derivatives.
-pub type Term<const N: usize> = (f64, [f64; N]);
+pub(crate) type Term<const N: usize> = (f64, [f64; N]);
 
 /// Adds a function's terms to an empty sum.
-pub type Objective = fn(Sum<'_>) -> Sum<'_>;
+pub(crate) type Objective = fn(Sum<'_>) -> Sum<'_>;
 
-pub struct Sum<'a> {
+pub(crate) struct Sum<'a> {
     x: &'a [f64],
     value: f64,
     /// Empty when only the value is wanted.
@@ -16,25 +16,25 @@ pub struct Sum<'a> {
 }
 
 impl Sum<'_> {
-    pub fn value(objective: Objective, x: &[f64]) -> f64 {
+    pub(crate) fn value(objective: Objective, x: &[f64]) -> f64 {
         objective(Sum { x, value: 0.0, gradient: Vec::new() }).value
     }
 
-    pub fn gradient(objective: Objective, x: &[f64]) -> Vec<f64> {
+    pub(crate) fn gradient(objective: Objective, x: &[f64]) -> Vec<f64> {
         objective(Sum { x, value: 0.0, gradient: vec![0.0; x.len()] }).gradient
     }
 
-    pub fn dimension(&self) -> usize {
+    pub(crate) fn dimension(&self) -> usize {
         self.x.len()
     }
 
-    pub fn plus(mut self, constant: f64) -> Self {
+    pub(crate) fn plus(mut self, constant: f64) -> Self {
         self.value += constant;
         self
     }
 
     /// One term for each list of positions. It is told its first variable's index, from 1.
-    pub fn at<const N: usize>(
+    pub(crate) fn at<const N: usize>(
         mut self,
         lists: impl IntoIterator<Item = [usize; N]>,
         term: impl Fn(f64, [f64; N]) -> Term<N>,
@@ -50,24 +50,24 @@ impl Sum<'_> {
     }
 
     /// One term for each run of `N` neighbours, overlapping.
-    pub fn runs<const N: usize>(self, term: impl Fn(f64, [f64; N]) -> Term<N>) -> Self {
+    pub(crate) fn runs<const N: usize>(self, term: impl Fn(f64, [f64; N]) -> Term<N>) -> Self {
         let starts = 0..=self.dimension() - N;
         self.at(starts.map(neighbours), term)
     }
 
     /// Like [`runs`](Self::runs), for a term that does not depend on its place.
-    pub fn chain<const N: usize>(self, term: impl Fn([f64; N]) -> Term<N>) -> Self {
+    pub(crate) fn chain<const N: usize>(self, term: impl Fn([f64; N]) -> Term<N>) -> Self {
         self.runs(|_, x| term(x))
     }
 
     /// One term for each block of `N` neighbours, disjoint.
-    pub fn blocks<const N: usize>(self, term: impl Fn([f64; N]) -> Term<N>) -> Self {
+    pub(crate) fn blocks<const N: usize>(self, term: impl Fn([f64; N]) -> Term<N>) -> Self {
         let starts = (0..self.dimension()).step_by(N);
         self.at(starts.map(neighbours), |_, x| term(x))
     }
 
     /// The term `outer(Σ inner(i, xᵢ))`; both return a value and its derivative.
-    pub fn of_total(
+    pub(crate) fn of_total(
         mut self,
         inner: impl Fn(f64, f64) -> (f64, f64),
         outer: impl Fn(f64) -> (f64, f64),
@@ -85,17 +85,17 @@ fn neighbours<const N: usize>(start: usize) -> [usize; N] {
 }
 
 /// `weight · r²`, for a residual `r` with the given partial derivatives.
-pub fn square<const N: usize>(weight: f64, r: f64, slopes: [f64; N]) -> Term<N> {
+pub(crate) fn square<const N: usize>(weight: f64, r: f64, slopes: [f64; N]) -> Term<N> {
     (weight * r * r, slopes.map(|slope| 2.0 * weight * r * slope))
 }
 
 /// `weight · r⁴`, likewise.
-pub fn fourth<const N: usize>(weight: f64, r: f64, slopes: [f64; N]) -> Term<N> {
+pub(crate) fn fourth<const N: usize>(weight: f64, r: f64, slopes: [f64; N]) -> Term<N> {
     square(weight, r * r, slopes.map(|slope| 2.0 * r * slope))
 }
 
 /// The sum of terms in the same variables.
-pub fn total<const N: usize>(terms: impl IntoIterator<Item = Term<N>>) -> Term<N> {
+pub(crate) fn total<const N: usize>(terms: impl IntoIterator<Item = Term<N>>) -> Term<N> {
     let add = |a: Term<N>, b: Term<N>| (a.0 + b.0, std::array::from_fn(|k| a.1[k] + b.1[k]));
     terms.into_iter().fold((0.0, [0.0; N]), add)
 }

@@ -3,7 +3,7 @@
 use crate::math::{dot, first, numbered, one_to, sq};
 use crate::more_wild::residuals;
 
-pub fn named(name: &str) -> fn(&[f64]) -> f64 {
+pub(crate) fn named(name: &str) -> fn(&[f64]) -> f64 {
     match name {
         "HS1" | "HS2" | "HS231" | "HS299" => rosenbrock_chain,
         "HS3" => |x| x[1] + 1e-5 * sq(x[1] - x[0]),

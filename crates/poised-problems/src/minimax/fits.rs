@@ -8,14 +8,14 @@ use crate::math::{first, grid, sq};
 use crate::more_wild::residuals;
 use crate::tables::CONSTANTS;
 
-pub fn pbc1(x: &[f64]) -> Vec<f64> {
+pub(crate) fn pbc1(x: &[f64]) -> Vec<f64> {
     let y = |t: f64| (sq(8.0 * t - 1.0) + 1.0).sqrt() * (8.0 * t).atan() / (8.0 * t);
     grid(-1.0, 1.0, 30)
         .map(|t| (x[0] + x[1] * t + x[2] * t * t) / (1.0 + x[3] * t + x[4] * t * t) - y(t))
         .collect()
 }
 
-pub fn pbc3(x: &[f64]) -> Vec<f64> {
+pub(crate) fn pbc3(x: &[f64]) -> Vec<f64> {
     let y = |t: f64| {
         let wave = 3.0 * (2.0 * t).sin() + 11.0 * (2.0 * t).cos();
         3.0 * (-t).exp() / 20.0 + (-5.0 * t).exp() / 52.0 - (-2.0 * t).exp() * wave / 65.0
@@ -23,17 +23,17 @@ pub fn pbc3(x: &[f64]) -> Vec<f64> {
     grid(0.0, 10.0, 21).map(|t| x[2] / x[1] * (-x[0] * t).exp() * (x[1] * t).sin() - y(t)).collect()
 }
 
-pub fn oet5(x: &[f64]) -> Vec<f64> {
+pub(crate) fn oet5(x: &[f64]) -> Vec<f64> {
     grid(0.25, 1.0, 21).map(|t| x[3] - sq(x[0] * t * t + x[1] * t + x[2]) - t.sqrt()).collect()
 }
 
-pub fn oet6(x: &[f64]) -> Vec<f64> {
+pub(crate) fn oet6(x: &[f64]) -> Vec<f64> {
     grid(-0.5, 0.5, 21)
         .map(|t| x[0] * (x[2] * t).exp() + x[1] * (x[3] * t).exp() - 1.0 / (1.0 + t))
         .collect()
 }
 
-pub fn gamma(x: &[f64]) -> Vec<f64> {
+pub(crate) fn gamma(x: &[f64]) -> Vec<f64> {
     let error = |(t, y): (&f64, &f64)| {
         let ratio = (t + x[1] + 1.0 / (x[2] * t + x[3])) / ((t + 1.0) * y);
         x[0] * ratio.abs().powf(t + 0.5) - 1.0
@@ -41,13 +41,13 @@ pub fn gamma(x: &[f64]) -> Vec<f64> {
     CONSTANTS.gamma_t.iter().zip(&CONSTANTS.gamma_y).map(error).collect()
 }
 
-pub fn exp_fit(x: &[f64]) -> Vec<f64> {
+pub(crate) fn exp_fit(x: &[f64]) -> Vec<f64> {
     grid(-1.0, 1.0, 21)
         .map(|t| (x[0] + x[1] * t) / (1.0 + t * (x[2] + t * (x[3] + t * x[4]))) - t.exp())
         .collect()
 }
 
-pub fn evd61(x: &[f64]) -> Vec<f64> {
+pub(crate) fn evd61(x: &[f64]) -> Vec<f64> {
     let error = |t: f64| {
         let decay = |rate: f64| (-rate * t).exp();
         let waves = 1.5 * decay(1.5) * (7.0 * t).sin() + decay(2.5) * (5.0 * t).sin();
@@ -58,7 +58,7 @@ pub fn evd61(x: &[f64]) -> Vec<f64> {
 }
 
 /// The reflection of a three-section transmission line at eleven frequencies.
-pub fn transformer(x: &[f64]) -> Vec<f64> {
+pub(crate) fn transformer(x: &[f64]) -> Vec<f64> {
     let reflection = |frequency: &f64| {
         let (mut voltage, mut current) = (Complex64::from(10.0), Complex64::from(1.0));
         for [length, impedance] in x.chunks_exact(2).rev().map(first) {
@@ -75,7 +75,7 @@ pub fn transformer(x: &[f64]) -> Vec<f64> {
 }
 
 /// The gain of two second-order filter sections, less `|1 − 2t|`.
-pub fn filter_design(x: &[f64]) -> Vec<f64> {
+pub(crate) fn filter_design(x: &[f64]) -> Vec<f64> {
     let error = |t: &f64| {
         let (sin, cos) = (PI * t).sin_cos();
         let power = |k: usize| sq(x[k] + (1.0 + x[k + 1]) * cos) + sq((1.0 - x[k + 1]) * sin);
@@ -87,7 +87,7 @@ pub fn filter_design(x: &[f64]) -> Vec<f64> {
 }
 
 /// Watson's residuals, with the two boundary conditions first.
-pub fn watson(x: &[f64]) -> Vec<f64> {
+pub(crate) fn watson(x: &[f64]) -> Vec<f64> {
     let mut components = residuals::watson(x);
     components.rotate_right(2);
     components

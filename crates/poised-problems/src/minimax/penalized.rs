@@ -11,11 +11,11 @@ fn weighted_distance(x: &[f64], weights: &[f64], center: &[f64]) -> f64 {
     x.iter().zip(weights).zip(center).map(|((x, w), c)| w * sq(x - c)).sum()
 }
 
-pub fn ql(x: &[f64]) -> Vec<f64> {
+pub(crate) fn ql(x: &[f64]) -> Vec<f64> {
     penalized(dot(x, x), &[4.0 - 4.0 * x[0] - x[1], 6.0 - x[0] - 2.0 * x[1]])
 }
 
-pub fn rosen_suzuki(x: &[f64]) -> Vec<f64> {
+pub(crate) fn rosen_suzuki(x: &[f64]) -> Vec<f64> {
     let [a, b, c, d] = first(x);
     let constraints = [
         dot(x, x) + a - b + c - d - 8.0,
@@ -25,12 +25,12 @@ pub fn rosen_suzuki(x: &[f64]) -> Vec<f64> {
     penalized(dot(x, x) + c * c - 5.0 * a - 5.0 * b - 21.0 * c + 7.0 * d, &constraints)
 }
 
-pub fn polak6(x: &[f64]) -> Vec<f64> {
+pub(crate) fn polak6(x: &[f64]) -> Vec<f64> {
     let u = x[0] - (x[3] + 1.0).powi(4);
     rosen_suzuki(&[u, x[1] - u.powi(4), x[2], x[3]])
 }
 
-pub fn wong1(x: &[f64]) -> Vec<f64> {
+pub(crate) fn wong1(x: &[f64]) -> Vec<f64> {
     let [x1, x2, x3, x4, x5, x6, x7] = first(x);
     let head = sq(x1 - 10.0) + 5.0 * sq(x2 - 12.0) + x3.powi(4) + 3.0 * sq(x4 - 11.0);
     let tail = 10.0 * x5.powi(6) + 7.0 * sq(x6) + x7.powi(4) - 4.0 * x6 * x7 - 10.0 * x6 - 8.0 * x7;
@@ -62,12 +62,12 @@ fn wong_terms(x: &[f64]) -> (f64, [f64; 8]) {
     (head + weighted_distance(&x[2..], &weights, &center), constraints)
 }
 
-pub fn wong2(x: &[f64]) -> Vec<f64> {
+pub(crate) fn wong2(x: &[f64]) -> Vec<f64> {
     let (f, constraints) = wong_terms(x);
     penalized(f + 45.0, &constraints)
 }
 
-pub fn wong3(x: &[f64]) -> Vec<f64> {
+pub(crate) fn wong3(x: &[f64]) -> Vec<f64> {
     let (f, shared) = wong_terms(x);
     let [x1, x2] = first(x);
     let [x11, x12, x13, x14, x15, x16, x17, x18, x19, x20] = first(&x[10..]);

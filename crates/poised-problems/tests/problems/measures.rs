@@ -57,7 +57,7 @@ fn a_performance_profile_shares_ties_and_keeps_unsolved_problems() {
 #[test]
 fn bad_figures_are_refused() {
     let ragged = profiles::performance(&[vec![Some(1)], vec![]]);
-    assert!(matches!(ragged, Err(Error::Length { argument: "counts", expected: 1, found: 0 })));
+    assert!(matches!(ragged, Err(Error::Length { argument: "counts", expected: 1, found: 0, .. })));
     assert!(matches!(profiles::data(&[Some(1)], &[]), Err(Error::Length { .. })));
     for error in [
         profiles::data(&[], &[]).err(),

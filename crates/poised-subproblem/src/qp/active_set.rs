@@ -53,7 +53,7 @@ enum Goal {
 
 impl ActiveSet {
     /// Becomes a problem with no terms, starting at 0. The working set stays, for a warm start.
-    pub fn reset(&mut self, dimension: usize) {
+    pub(crate) fn reset(&mut self, dimension: usize) {
         self.hessian.reset(0, dimension);
         self.rows.reset(dimension);
         vector::reset(&mut self.gradient, dimension);
@@ -61,12 +61,12 @@ impl ActiveSet {
     }
 
     /// Makes the next solve a cold one.
-    pub fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
         self.working.clear();
     }
 
     /// Solves from `x`, after moving it onto the rows of the last working set.
-    pub fn solve(&mut self) -> QpStatus {
+    pub(crate) fn solve(&mut self) -> QpStatus {
         let (m, n) = (self.rows.len(), self.x.len());
         self.face.reset(n);
         self.working.retain(|&i| {
@@ -88,7 +88,7 @@ impl ActiveSet {
     }
 
     /// Solves again after a change to the objective alone.
-    pub fn resume(&mut self) -> QpStatus {
+    pub(crate) fn resume(&mut self) -> QpStatus {
         // Later rounds remove the rounding errors that a long path leaves.
         for round in 0..3 {
             let old_size = self.size;
@@ -107,12 +107,12 @@ impl ActiveSet {
     }
 
     /// The multiplier of a row as it was given: positive at its upper limit.
-    pub fn multiplier(&self, row: usize) -> f64 {
+    pub(crate) fn multiplier(&self, row: usize) -> f64 {
         self.multipliers[row] / self.rows.limits[row].length
     }
 
     /// How the solution moves on its face when `change` is added to the gradient.
-    pub fn response(&mut self, change: &[f64]) -> &[f64] {
+    pub(crate) fn response(&mut self, change: &[f64]) -> &[f64] {
         self.face.newton(change, 0.0, &mut self.direction);
         &self.direction
     }

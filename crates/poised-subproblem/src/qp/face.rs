@@ -32,7 +32,7 @@ pub(super) struct Face {
 
 impl Face {
     /// Becomes the whole space.
-    pub fn reset(&mut self, n: usize) {
+    pub(crate) fn reset(&mut self, n: usize) {
         self.basis.reset_identity(n);
         self.normals.reset(n, n);
         self.factor.reset(n, n);
@@ -42,7 +42,7 @@ impl Face {
     }
 
     /// Factorizes a new Hessian on the face, if it is positive definite there. None is zero.
-    pub fn set_hessian(&mut self, hessian: Option<&Matrix>, scratch: &mut [f64]) {
+    pub(crate) fn set_hessian(&mut self, hessian: Option<&Matrix>, scratch: &mut [f64]) {
         self.curved = 0;
         if let Some(hessian) = hessian {
             self.flat_curvature = FLAT * vector::norm(hessian.as_slice());
@@ -55,7 +55,7 @@ impl Face {
     }
 
     /// Adds a unit normal, unless its angle to the span of the others is below `least_angle`.
-    pub fn add(&mut self, normal: &[f64], least_angle: f64) -> bool {
+    pub(crate) fn add(&mut self, normal: &[f64], least_angle: f64) -> bool {
         let n = normal.len();
         self.basis.mul_vec(normal, &mut self.weights);
         if vector::norm(&self.weights[..self.dimension]) <= least_angle {
@@ -78,7 +78,7 @@ impl Face {
     }
 
     /// Removes the normal at this position; the later ones move up.
-    pub fn remove(&mut self, position: usize) {
+    pub(crate) fn remove(&mut self, position: usize) {
         let n = self.basis.rows();
         let count = n - self.dimension;
         self.normals.as_mut_slice().copy_within((position + 1) * n..count * n, position * n);
@@ -93,7 +93,7 @@ impl Face {
 
     /// Makes the shortest change to `x` that adds `gaps[j]` to its product with normal `j`. A gap
     /// within `noise` is left where a nearly dependent normal would magnify it.
-    pub fn close_gaps(&self, gaps: &mut [f64], noise: f64, x: &mut [f64]) {
+    pub(crate) fn close_gaps(&self, gaps: &mut [f64], noise: f64, x: &mut [f64]) {
         for j in 0..gaps.len() {
             let row = self.normals.row(j);
             let gap = gaps[j] - vector::dot(&row[..j], &gaps[..j]);
@@ -103,7 +103,7 @@ impl Face {
     }
 
     /// The `λ` that makes `gradient + Σ λⱼ normalⱼ` shortest.
-    pub fn multipliers(&self, gradient: &[f64], multipliers: &mut Vec<f64>) {
+    pub(crate) fn multipliers(&self, gradient: &[f64], multipliers: &mut Vec<f64>) {
         let span = (self.dimension..gradient.len()).rev();
         vector::collect(multipliers, span.map(|i| -vector::dot(self.basis.row(i), gradient)));
         solve_transposed(&self.normals, multipliers);
@@ -111,7 +111,7 @@ impl Face {
 
     /// `direction = −Zᵀ (Z H Zᵀ)⁻¹ Z gradient`. Returns `√(−gradient · direction)`, and takes a
     /// reduced gradient within `noise` for zero.
-    pub fn newton(&mut self, gradient: &[f64], noise: f64, direction: &mut [f64]) -> f64 {
+    pub(crate) fn newton(&mut self, gradient: &[f64], noise: f64, direction: &mut [f64]) -> f64 {
         direction.fill(0.0);
         self.reduce(gradient);
         if vector::norm(&self.weights[..self.curved]) <= noise {
@@ -125,7 +125,7 @@ impl Face {
 
     /// A unit direction of descent in the face: Newton's, or one without positive curvature on
     /// which the slope is steeper than `noise`. None at a stationary point.
-    pub fn descend(
+    pub(crate) fn descend(
         &mut self,
         hessian: Option<&Matrix>,
         gradient: &[f64],

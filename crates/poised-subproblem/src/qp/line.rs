@@ -40,18 +40,18 @@ pub(super) struct Line {
 
 impl Line {
     /// Starts a search along a unit direction. Distances within `noise` count as zero.
-    pub fn aim(&mut self, rows: &Rows, direction: &[f64], noise: f64, least_index: bool) {
+    pub(crate) fn aim(&mut self, rows: &Rows, direction: &[f64], noise: f64, least_index: bool) {
         rows.products(direction, &mut self.rates);
         (self.noise, self.least_index) = (noise, least_index);
     }
 
     /// Each row's product with the direction.
-    pub fn rates(&self) -> &[f64] {
+    pub(crate) fn rates(&self) -> &[f64] {
         &self.rates
     }
 
     /// Lists the limits that lie ahead.
-    pub fn find_breaks(
+    pub(crate) fn find_breaks(
         &mut self,
         rows: &Rows,
         products: &[f64],
@@ -92,7 +92,7 @@ impl Line {
     }
 
     /// The length to the first minimum along the ray. Updates the sides of the kinks that it crosses.
-    pub fn search(
+    pub(crate) fn search(
         &mut self,
         ray: Ray,
         slope_noise: f64,

@@ -27,12 +27,12 @@ pub(super) struct Limits {
 
 impl Limits {
     /// The limit on this side.
-    pub fn on(&self, side: Side) -> f64 {
+    pub(crate) fn on(&self, side: Side) -> f64 {
         if matches!(side, Side::Below | Side::AtLower) { self.lower } else { self.upper }
     }
 
     /// The multipliers that a working row can bear.
-    pub fn multiplier_range(&self, side: Side) -> (f64, f64) {
+    pub(crate) fn multiplier_range(&self, side: Side) -> (f64, f64) {
         let bears =
             |wanted| if side == wanted || self.lower == self.upper { self.weight } else { 0.0 };
         (-bears(Side::AtLower), bears(Side::AtUpper))
@@ -47,22 +47,27 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    pub fn reset(&mut self, dimension: usize) {
+    pub(crate) fn reset(&mut self, dimension: usize) {
         self.normals.reset(0, dimension);
         self.limits.clear();
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.limits.len()
     }
 
     /// Adds a row whose normal starts with `normal` and goes on with zeros.
-    pub fn push(&mut self, normal: &[f64], range: (f64, f64), weight: f64) {
+    pub(crate) fn push(&mut self, normal: &[f64], range: (f64, f64), weight: f64) {
         self.push_with(|row| row[..normal.len()].copy_from_slice(normal), range, weight);
     }
 
     /// Adds a row whose normal `fill` writes over zeros.
-    pub fn push_with(&mut self, fill: impl FnOnce(&mut [f64]), range: (f64, f64), weight: f64) {
+    pub(crate) fn push_with(
+        &mut self,
+        fill: impl FnOnce(&mut [f64]),
+        range: (f64, f64),
+        weight: f64,
+    ) {
         let normal = self.normals.push_zero_row();
         fill(normal);
         let length = normalize(normal, 1.0);
@@ -72,7 +77,7 @@ impl Rows {
     }
 
     /// Adds the row of one variable.
-    pub fn push_bound(&mut self, variable: usize, range: (f64, f64)) {
+    pub(crate) fn push_bound(&mut self, variable: usize, range: (f64, f64)) {
         self.push_with(|row| row[variable] = 1.0, range, HARD);
     }
 

@@ -9,23 +9,23 @@ pub(super) struct Turn {
 
 impl Turn {
     /// The rotation that makes `second` zero, or none if it is negligible. Neither is above 1 in size.
-    pub fn onto_first(first: f64, second: f64) -> Option<Self> {
+    pub(crate) fn onto_first(first: f64, second: f64) -> Option<Self> {
         let length = (first * first + second * second).sqrt();
         (second.abs() > 1e-100).then(|| Self { cos: first / length, sin: second / length })
     }
 
     #[inline]
-    pub fn apply(self, first: f64, second: f64) -> (f64, f64) {
+    pub(crate) fn apply(self, first: f64, second: f64) -> (f64, f64) {
         (self.cos * first + self.sin * second, self.cos * second - self.sin * first)
     }
 
     #[inline]
-    pub fn entries(self, row: &mut [f64], j: usize) {
+    pub(crate) fn entries(self, row: &mut [f64], j: usize) {
         (row[j], row[j + 1]) = self.apply(row[j], row[j + 1]);
     }
 
     /// Turns two neighbouring rows.
-    pub fn rows(self, matrix: &mut Matrix, first: usize, second: usize) {
+    pub(crate) fn rows(self, matrix: &mut Matrix, first: usize, second: usize) {
         let n = matrix.cols();
         let (low, high) = matrix.as_mut_slice()[first.min(second) * n..][..2 * n].split_at_mut(n);
         let (first, second) = if first < second { (low, high) } else { (high, low) };

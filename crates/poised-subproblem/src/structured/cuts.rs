@@ -18,7 +18,7 @@ pub(super) struct Cuts {
 }
 
 impl Cuts {
-    pub fn reset(&mut self, model: StructuredModel<'_>) {
+    pub(crate) fn reset(&mut self, model: StructuredModel<'_>) {
         self.subgradients.reset(0, model.components().len());
         self.gaps.clear();
         self.shares.clear();
@@ -26,13 +26,13 @@ impl Cuts {
             model.outer.map_or(0.0, |h| h.value(&model.models.values()[model.components()]));
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.gaps.len()
     }
 
     /// Adds the plane that touches at these changes of the outputs, and returns the change in `h`.
     /// Where `h` or its subgradient is not finite, adds nothing.
-    pub fn touch(&mut self, model: StructuredModel<'_>, changes: &[f64]) -> Option<f64> {
+    pub(crate) fn touch(&mut self, model: StructuredModel<'_>, changes: &[f64]) -> Option<f64> {
         let (h, c) = (model.outer?, model.models.values());
         vector::collect(&mut self.values, model.components().map(|i| c[i] + changes[i]));
         let level = h.value(&self.values) - self.base;
@@ -49,12 +49,12 @@ impl Cuts {
     }
 
     /// A plane's `v` and gap.
-    pub fn plane(&self, k: usize) -> (&[f64], f64) {
+    pub(crate) fn plane(&self, k: usize) -> (&[f64], f64) {
         (self.subgradients.row(k), self.gaps[k])
     }
 
     /// Drops the planes that had no share.
-    pub fn prune(&mut self) {
+    pub(crate) fn prune(&mut self) {
         for k in (0..self.len()).rev() {
             if self.shares[k] == 0.0 {
                 self.subgradients.swap_remove_row(k);
@@ -65,7 +65,7 @@ impl Cuts {
     }
 
     /// The mean of the subgradients, weighted by the shares.
-    pub fn subgradient(&self, mean: &mut [f64]) {
+    pub(crate) fn subgradient(&self, mean: &mut [f64]) {
         self.subgradients.mul_transposed_vec(&self.shares, mean);
     }
 }

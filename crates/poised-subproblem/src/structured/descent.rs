@@ -33,7 +33,12 @@ impl Descent {
     ///
     /// The subproblem has the Lagrangian's own Hessian, which need only be positive on the active
     /// face. A multiple of the identity is added after an iteration that fails.
-    pub fn minimize(&mut self, task: Task<'_>, terms: &mut Terms, point: &mut Point) -> bool {
+    pub(crate) fn minimize(
+        &mut self,
+        task: Task<'_>,
+        terms: &mut Terms,
+        point: &mut Point,
+    ) -> bool {
         self.subproblem.reset(task, terms);
         vector::assign(&mut self.weights, &self.subproblem.weights);
         if !terms.unit.is_normal() {

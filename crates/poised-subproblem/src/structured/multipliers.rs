@@ -21,7 +21,7 @@ pub(super) struct MultiplierFit {
 
 impl MultiplierFit {
     /// Replaces the constraints' weights, given the objective's, whose change has the size `unit`.
-    pub fn fit(&mut self, task: Task<'_>, point: &Point, unit: f64, weights: &mut [f64]) {
+    pub(crate) fn fit(&mut self, task: Task<'_>, point: &Point, unit: f64, weights: &mut [f64]) {
         let (n, constraints) = (point.position.len(), task.model.constraints());
         self.find_active(task, point);
         let count = self.signs.len();

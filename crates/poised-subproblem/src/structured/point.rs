@@ -18,12 +18,12 @@ pub(super) struct Task<'a> {
 
 impl Task<'_> {
     /// Each enforced constraint's output and allowed changes.
-    pub fn limits(&self) -> impl Iterator<Item = (usize, (f64, f64))> {
+    pub(crate) fn limits(&self) -> impl Iterator<Item = (usize, (f64, f64))> {
         self.model.constraints().zip(self.room.iter().copied())
     }
 
     /// Adds the walls, as rows on a move from `position`. If `inside`, they all let it stay.
-    pub fn push_walls(&self, position: &[f64], inside: bool, rows: &mut Rows) {
+    pub(crate) fn push_walls(&self, position: &[f64], inside: bool, rows: &mut Rows) {
         for (normal, limit) in self.walls.walls() {
             let gap = limit.max(0.0) / self.radius - vector::dot(normal, position);
             rows.push(normal, (f64::NEG_INFINITY, if inside { gap.max(0.0) } else { gap }), HARD);
@@ -31,7 +31,7 @@ impl Task<'_> {
     }
 
     /// Adds the linearized constraints, as rows on a move from `point`. If `inside`, they all let it stay.
-    pub fn push_limits(&self, point: &Point, inside: bool, rows: &mut Rows) {
+    pub(crate) fn push_limits(&self, point: &Point, inside: bool, rows: &mut Rows) {
         for (i, (lower, upper)) in self.limits() {
             let (below, above) = (lower - point.changes[i], upper - point.changes[i]);
             let range = match inside {
@@ -59,7 +59,7 @@ pub(super) struct Point {
 
 impl Point {
     /// Becomes the point `s = 0`.
-    pub fn reset(&mut self, task: Task<'_>) {
+    pub(crate) fn reset(&mut self, task: Task<'_>) {
         let models = task.model.models;
         vector::reset(&mut self.position, models.dimension());
         vector::reset(&mut self.step, models.dimension());
@@ -68,20 +68,20 @@ impl Point {
         vector::scale(self.slopes.as_mut_slice(), task.radius);
     }
 
-    pub fn move_to(&mut self, task: Task<'_>, position: &[f64]) {
+    pub(crate) fn move_to(&mut self, task: Task<'_>, position: &[f64]) {
         vector::assign(&mut self.position, position);
         self.update(task);
     }
 
     /// Follows a change of position.
-    pub fn update(&mut self, task: Task<'_>) {
+    pub(crate) fn update(&mut self, task: Task<'_>) {
         vector::collect(&mut self.step, self.position.iter().map(|u| u * task.radius));
         task.model.models.linearize(&self.step, &mut self.changes, &mut self.slopes);
         vector::scale(self.slopes.as_mut_slice(), task.radius);
     }
 
     /// The changes that the linearization predicts after a further move.
-    pub fn predict(&self, shift: &[f64], changes: &mut Vec<f64>) {
+    pub(crate) fn predict(&self, shift: &[f64], changes: &mut Vec<f64>) {
         vector::reset(changes, self.changes.len());
         self.slopes.mul_vec(shift, changes);
         vector::add_scaled(changes, 1.0, &self.changes);

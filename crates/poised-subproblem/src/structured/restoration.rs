@@ -15,7 +15,7 @@ pub(super) struct Restoration {
 
 impl Restoration {
     /// Moves `point` until the constraints and walls hold, within `ball` radii. False if it cannot.
-    pub fn restore(&mut self, task: Task<'_>, ball: f64, point: &mut Point) -> bool {
+    pub(crate) fn restore(&mut self, task: Task<'_>, ball: f64, point: &mut Point) -> bool {
         self.qp.forget();
         let mut longest = 2.0;
         for _ in 0..20 {

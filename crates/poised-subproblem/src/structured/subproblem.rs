@@ -54,7 +54,7 @@ pub(super) struct Subproblem {
 
 impl Subproblem {
     /// Forgets the last terms, so that a step depends on its own data alone.
-    pub fn reset(&mut self, task: Task<'_>, terms: &Terms) {
+    pub(crate) fn reset(&mut self, task: Task<'_>, terms: &Terms) {
         self.forget();
         self.ball.multiplier = 1.0;
         vector::reset(&mut self.weights, task.model.models.outputs());
@@ -67,12 +67,12 @@ impl Subproblem {
     }
 
     /// Makes the next solve a cold one.
-    pub fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
         self.qp.forget();
     }
 
     /// Returns the decrease in the terms and the quadratic, or none if there is no solution.
-    pub fn solve(&mut self, request: Request<'_>, terms: &mut Terms) -> Option<f64> {
+    pub(crate) fn solve(&mut self, request: Request<'_>, terms: &mut Terms) -> Option<f64> {
         match terms.form {
             Form::Maximum | Form::Sizes => {
                 self.build(request, terms);

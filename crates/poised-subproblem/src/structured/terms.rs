@@ -36,7 +36,7 @@ impl Maximum {
     }
 
     /// Becomes the change in the largest violation.
-    pub fn assign_violation(&mut self, task: Task<'_>) {
+    pub(crate) fn assign_violation(&mut self, task: Task<'_>) {
         let (model, values) = (task.model, task.model.models.values());
         let sides = model.constraints().zip(model.ranges).flat_map(|(i, (lower, upper))| {
             [(i, 1.0, values[i] - upper), (i, -1.0, lower - values[i])]
@@ -44,7 +44,7 @@ impl Maximum {
         self.assign(sides.chain(model.constraints().take(1).map(|i| (i, 0.0, 0.0))), task.reaches);
     }
 
-    pub fn change(&self, changes: &[f64]) -> f64 {
+    pub(crate) fn change(&self, changes: &[f64]) -> f64 {
         let values = self.pieces.iter().map(|piece| piece.sign * changes[piece.output] - piece.gap);
         values.reduce(f64::max).unwrap_or(0.0)
     }
@@ -80,7 +80,7 @@ pub(super) struct Terms {
 
 impl Terms {
     /// Becomes the objective. A norm that stands `alone` gives way to its square, which is smooth.
-    pub fn assign_objective(&mut self, task: Task<'_>, alone: bool) {
+    pub(crate) fn assign_objective(&mut self, task: Task<'_>, alone: bool) {
         let (model, c) = (task.model, task.model.models.values());
         let signs: &[f64] = match model.outer {
             Some(Outer::Max | Outer::Violation) => &[1.0],
@@ -106,13 +106,13 @@ impl Terms {
     }
 
     /// Becomes the violation alone.
-    pub fn assign_violation(&mut self, task: Task<'_>) {
+    pub(crate) fn assign_violation(&mut self, task: Task<'_>) {
         self.outer.pieces.clear();
         (self.smooth, self.form, self.unit) = (false, Form::Maximum, 0.0);
         self.add_violation(task, 1.0);
     }
 
-    pub fn add_violation(&mut self, task: Task<'_>, penalty: f64) {
+    pub(crate) fn add_violation(&mut self, task: Task<'_>, penalty: f64) {
         self.violation.assign_violation(task);
         self.penalty = penalty;
         self.unit += penalty * self.violation.unit;
@@ -142,7 +142,7 @@ impl Terms {
 
     /// How much lower the function is at the changes `to` than at `from`, free of cancellation
     /// against the values at `s = 0` unless `h` is the user's.
-    pub fn decrease(&mut self, model: StructuredModel<'_>, from: &[f64], to: &[f64]) -> f64 {
+    pub(crate) fn decrease(&mut self, model: StructuredModel<'_>, from: &[f64], to: &[f64]) -> f64 {
         let c = model.models.values();
         let each = || model.components().map(|i| (c[i] + from[i], c[i] + to[i], from[i] - to[i]));
         let squares = || each().map(|(old, new, fall)| fall * (old + new)).sum::<f64>();
@@ -169,7 +169,7 @@ impl Terms {
 
     /// Turns the multipliers of a norm's square at these changes into those of the norm, and the
     /// terms likewise. False if no square stood for a norm.
-    pub fn restore_norm(
+    pub(crate) fn restore_norm(
         &mut self,
         model: StructuredModel<'_>,
         changes: &[f64],

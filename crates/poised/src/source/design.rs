@@ -6,6 +6,9 @@ use poised_subproblem::Outer;
 use crate::problem::Layout;
 
 /// The kind of model that is fitted to the values. A run with a gradient uses a quasi-Newton model instead.
+///
+/// The sizes of `Adaptive`, and the point at which `Growing` gives way, may be retuned in any release.
+/// Where quadratics for very many outputs would cost too much, every kind is `Linear`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ModelKind {

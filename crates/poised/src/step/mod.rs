@@ -23,7 +23,7 @@ pub enum StepKind {
     /// The model's minimizer in the ball cut by the bounds and linear constraints; by sequential QP for
     /// several outputs. It takes O(n³) work.
     Exact,
-    /// Truncated conjugate gradients, in O(n²) work, while bounds are the only walls; otherwise `Exact`.
+    /// Truncated conjugate gradients, in O(n²) work, for one output in the Euclidean metric while bounds are the only walls; otherwise `Exact`.
     Truncated,
     /// As `Truncated`, but the conjugate gradients run on to the minimizer or the region's edge, as a
     /// superlinear rate needs.
