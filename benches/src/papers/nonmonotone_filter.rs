@@ -32,7 +32,8 @@ pub(super) fn small() -> Result<Table, Failure> {
     ))
 }
 
-/// Each run goes to its own end: the test on the gradient is relative to `|f|`, so a start can pass it.
+/// Each run goes to its own end: the test on the gradient is relative to `|f|`, so a start can pass
+/// it.
 pub(super) fn large() -> Result<Table, Failure> {
     let mut rows = Vec::new();
     for problem in &suites::andrei_large() {

@@ -52,7 +52,8 @@ pub(crate) fn run(path: &Path, json: bool, quiet: bool) -> Result<Exit, Error> {
 }
 
 impl Run<'_> {
-    /// Evaluates the waiting points, all at once. After an error the others are still finished and told.
+    /// Evaluates the waiting points, all at once. After an error the others are still finished and
+    /// told.
     fn round(&mut self, interrupt: &Interrupt) -> Result<(), Error> {
         let (problem, points) = (self.problem, self.optimizer.ask());
         let workdir = problem.program.workdir.as_deref();

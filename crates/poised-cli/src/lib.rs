@@ -1,5 +1,5 @@
-//! The `poised` command, which optimizes any program. [`run`] is all of it, so that other front ends
-//! can carry the same command.
+//! The `poised` command, which optimizes any program. [`run`] is all of it, so that other front
+//! ends can carry the same command.
 //!
 //! ```
 //! assert_eq!(poised_cli::run(["poised", "--version"]), 0);
@@ -81,9 +81,11 @@ enum Command {
     },
 }
 
-/// Runs the command with these arguments, the first of which is its own name, and gives its exit code.
+/// Runs the command with these arguments, the first of which is its own name, and gives its exit
+/// code.
 ///
-/// `poised run` takes over Ctrl-C and the termination signal, so the process should exit afterwards.
+/// `poised run` takes over Ctrl-C and the termination signal, so the process should exit
+/// afterwards.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
         Ok(arguments) => arguments,

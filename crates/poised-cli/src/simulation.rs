@@ -30,7 +30,8 @@ pub(crate) fn new_folder(workdir: &Path, number: &mut usize) -> Result<PathBuf, 
     }
 }
 
-/// Runs the program at `x`. An interrupt leaves no evaluation, and an error is no fault of this point.
+/// Runs the program at `x`. An interrupt leaves no evaluation, and an error is no fault of this
+/// point.
 pub(crate) fn evaluate(
     problem: &Problem,
     x: &[f64],

@@ -1,9 +1,10 @@
-//! The one place that decodes what users and their programs write, and helpers for messages about it.
+//! The one place that decodes what users and their programs write, and helpers for messages about
+//! it.
 
 use std::path::Path;
 
-/// The text as UTF-8 with no byte-order mark and `\n` for every line end. Bytes of a legacy code page
-/// pass through.
+/// The text as UTF-8 with no byte-order mark and `\n` for every line end. Bytes of a legacy code
+/// page pass through.
 pub(crate) fn decode(bytes: &[u8]) -> Vec<u8> {
     let wide = widen(bytes);
     let mut rest = wide.as_ref().map_or(bytes, String::as_bytes);

@@ -2,7 +2,8 @@ use poised_linalg::{Matrix, vector};
 
 /// How the points of a set lie from one point, in the frame's coordinates.
 ///
-/// A proposed point that becomes the center brings its bearings along, which saves two passes over the set.
+/// A proposed point that becomes the center brings its bearings along, which saves two passes over
+/// the set.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Bearings {
     /// Its dot product with each point.

@@ -18,9 +18,10 @@ pub struct Advice {
 
 /// Weighs a kernel against the values, in O(p³) work.
 ///
-/// It compares how much of each term `Kₜ` the interpolant uses with how much it would use if the kernel were
-/// the values' covariance (MacKay, "Bayesian interpolation", 1992). With `Ω` the points' block of the
-/// system's inverse, `λ = Ω f` and `σ² = fᵀ Ω f / rank Ω`, that ratio is `λᵀ Kₜ λ / (σ² trace(Ω Kₜ))`.
+/// It compares how much of each term `Kₜ` the interpolant uses with how much it would use if the
+/// kernel were the values' covariance (MacKay, "Bayesian interpolation", 1992). With `Ω` the
+/// points' block of the system's inverse, `λ = Ω f` and `σ² = fᵀ Ω f / rank Ω`, that ratio is
+/// `λᵀ Kₜ λ / (σ² trace(Ω Kₜ))`.
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     inverse: Matrix,
@@ -58,7 +59,8 @@ impl Evidence {
         vector::scale(&mut self.whitened, deviation.recip());
         factor.mul_vec(&self.whitened, &mut self.weights);
 
-        // Each pair is what the values use and what they would be expected to; over all terms, both are the rank.
+        // Each pair is what the values use and what they would be expected to; over all terms, both
+        // are the rank.
         let [cubic, ridge] = self.usage(interpolation);
         let second_order = [0, 1].map(|k| (rank - cubic[k] - kernel.ridge * ridge[k]).max(1e-3));
         let ratio = |[used, expected]: [f64; 2]| {

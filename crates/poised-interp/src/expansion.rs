@@ -5,8 +5,8 @@ use poised_linalg::{Matrix, ViewMut, vector};
 use crate::Interpolation;
 
 /// Expands `Σⱼ λⱼ k(z, zⱼ) + tail · (1, z)` to second order at the center `c`. With `dⱼ = c · zⱼ`,
-/// the kernel's powers give the gradient `Σ λⱼ (dⱼ + 3 cubic dⱼ² + 4 quartic dⱼ³) zⱼ` and the Hessian
-/// `Σ λⱼ (1 + 6 cubic dⱼ + 12 quartic dⱼ²) zⱼ zⱼᵀ`; its features add a constant Hessian.
+/// the kernel's powers give the gradient `Σ λⱼ (dⱼ + 3 cubic dⱼ² + 4 quartic dⱼ³) zⱼ` and the
+/// Hessian `Σ λⱼ (1 + 6 cubic dⱼ + 12 quartic dⱼ²) zⱼ zⱼᵀ`; its features add a constant Hessian.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Expansion {
     weights: Vec<f64>,
@@ -108,7 +108,8 @@ impl Expansion {
         (0..len).map(move |i| factor * (self.along_trace + self.along_axes.get(i).unwrap_or(&0.0)))
     }
 
-    /// Leaves the features' curvature along each axis in `along_axes`, and returns that of the trace.
+    /// Leaves the features' curvature along each axis in `along_axes`, and returns that of the
+    /// trace.
     fn weigh_features(&mut self, interpolation: &Interpolation, weights: &[f64]) -> Option<f64> {
         if !interpolation.frame.kernel.has_features() {
             return None;

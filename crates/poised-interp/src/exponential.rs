@@ -1,7 +1,7 @@
 use poised_linalg::{Matrix, vector};
 
-/// Finds `exp(X)` and `exp(−X)` of a symmetric matrix by scaling and squaring. For a small norm that
-/// is a dozen products, and many times faster than an eigendecomposition.
+/// Finds `exp(X)` and `exp(−X)` of a symmetric matrix by scaling and squaring. For a small norm
+/// that is a dozen products, and many times faster than an eigendecomposition.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Exponential {
     scaled: Matrix,
@@ -11,7 +11,8 @@ pub(crate) struct Exponential {
 }
 
 impl Exponential {
-    /// Writes both exponentials of `X = factor · matrix`, whose eigenvalues are at most `bound` in size.
+    /// Writes both exponentials of `X = factor · matrix`, whose eigenvalues are at most `bound` in
+    /// size.
     pub(crate) fn both(
         &mut self,
         matrix: &Matrix,

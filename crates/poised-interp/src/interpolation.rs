@@ -9,8 +9,8 @@ use crate::{Kernel, Metric, PointSet};
 
 /// A point set with a center, and the one factorization that serves all its outputs.
 ///
-/// [`factorize`](Self::factorize) takes O(p³) work and freezes the metric, the kernel and its origin.
-/// Changes to the set then update the factorization in O(p²).
+/// [`factorize`](Self::factorize) takes O(p³) work and freezes the metric, the kernel and its
+/// origin. Changes to the set then update the factorization in O(p²).
 #[derive(Clone, Debug)]
 pub struct Interpolation {
     set: PointSet,
@@ -115,7 +115,8 @@ impl Interpolation {
         self.proposal.point.clear();
     }
 
-    /// Factorizes afresh, with the kernel's origin at the center and `radius` as its unit of length.
+    /// Factorizes afresh, with the kernel's origin at the center and `radius` as its unit of
+    /// length.
     ///
     /// # Errors
     /// If an argument makes no sense, or the points all lie in one hyperplane.
@@ -244,7 +245,8 @@ impl Interpolation {
     /// Puts a point in the place of point `index`.
     ///
     /// # Errors
-    /// If an argument makes no sense, or the factorized set would become singular. It stays as it was then.
+    /// If an argument makes no sense, or the factorized set would become singular. It stays as it
+    /// was then.
     pub fn replace(
         &mut self,
         index: usize,

@@ -50,7 +50,8 @@ impl Kernel {
         Self { diagonal: weight, ..self }
     }
 
-    /// Allows third-order terms, so that the set may hold more points than a quadratic has coefficients.
+    /// Allows third-order terms, so that the set may hold more points than a quadratic has
+    /// coefficients.
     #[must_use]
     pub const fn with_cubic(self, weight: f64) -> Self {
         Self { cubic: weight, ..self }

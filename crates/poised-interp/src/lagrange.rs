@@ -37,8 +37,9 @@ impl Lagrange {
         Ok(&self.polynomial)
     }
 
-    /// Finds a step, in the ball cut by the walls, at which the [`polynomial`](Self::polynomial) of point
-    /// `index` is largest in size, and returns that size. With no wall in the way it is the global maximum.
+    /// Finds a step, in the ball cut by the walls, at which the [`polynomial`](Self::polynomial) of
+    /// point `index` is largest in size, and returns that size. With no wall in the way it is the
+    /// global maximum.
     ///
     /// # Errors
     /// If the set is not factorized, or an argument makes no sense.
@@ -68,11 +69,12 @@ impl Lagrange {
         )
     }
 
-    /// Like [`maximize`](Self::maximize), in the ball cut by `lower ≤ step ≤ upper`, but roughly and in
-    /// O(pn + p²) work: a few conjugate-gradient steps on a Hessian that is never formed.
+    /// Like [`maximize`](Self::maximize), in the ball cut by `lower ≤ step ≤ upper`, but roughly
+    /// and in O(pn + p²) work: a few conjugate-gradient steps on a Hessian that is never formed.
     ///
     /// # Errors
-    /// If the set is not factorized as [`LeastChange`](crate::LeastChange) needs it, or an argument makes no sense.
+    /// If the set is not factorized as [`LeastChange`](crate::LeastChange) needs it, or an argument
+    /// makes no sense.
     pub fn enlarge(
         &mut self,
         interpolation: &Interpolation,
@@ -151,7 +153,8 @@ impl Lagrange {
     }
 }
 
-/// Minimizes the polynomial and then its negative; `minimize` flips its own Hessian between the calls.
+/// Minimizes the polynomial and then its negative; `minimize` flips its own Hessian between the
+/// calls.
 fn best_of_both_signs(
     polynomial: &Quadratics,
     gradient: &mut Vec<f64>,

@@ -10,8 +10,8 @@ use crate::point_set::store_row;
 /// what a set of 2n + 1 points cannot relearn.
 const SHRINK_PERIOD: usize = 12;
 
-/// A quadratic model of the first output of one [`Interpolation`], kept up in O(pn + p²) work for each
-/// new point: the least change to its Hessian in the kernel's norm (Powell, 2004).
+/// A quadratic model of the first output of one [`Interpolation`], kept up in O(pn + p²) work for
+/// each new point: the least change to its Hessian in the kernel's norm (Powell, 2004).
 ///
 /// The Hessian is `explicit + Σⱼ weightⱼ zⱼ zⱼᵀ` and is never formed between factorizations; the
 /// model is a [`SymmetricOperator`] for it. At each factorization, and at every twelfth fit
@@ -54,8 +54,8 @@ impl LeastChange {
     /// Makes the model interpolate the set as it now stands.
     ///
     /// # Errors
-    /// Unless the set has an output, and is factorized in the identity metric with a kernel that has
-    /// curvature but no cubic term and no ridge.
+    /// Unless the set has an output, and is factorized in the identity metric with a kernel that
+    /// has curvature but no cubic term and no ridge.
     pub fn fit(&mut self, interpolation: &Interpolation) -> Result<(), InterpError> {
         interpolation.check_factorized()?;
         interpolation.frame.check_plain()?;
@@ -174,7 +174,8 @@ impl LeastChange {
         }
     }
 
-    /// Interpolates both rows of `changes`, and returns the share of the second that best fits the first.
+    /// Interpolates both rows of `changes`, and returns the share of the second that best fits the
+    /// first.
     fn find_share(&mut self, interpolation: &Interpolation) -> Result<f64, InterpError> {
         for k in 0..2 {
             let at_center = self.changes[(k, interpolation.center())];

@@ -1,8 +1,9 @@
 //! Interpolation models of black-box functions, and the geometry of their point sets.
 //!
-//! A [`PointSet`] holds points and their outputs. An [`Interpolation`] factorizes it under a [`Kernel`]
-//! and a [`Metric`], and keeps the factorization up as points come and go. [`Models`] and
-//! [`LeastChange`] fit quadratics on it; [`Lagrange`] and [`Poisedness`] judge and repair its geometry.
+//! A [`PointSet`] holds points and their outputs. An [`Interpolation`] factorizes it under a
+//! [`Kernel`] and a [`Metric`], and keeps the factorization up as points come and go. [`Models`]
+//! and [`LeastChange`] fit quadratics on it; [`Lagrange`] and [`Poisedness`] judge and repair its
+//! geometry.
 //!
 //! ```
 //! use poised_interp::{Interpolation, Kernel, Memory, Metric, Models, PointSet};

@@ -65,8 +65,8 @@ impl Metric {
 
 /// A metric that follows a Hessian `H` slowly, so that the trust region lies along the valleys.
 ///
-/// The logarithm of `Mᵀ M` moves toward that of `|H|^power`, with its condition number capped and its
-/// determinant 1. Moving all the way at once lets the model's errors feed on themselves.
+/// The logarithm of `Mᵀ M` moves toward that of `|H|^power`, with its condition number capped and
+/// its determinant 1. Moving all the way at once lets the model's errors feed on themselves.
 #[derive(Clone, Debug)]
 pub struct AdaptiveMetric {
     power: f64,
@@ -109,7 +109,8 @@ impl AdaptiveMetric {
         &self.metric
     }
 
-    /// Moves the `share` of the way toward `hessian`, which is given for steps of the present metric.
+    /// Moves the `share` of the way toward `hessian`, which is given for steps of the present
+    /// metric.
     ///
     /// # Errors
     /// If the Hessian is not finite or has another size than before, or `share` is not in [0, 1].

@@ -19,7 +19,8 @@ pub enum Memory {
     Shrink,
 }
 
-/// Quadratic models of every output of one [`Interpolation`], as functions of a step from its center.
+/// Quadratic models of every output of one [`Interpolation`], as functions of a step from its
+/// center.
 ///
 /// The Hessians that it remembers are those of the last fit before the latest factorization.
 #[derive(Clone, Debug, Default)]
@@ -31,11 +32,12 @@ pub struct Models {
     metric: Metric,
     /// One remembered Hessian in each row.
     priors: Matrix,
-    /// `½ uᵀ prior u` of each point (row) and output, and the stamp of the point it was computed for.
+    /// `½ uᵀ prior u` of each point (row) and output, and the stamp of the point it was computed
+    /// for.
     bends: Matrix,
     stamps: Vec<u64>,
-    /// A row for each output: its changes from the center, then their projections, then its weights.
-    /// The same for its bends follows, if there are priors.
+    /// A row for each output: its changes from the center, then their projections, then its
+    /// weights. The same for its bends follows, if there are priors.
     changes: Matrix,
     projected: Matrix,
     weights: Matrix,
@@ -123,8 +125,8 @@ impl Models {
         Ok(&self.quadratics)
     }
 
-    /// Writes what the last fit makes of the outputs at point `index`: under a ridge, their values less the
-    /// noise. The set must not have changed since.
+    /// Writes what the last fit makes of the outputs at point `index`: under a ridge, their values
+    /// less the noise. The set must not have changed since.
     ///
     /// # Errors
     /// If there is no such point in the set that was fitted.

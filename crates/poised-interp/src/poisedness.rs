@@ -35,8 +35,8 @@ impl<'a> Neighborhood<'a> {
     }
 }
 
-/// Bounds on `Λ = maxⱼ maxₛ |ℓⱼ(s)|`, over the points other than the center. The model's error in the
-/// neighborhood is at most a multiple of `Λ`.
+/// Bounds on `Λ = maxⱼ maxₛ |ℓⱼ(s)|`, over the points other than the center. The model's error in
+/// the neighborhood is at most a multiple of `Λ`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {
@@ -48,8 +48,8 @@ pub struct Certificate {
     pub worst: usize,
 }
 
-/// Measures and repairs Λ-poisedness: Conn, Scheinberg and Vicente, *Introduction to Derivative-Free
-/// Optimization* (2009), chapter 6.
+/// Measures and repairs Λ-poisedness: Conn, Scheinberg and Vicente, *Introduction to
+/// Derivative-Free Optimization* (2009), chapter 6.
 #[derive(Clone, Debug, Default)]
 pub struct Poisedness {
     lagrange: Lagrange,
@@ -88,8 +88,8 @@ impl Poisedness {
         Ok(Certificate { lambda, upper_bound, worst })
     }
 
-    /// The worst point and its polynomial's size, if that exceeds `threshold`. This is much faster than
-    /// [`certify`](Self::certify), as a cheap bound clears most polynomials.
+    /// The worst point and its polynomial's size, if that exceeds `threshold`. This is much faster
+    /// than [`certify`](Self::certify), as a cheap bound clears most polynomials.
     ///
     /// # Errors
     /// As [`certify`](Self::certify).
@@ -118,15 +118,15 @@ impl Poisedness {
         Ok(worst.0.map(|j| (j, worst.1)))
     }
 
-    /// Makes the set lie in the neighborhood and be `lambda`-poised there (Algorithm 6.3), and returns how
-    /// many points that replaced. `evaluate` writes the outputs at a new point.
+    /// Makes the set lie in the neighborhood and be `lambda`-poised there (Algorithm 6.3), and
+    /// returns how many points that replaced. `evaluate` writes the outputs at a new point.
     ///
-    /// Each replacement of a near point multiplies the set's volume by more than `lambda`, so few are
-    /// needed. It gives up after 100 for each point.
+    /// Each replacement of a near point multiplies the set's volume by more than `lambda`, so few
+    /// are needed. It gives up after 100 for each point.
     ///
     /// # Errors
-    /// If the set is not factorized, `lambda` is not above 1, or `evaluate` gives a value that is not
-    /// finite. The replacements made so far stay.
+    /// If the set is not factorized, `lambda` is not above 1, or `evaluate` gives a value that is
+    /// not finite. The replacements made so far stay.
     pub fn repair(
         &mut self,
         interpolation: &mut Interpolation,

@@ -2,7 +2,8 @@
 //!
 //! [`InterpolationSystem`] keeps the inverse of an interpolation system while points come and go.
 //! [`Cholesky`], [`SymmetricEigen`] and [`NullSpace`] wrap faer's factorizations, and [`Bfgs`] and
-//! [`LimitedBfgs`] are [`SecantOperator`]s. [`Matrix`], its views and [`vector`] are what they work on.
+//! [`LimitedBfgs`] are [`SecantOperator`]s. [`Matrix`], its views and [`vector`] are what they work
+//! on.
 //!
 //! ```
 //! use poised_linalg::{InterpolationSystem, Matrix};

@@ -104,7 +104,8 @@ impl Matrix {
         (self.rows, self.cols) = (rows, cols);
     }
 
-    /// Takes this shape, with whatever entries its storage holds: for a matrix about to be overwritten.
+    /// Takes this shape, with whatever entries its storage holds: for a matrix about to be
+    /// overwritten.
     #[inline]
     pub fn reshape(&mut self, rows: usize, cols: usize) {
         self.entries.resize(rows * cols, 0.0);

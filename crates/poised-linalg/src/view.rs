@@ -20,7 +20,8 @@ pub struct View<'a> {
     transposed: bool,
 }
 
-/// A borrowed matrix or block that receives a result. Its operations panic if the shapes do not match.
+/// A borrowed matrix or block that receives a result. Its operations panic if the shapes do not
+/// match.
 #[derive(Debug)]
 pub struct ViewMut<'a> {
     entries: &'a mut [f64],
@@ -111,8 +112,8 @@ impl<'a> View<'a> {
         }
     }
 
-    /// `image = self · x`, and then `out += selfᵀ · image` with `head` in place of the image's first
-    /// entries, in one pass over a matrix that is not transposed.
+    /// `image = self · x`, and then `out += selfᵀ · image` with `head` in place of the image's
+    /// first entries, in one pass over a matrix that is not transposed.
     #[inline]
     pub(crate) fn round_trip(self, x: &[f64], head: &[f64], image: &mut [f64], out: &mut [f64]) {
         debug_assert!(!self.transposed && [x.len(), out.len()] == [self.cols(); 2]);
@@ -244,7 +245,8 @@ impl<'a> ViewMut<'a> {
         matmul(self.faer(), Accum::Add, a.faer(), b.faer(), factor, Par::Seq);
     }
 
-    /// `self += factor · a b`, where both terms are symmetric. The sum is symmetric to the last bit.
+    /// `self += factor · a b`, where both terms are symmetric. The sum is symmetric to the last
+    /// bit.
     pub fn add_symmetric_product(mut self, factor: f64, a: View<'_>, b: View<'_>) {
         const BAND: usize = 24;
         let (n, depth) = (self.layout.rows, a.cols());

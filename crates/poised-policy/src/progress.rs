@@ -41,8 +41,8 @@ pub struct Progress {
     pub region: Region,
     /// The length of the step, before any recovery shortened it.
     pub step_length: f64,
-    /// Actual over predicted decrease; minus infinity if the step was not worth evaluating, or failed.
-    /// It is at most 0 if the point was rejected.
+    /// Actual over predicted decrease; minus infinity if the step was not worth evaluating, or
+    /// failed. It is at most 0 if the point was rejected.
     pub ratio: f64,
     /// Whether the trial point fell short of the whole step, which was rejected or failed.
     pub shortened: bool,
@@ -52,8 +52,8 @@ pub struct Progress {
     pub placement: Placement,
     /// The criticality measure before the step; NaN if no policy asked for it.
     pub measure: f64,
-    /// The model's largest error at the last three points, as a share of the change that it predicted
-    /// there, and scaled up for a step longer than the resolution. Infinite if unknown.
+    /// The model's largest error at the last three points, as a share of the change that it
+    /// predicted there, and scaled up for a step longer than the resolution. Infinite if unknown.
     pub model_error: f64,
     /// False if the geometry inspected the point set and found a flaw, which it is about to repair.
     pub trusted: bool,

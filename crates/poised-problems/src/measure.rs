@@ -27,7 +27,8 @@ pub fn budget(n: usize) -> usize {
     n.saturating_add(1).saturating_mul(100)
 }
 
-/// What an evaluation at `x` counts as: its value, or infinity if it failed or breaks a constraint by more than 1e-6.
+/// What an evaluation at `x` counts as: its value, or infinity if it failed or breaks a constraint
+/// by more than 1e-6.
 pub fn score(problem: &Problem, x: &[f64]) -> f64 {
     let value = problem.value(x);
     let counts = value.is_finite() && problem.violation(x) <= FEASIBILITY_TOLERANCE;

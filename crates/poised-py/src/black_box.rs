@@ -143,8 +143,8 @@ impl<'py> BlackBox<'py> {
         Ok((values, constraints))
     }
 
-    /// Shares out the values that came with the objective among the constraints that have no function.
-    /// `None` if they do not fit because they stand for a failure, as a lone NaN does.
+    /// Shares out the values that came with the objective among the constraints that have no
+    /// function. `None` if they do not fit because they stand for a failure, as a lone NaN does.
     fn split(&self, given: Option<Object<'py>>) -> PyResult<Option<Vec<Vec<f64>>>> {
         const NAME: &str = "Evaluation.constraints";
         let waiting = self.nonlinear.iter().filter(|constraint| constraint.function.is_none());

@@ -6,7 +6,8 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyType};
 
-/// Each evaluation's outputs. They can fill hundreds of megabytes, so a row is copied only when it is read.
+/// Each evaluation's outputs. They can fill hundreds of megabytes, so a row is copied only when it
+/// is read.
 #[pyclass(frozen, sequence, module = "poised._core")]
 pub(crate) struct Outputs(History);
 

@@ -82,7 +82,8 @@ impl<'py> Problem<'py> {
         Ok(self.known.try_iter()?.map(|pair| pair?.extract()))
     }
 
-    /// A solver holds closures and cannot change threads, so this gives the means to build one anywhere.
+    /// A solver holds closures and cannot change threads, so this gives the means to build one
+    /// anywhere.
     pub(crate) fn builder(
         self,
         known: Vec<(Vec<f64>, Evaluation)>,

@@ -21,7 +21,8 @@ pub(crate) struct Run {
     /// Gone once the run is finished.
     optimizer: Arc<Mutex<Option<Optimizer>>>,
     worker: Worker,
-    /// How many values each nonlinear constraint has. A history needs them to serve as a warm start.
+    /// How many values each nonlinear constraint has. A history needs them to serve as a warm
+    /// start.
     sizes: OnceLock<Vec<usize>>,
 }
 
@@ -44,7 +45,8 @@ impl Run {
         Ok(run)
     }
 
-    /// Whether the solver is still in a step that Ctrl-C left behind, for which other calls would wait.
+    /// Whether the solver is still in a step that Ctrl-C left behind, for which other calls would
+    /// wait.
     fn is_busy(&self) -> bool {
         self.worker.is_busy()
     }

@@ -1,8 +1,8 @@
 //! Computes without the GIL, and lets Ctrl-C through meanwhile.
 //!
-//! The solver cannot be interrupted within a step, and only Python's own thread can take a signal. So
-//! a step that may be long gets a thread, which Ctrl-C leaves to finish. A short one is not worth the
-//! tens of microseconds that a thread costs.
+//! The solver cannot be interrupted within a step, and only Python's own thread can take a signal.
+//! So a step that may be long gets a thread, which Ctrl-C leaves to finish. A short one is not
+//! worth the tens of microseconds that a thread costs.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};

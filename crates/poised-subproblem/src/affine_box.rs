@@ -141,7 +141,8 @@ impl BoxSolver {
         Ok(decrease)
     }
 
-    /// Whether the last step tried a direction `d` with `dᵀHd < 0`, so that the model is not convex.
+    /// Whether the last step tried a direction `d` with `dᵀHd < 0`, so that the model is not
+    /// convex.
     pub fn met_negative_curvature(&self) -> bool {
         self.negative_curvature
     }

@@ -1,6 +1,7 @@
 use poised_linalg::{Matrix, View, vector};
 
-/// Models `qᵢ(s) = valueᵢ + gᵢ · s + ½ sᵀ Hᵢ s` of several outputs. Linear models store no Hessians.
+/// Models `qᵢ(s) = valueᵢ + gᵢ · s + ½ sᵀ Hᵢ s` of several outputs. Linear models store no
+/// Hessians.
 ///
 /// Like a slice, it panics on an output out of range or a step of the wrong length.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -73,7 +74,8 @@ impl Quadratics {
         (!self.is_linear()).then(|| View::new(self.hessians.row(output), n, n))
     }
 
-    /// The entries of one Hessian, to be changed and kept symmetric. Linear models become quadratic.
+    /// The entries of one Hessian, to be changed and kept symmetric. Linear models become
+    /// quadratic.
     pub fn hessian_mut(&mut self, output: usize) -> &mut [f64] {
         if self.is_linear() {
             self.hessians.reset(self.outputs(), self.hessians.cols());

@@ -17,8 +17,8 @@ const GRID: usize = 32;
 ///
 /// The trial point will replace a point whose Lagrange polynomial is `ℓ(s) = b·s + sᵀBs / 2`.
 /// The wedge is where `|ℓ(s)| < γ max |ℓ|`, with the maximum over the ball. A step of
-/// [`BallSolver`] that lies in it is turned, at its length, until it leaves. The turn must keep half
-/// of the model's decrease, which is (13) of Zheng and Zhou (2016). If no such turn leaves the
+/// [`BallSolver`] that lies in it is turned, at its length, until it leaves. The turn must keep
+/// half of the model's decrease, which is (13) of Zheng and Zhou (2016). If no such turn leaves the
 /// wedge, the one with the largest `|ℓ|` is taken, and `γ` is lowered to match.
 #[derive(Clone, Debug, Default)]
 pub struct WedgeSolver {
@@ -37,7 +37,8 @@ impl WedgeSolver {
     /// Writes the step to `step` and returns the model's decrease. `lagrange` is `(b, B)`.
     ///
     /// # Errors
-    /// If the sizes differ, a number is not finite, the radius is negative, or `γ` is not in `[0, 1]`.
+    /// If the sizes differ, a number is not finite, the radius is negative, or `γ` is not in
+    /// `[0, 1]`.
     pub fn solve(
         &mut self,
         gradient: &[f64],

@@ -1,4 +1,5 @@
-//! Fits a decay to data with one outlier: by the worst misfit, by their sum, and by a loss of our own.
+//! Fits a decay to data with one outlier: by the worst misfit, by their sum, and by a loss of our
+//! own.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! Sizes the lightest steel cantilever that bears its load. One analysis gives the mass and both constraints.
+//! Sizes the lightest steel cantilever that bears its load. One analysis gives the mass and both
+//! constraints.
 
 use poised::{Evaluation, Solver};
 

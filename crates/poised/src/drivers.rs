@@ -35,8 +35,8 @@ impl Solver<'_> {
         })
     }
 
-    /// Minimizes the sum of the squares of the `residuals`. Knowing them takes far fewer evaluations than
-    /// knowing their sum.
+    /// Minimizes the sum of the squares of the `residuals`. Knowing them takes far fewer
+    /// evaluations than knowing their sum.
     ///
     /// # Errors
     /// As [`minimize`](Self::minimize).
@@ -60,8 +60,8 @@ impl Solver<'_> {
         self.objective(Objective::Composite(outer)).minimize(components)
     }
 
-    /// Like [`minimize`](Self::minimize), but evaluates the points of each [`batch`](Self::batch) at once,
-    /// on the current rayon pool. The run is the same as if they were evaluated in turn.
+    /// Like [`minimize`](Self::minimize), but evaluates the points of each [`batch`](Self::batch)
+    /// at once, on the current rayon pool. The run is the same as if they were evaluated in turn.
     ///
     /// # Errors
     /// As [`minimize`](Self::minimize). The other points of the round are finished and kept first.

@@ -53,8 +53,8 @@ impl Evaluation {
         self
     }
 
-    /// Adds values of the nonlinear constraints, in the order of their declaration: all in one call,
-    /// or one call for each declaration.
+    /// Adds values of the nonlinear constraints, in the order of their declaration: all in one
+    /// call, or one call for each declaration.
     #[must_use]
     pub fn with_constraints(mut self, values: impl AsRef<[f64]>) -> Self {
         self.push_constraints(values.as_ref());

@@ -16,7 +16,8 @@ pub(crate) struct Ledger {
     pub(crate) layout: Option<Layout>,
     /// The points that the engine wants next.
     pub(crate) wanted: Matrix,
-    /// The gradients of the warm start, then those of the last round. Keeping all would double the history.
+    /// The gradients of the warm start, then those of the last round. Keeping all would double the
+    /// history.
     pub(crate) gradients: Vec<Vec<f64>>,
     /// Set in place of an answer, to end the run.
     pub(crate) stop: Option<Status>,
@@ -25,7 +26,8 @@ pub(crate) struct Ledger {
     /// What each constraint's violation may be.
     tolerances: Vec<f64>,
     best: Option<usize>,
-    /// The first entry for each point, under its hash or, where that is taken, the next free number.
+    /// The first entry for each point, under its hash or, where that is taken, the next free
+    /// number.
     entries: HashMap<u64, usize, BuildHasherDefault<Prehashed>>,
     row: Vec<f64>,
 }

@@ -8,8 +8,9 @@
 //! # Ok::<(), poised::Error>(())
 //! ```
 //!
-//! A [`Solver`] describes the problem and runs it, or gives an [`Optimizer`] to drive by hand. Either
-//! ends in an [`Outcome`]. A [`Method`] names a preset, and its [`Recipe`] takes other [`policy`]s.
+//! A [`Solver`] describes the problem and runs it, or gives an [`Optimizer`] to drive by hand.
+//! Either ends in an [`Outcome`]. A [`Method`] names a preset, and its [`Recipe`] takes other
+//! [`policy`]s.
 
 // A bare `pub` is a promise to users.
 #![warn(unreachable_pub, unnameable_types)]

@@ -7,7 +7,8 @@ use crate::{Error, ModelKind, Recipe, StepKind};
 /// The most free variables for work that is cubic in their number.
 pub(crate) const MOST_DENSE: usize = 1000;
 
-/// The most points of a model. Its factorization takes about seven square matrices, so 4 GB at this size.
+/// The most points of a model. Its factorization takes about seven square matrices, so 4 GB at this
+/// size.
 const MOST_POINTS: usize = 8400;
 
 /// Refuses a problem that the recipe could not hold in memory, or take steps on in reasonable time.

@@ -8,8 +8,8 @@ use crate::{History, Status};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// The best feasible point evaluated, or else the least infeasible; the start if every evaluation
-    /// failed. With noise, it is the evaluated point that the model rates best.
+    /// The best feasible point evaluated, or else the least infeasible; the start if every
+    /// evaluation failed. With noise, it is the evaluated point that the model rates best.
     pub x: Vec<f64>,
     /// The objective as seen at `x`; NaN if every evaluation failed.
     #[serde(with = "crate::float")]
@@ -26,27 +26,31 @@ pub struct Outcome {
     pub nfail: usize,
     /// The number of iterations.
     pub nit: usize,
-    /// The largest violation of a nonlinear constraint at `x`. Bounds and linear constraints always hold.
+    /// The largest violation of a nonlinear constraint at `x`. Bounds and linear constraints always
+    /// hold.
     #[serde(with = "crate::float")]
     pub maxcv: f64,
-    /// Whether the start broke a bound or a linear constraint, and was moved to the nearest point that does not.
+    /// Whether the start broke a bound or a linear constraint, and was moved to the nearest point
+    /// that does not.
     pub start_projected: bool,
     /// The residuals or components at `x`.
     pub components: Vec<f64>,
-    /// Their Jacobian at `x` by the models, with a row for each. It is blind to moves that fixed variables
-    /// and linear equalities forbid, so a fixed variable's column is zero. Empty until the run has ended,
-    /// and if it ended before the first model.
+    /// Their Jacobian at `x` by the models, with a row for each. It is blind to moves that fixed
+    /// variables and linear equalities forbid, so a fixed variable's column is zero. Empty until
+    /// the run has ended, and if it ended before the first model.
     #[serde(default, with = "crate::float")]
     pub jacobian: Vec<Vec<f64>>,
-    /// For least squares, each parameter's standard error: the roots of the diagonal of `s² (JᵀJ)⁻¹`, with
-    /// `s² = fun / (residuals − free parameters)`. Equalities and fixed variables are taken into account,
-    /// other bounds and inequalities are not. Where an ended run has none, the message says why.
+    /// For least squares, each parameter's standard error: the roots of the diagonal of
+    /// `s² (JᵀJ)⁻¹`, with `s² = fun / (residuals − free parameters)`. Equalities and fixed
+    /// variables are taken into account, other bounds and inequalities are not. Where an ended run
+    /// has none, the message says why.
     #[serde(default)]
     pub standard_errors: Option<Vec<f64>>,
     /// The values of the nonlinear constraints at `x`.
     pub constraints: Vec<f64>,
-    /// Their multipliers `λ`, by the models: `∇f + Σ λᵢ ∇cᵢ` vanishes in the directions that the bounds
-    /// and linear constraints leave free, so `λᵢ ≥ 0` at an upper limit. Empty before the first step.
+    /// Their multipliers `λ`, by the models: `∇f + Σ λᵢ ∇cᵢ` vanishes in the directions that the
+    /// bounds and linear constraints leave free, so `λᵢ ≥ 0` at an upper limit. Empty before the
+    /// first step.
     #[serde(with = "crate::float")]
     pub multipliers: Vec<f64>,
     /// With `noisy`, the estimated standard deviation of the objective's noise near `x`.

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::error::ensure;
 use crate::{Error, Method};
 
-/// The options of a run. [`Solver`](crate::Solver) has a setter for each; this is the form to store.
+/// The options of a run. [`Solver`](crate::Solver) has a setter for each; this is the form to
+/// store.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -26,7 +27,8 @@ pub struct Settings {
     /// The resolution at which the run has converged, in units of `scale`. Zero means all that
     /// rounding allows.
     pub final_radius: Option<f64>,
-    /// Each variable's typical size. By default it is taken from the start, the bounds and the first values.
+    /// Each variable's typical size. By default it is taken from the start, the bounds and the
+    /// first values.
     pub scale: Option<Vec<f64>>,
     /// Whether the values carry noise or coarse rounding.
     pub noisy: bool,
@@ -34,8 +36,8 @@ pub struct Settings {
     pub seed: u64,
     /// A nonlinear constraint is met within this times max(1, its spread over the first sample).
     pub feasibility_tol: f64,
-    /// Whether a Fletcher-Leyffer filter judges the steps under nonlinear constraints, in place of the method's rule.
-    /// By default it does for [`Method::Default`] without noise.
+    /// Whether a Fletcher-Leyffer filter judges the steps under nonlinear constraints, in place of
+    /// the method's rule. By default it does for [`Method::Default`] without noise.
     pub filter: Option<bool>,
     /// The most points to ask for in one round.
     pub batch: usize,

@@ -62,15 +62,16 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Keeps every evaluation within `lower ≤ x ≤ upper`. A side may be infinite, and equal sides fix a variable.
+    /// Keeps every evaluation within `lower ≤ x ≤ upper`. A side may be infinite, and equal sides
+    /// fix a variable.
     pub fn bounds(mut self, lower: impl AsRef<[f64]>, upper: impl AsRef<[f64]>) -> Self {
         (self.problem.lower, self.problem.upper) =
             (lower.as_ref().to_vec(), upper.as_ref().to_vec());
         self
     }
 
-    /// Keeps `coefficients · x` within the limits at every evaluation: `..=4.0`, `0.0..`, or `1.0..=1.0`
-    /// for an equality. The ends always belong to the range.
+    /// Keeps `coefficients · x` within the limits at every evaluation: `..=4.0`, `0.0..`, or
+    /// `1.0..=1.0` for an equality. The ends always belong to the range.
     pub fn linear_constraint(
         mut self,
         coefficients: impl AsRef<[f64]>,
@@ -91,14 +92,15 @@ impl<'a> Solver<'a> {
         self.constraints([limits])
     }
 
-    /// Declares nonlinear constraints like [`constraint`](Self::constraint), each with its own limits.
+    /// Declares nonlinear constraints like [`constraint`](Self::constraint), each with its own
+    /// limits.
     pub fn constraints(mut self, limits: impl IntoIterator<Item = impl RangeBounds<f64>>) -> Self {
         self.problem.nonlinear.push(limits.into_iter().map(ends).collect());
         self
     }
 
-    /// Adds a nonlinear constraint that is a function of its own, of one value or several. It is called at
-    /// the objective's points, and its values follow those that come with the evaluation.
+    /// Adds a nonlinear constraint that is a function of its own, of one value or several. It is
+    /// called at the objective's points, and its values follow those that come with the evaluation.
     pub fn constraint_fn<R: Response>(
         mut self,
         limits: impl RangeBounds<f64>,
@@ -115,34 +117,37 @@ impl<'a> Solver<'a> {
         self
     }
 
-    /// Says that each evaluation comes [with the gradient](Evaluation::with_gradient). The model is then
-    /// quasi-Newton. It serves scalar objectives with no nonlinear constraint, and is otherwise not used.
+    /// Says that each evaluation comes [with the gradient](Evaluation::with_gradient). The model is
+    /// then quasi-Newton. It serves scalar objectives with no nonlinear constraint, and is
+    /// otherwise not used.
     pub fn gradient(mut self, given: bool) -> Self {
         self.problem.gradient = given;
         self
     }
 
-    /// Gives an earlier evaluation, which is not repeated, helps the first model and may be the result.
-    /// One that breaks a bound or a linear constraint is left out.
+    /// Gives an earlier evaluation, which is not repeated, helps the first model and may be the
+    /// result. One that breaks a bound or a linear constraint is left out.
     pub fn warm_start(mut self, x: impl AsRef<[f64]>, response: impl Response) -> Self {
         self.known.push((x.as_ref().to_vec(), evaluation_of(response)));
         self
     }
 
-    /// Appends each evaluation to this file, synced to disk before the next is asked for. If the file has
-    /// evaluations, the run replays them and goes on, to the result of an unbroken run; the
-    /// [`callback`](Self::callback) does not see the replay. If the start or the options have changed the
-    /// run's path, they are a [`warm_start`](Self::warm_start) instead.
+    /// Appends each evaluation to this file, synced to disk before the next is asked for. If the
+    /// file has evaluations, the run replays them and goes on, to the result of an unbroken run;
+    /// the [`callback`](Self::callback) does not see the replay. If the start or the options have
+    /// changed the run's path, they are a [`warm_start`](Self::warm_start) instead.
     ///
-    /// The journal of other variables, bounds, constraints or another kind of objective is refused. It
-    /// cannot tell that the function itself has changed, unless a [label](Self::journal_label) says so.
+    /// The journal of other variables, bounds, constraints or another kind of objective is refused.
+    /// It cannot tell that the function itself has changed, unless a [label](Self::journal_label)
+    /// says so.
     pub fn journal(mut self, path: impl AsRef<Path>) -> Self {
         self.journal.path = Some(path.as_ref().to_owned());
         self
     }
 
-    /// Describes the problem in the [`journal`](Self::journal)'s header: the names of the variables, say,
-    /// or the version of a model. A journal that has other words under this key is another problem's.
+    /// Describes the problem in the [`journal`](Self::journal)'s header: the names of the
+    /// variables, say, or the version of a model. A journal that has other words under this key is
+    /// another problem's.
     pub fn journal_label(
         mut self,
         key: impl Into<String>,
@@ -152,17 +157,20 @@ impl<'a> Solver<'a> {
         self
     }
 
-    /// Is shown the best point so far after each round of evaluations, once one has succeeded. It may stop the run.
+    /// Is shown the best point so far after each round of evaluations, once one has succeeded. It
+    /// may stop the run.
     pub fn callback(mut self, callback: impl FnMut(Record<'_>) -> ControlFlow<()> + 'a) -> Self {
         self.callback = Some(Box::new(callback));
         self
     }
 
-    /// Starts a run that its caller drives, by asking for points and telling values. The caller then does
-    /// the work of the [`callback`](Self::callback) and of each [`constraint_fn`](Self::constraint_fn).
+    /// Starts a run that its caller drives, by asking for points and telling values. The caller
+    /// then does the work of the [`callback`](Self::callback) and of each
+    /// [`constraint_fn`](Self::constraint_fn).
     ///
     /// # Errors
-    /// If an argument makes no sense, the method cannot take the problem, or the journal cannot be used.
+    /// If an argument makes no sense, the method cannot take the problem, or the journal cannot be
+    /// used.
     pub fn optimizer(mut self) -> Result<Optimizer, Error> {
         self.start()
     }

@@ -25,7 +25,8 @@ pub(crate) struct Output {
 impl Output {
     pub(crate) fn parse(bytes: &[u8]) -> Self {
         let text = without_colours(&text::decode_lossy(bytes));
-        // Python's `json` prints these words, which JSON lacks. Stand-ins of the same length keep the offsets.
+        // Python's `json` prints these words, which JSON lacks. Stand-ins of the same length keep
+        // the offsets.
         let json = text.replace("-Infinity", "null     ").replace("Infinity", "null    ");
         let json = json.replace("NaN", "[ ]");
         let (mut output, mut offset) = (Self::default(), 0);
@@ -43,7 +44,8 @@ impl Output {
         output
     }
 
-    /// The one number under this name. `is_alone` says that nothing else is wanted, so it needs no name.
+    /// The one number under this name. `is_alone` says that nothing else is wanted, so it needs no
+    /// name.
     pub(crate) fn scalar(&self, name: Option<&str>, is_alone: bool) -> Result<f64, String> {
         match self.vector(name, is_alone)?[..] {
             [value] => Ok(value),
@@ -160,7 +162,8 @@ fn split_value_from_name(segment: &str) -> (&str, &str) {
     if let Some((at, _)) = segment.rmatch_indices([',', ';', '|']).find(name_follows) {
         return (&segment[..at], &segment[at + 1..]);
     }
-    // With no separator, the name begins at the first word that begins with a letter, after the value.
+    // With no separator, the name begins at the first word that begins with a letter, after the
+    // value.
     let segment = segment.trim_start();
     let mut gaps = segment.match_indices([' ', '\t']);
     let ends_value = |(at, _): &(usize, &str)| {

@@ -15,8 +15,8 @@ fn number(word: &str) -> Option<f64> {
     word.parse().ok()
 }
 
-/// The numbers that a text begins with, and whether that is all of it. A unit or a remark may follow them
-/// after a space.
+/// The numbers that a text begins with, and whether that is all of it. A unit or a remark may
+/// follow them after a space.
 pub(super) fn numbers(text: &str) -> Result<(Vec<f64>, bool), String> {
     let text = text.trim().trim_end_matches([',', ';']).trim_end();
     let list = text.strip_prefix('[').and_then(|list| list.strip_suffix(']')).unwrap_or(text);
@@ -44,8 +44,8 @@ pub(super) fn numbers(text: &str) -> Result<(Vec<f64>, bool), String> {
     if found.is_empty() { refusal("is not a number") } else { Ok((found, true)) }
 }
 
-/// Whether a word after a number would change its value, as in `1.5 E-3` or `2 x 10^3`, or stands for
-/// numbers left out.
+/// Whether a word after a number would change its value, as in `1.5 E-3` or `2 x 10^3`, or stands
+/// for numbers left out.
 pub(super) fn continues_a_number(word: &str) -> bool {
     let rest = word.strip_prefix(['.', 'x', '×', '·', '*', '/', '^', '+', '-', 'e', 'E', 'd', 'D']);
     rest.is_some_and(|rest| rest.chars().all(|c| c.is_ascii_digit() || "+-.^*".contains(c)))

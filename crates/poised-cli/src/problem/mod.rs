@@ -34,7 +34,8 @@ pub(crate) struct Problem {
 /// The names of the values that the program prints.
 pub(crate) struct Outputs {
     pub(crate) kind: Objective,
-    /// The objective or its smooth term. A program that prints just one number needs no name for it.
+    /// The objective or its smooth term. A program that prints just one number needs no name for
+    /// it.
     pub(crate) objective: Option<String>,
     pub(crate) components: Components,
     pub(crate) constraints: Vec<String>,

@@ -77,7 +77,8 @@ impl Program {
         Ok(self)
     }
 
-    /// The full path of an argument that names a file, if the program runs elsewhere and would not find it.
+    /// The full path of an argument that names a file, if the program runs elsewhere and would not
+    /// find it.
     fn file_at_home(&self, word: &str) -> Option<PathBuf> {
         let file = self.home.join(word);
         let is_input = self.inputs.iter().any(|(name, _)| self.home.join(name) == file);

@@ -36,7 +36,8 @@ impl Capture {
         capture
     }
 
-    /// What has come by the stream's end or the deadline: a process left in the background may hold it open.
+    /// What has come by the stream's end or the deadline: a process left in the background may hold
+    /// it open.
     pub(super) fn finish(self, deadline: Instant) -> Vec<u8> {
         let _ = self.open.recv_timeout(deadline.saturating_duration_since(Instant::now()));
         std::mem::take(&mut self.bytes.lock().unwrap_or_else(PoisonError::into_inner))
@@ -46,7 +47,8 @@ impl Capture {
 fn keep(bytes: &mut Vec<u8>, chunk: &[u8]) {
     bytes.extend_from_slice(chunk);
     if bytes.len() > 2 * KEPT {
-        // The first four bytes stay, to show the encoding. The marks keep the cut line from being read.
+        // The first four bytes stay, to show the encoding. The marks keep the cut line from being
+        // read.
         bytes.splice(4..KEPT, *b"????");
     }
 }

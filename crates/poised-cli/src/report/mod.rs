@@ -13,7 +13,8 @@ use crate::problem::label;
 use crate::result::listing;
 use crate::text::excerpt;
 
-/// The names of a journal's numbers: its labels, or numbered ones where the library wrote it without.
+/// The names of a journal's numbers: its labels, or numbered ones where the library wrote it
+/// without.
 struct Names {
     variables: Vec<String>,
     objective: String,

@@ -80,7 +80,8 @@ impl Pair {
         self.curvature() > (1e-10 * vector::norm(&self.change)).max(1e-150)
     }
 
-    /// `z·z / s·z`, which lies among the Hessian's eigenvalues if the function is a convex quadratic.
+    /// `z·z / s·z`, which lies among the Hessian's eigenvalues if the function is a convex
+    /// quadratic.
     fn scale(&self) -> f64 {
         vector::dot(&self.change, &self.change) / self.curvature()
     }

@@ -131,7 +131,8 @@ dispatched! {
 }
 
 dispatched! {
-    /// `dotsᵢ = rowᵢ · x` and `out += Σ weightsᵢ rowᵢ`, where the dots stand in for missing weights.
+    /// `dotsᵢ = rowᵢ · x` and `out += Σ weightsᵢ rowᵢ`, where the dots stand in for missing
+    /// weights.
     fn round_trip(simd, rows: Rows<'a>, x: &'a [f64], weights: &'a [f64], dots: &'a mut [f64], out: &'a mut [f64]) -> () {
         let out = &mut out[..x.len()];
         let mut end = last::<S>(out);

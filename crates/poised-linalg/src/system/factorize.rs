@@ -2,8 +2,8 @@
 //!
 //! Elimination picks `q` anchors that determine the tail. With `C` the other points' coordinates in
 //! the anchors, `N = [−Cᵀ; I]` spans the null space of `Pᵀ`, and `Z = N R⁻ᵀ` for `Nᵀ K N = R Rᵀ`.
-//! Pivoting as if `K` had a unit diagonal makes near points the anchors. An orthogonal `N` would mix
-//! them with points whose kernel is many orders larger, and lose them.
+//! Pivoting as if `K` had a unit diagonal makes near points the anchors. An orthogonal `N` would
+//! mix them with points whose kernel is many orders larger, and lose them.
 
 use std::ops::Range;
 
@@ -196,7 +196,8 @@ impl Workspace {
 /// triangle. False unless `S` is positive definite.
 ///
 /// This is Cholesky's elimination on whole rows. Each entry of `Rᵀ` is cleared once it has served
-/// as a multiplier, and `R⁻¹` grows in the space below, so that nearly all work is in wide products.
+/// as a multiplier, and `R⁻¹` grows in the space below, so that nearly all work is in wide
+/// products.
 fn eliminate(matrix: &mut Matrix, rows: Range<usize>) -> bool {
     let (width, offset) = (matrix.cols(), matrix.cols() - matrix.rows());
     if rows.len() == 1 {
@@ -221,7 +222,8 @@ fn eliminate(matrix: &mut Matrix, rows: Range<usize>) -> bool {
     eliminate(matrix, middle..rows.end)
 }
 
-/// Subtracts from the `later` rows the multiples of those `done` that stand in these `columns` of them.
+/// Subtracts from the `later` rows the multiples of those `done` that stand in these `columns` of
+/// them.
 fn subtract_multiples(later: &mut [f64], done: View<'_>, columns: Range<usize>) {
     let (depth, width, count) = (done.rows(), done.cols(), columns.len());
     let mut subtract = |rows: Range<usize>, inner: Range<usize>, cols: Range<usize>| {

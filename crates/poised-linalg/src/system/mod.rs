@@ -196,7 +196,8 @@ impl InterpolationSystem {
     }
 
     /// How far rounding has taken the factorization from the system: the largest residual of
-    /// `W (W⁻¹ w) = w` for the proposed point, relative to the terms of its row. It takes O(p²) work.
+    /// `W (W⁻¹ w) = w` for the proposed point, relative to the terms of its row. It takes O(p²)
+    /// work.
     pub fn drift(&self) -> f64 {
         let new = &self.candidate;
         if !new.live {

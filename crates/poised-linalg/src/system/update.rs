@@ -37,7 +37,8 @@ impl InterpolationSystem {
     /// Puts the proposed point in the place of point `index`.
     ///
     /// # Errors
-    /// If there is no such point or no proposed one, or the new system is singular. It stays as it was then.
+    /// If there is no such point or no proposed one, or the new system is singular. It stays as it
+    /// was then.
     pub fn replace(&mut self, index: usize) -> Result<(), LinalgError> {
         self.check_index(index)?;
         if !self.candidate.live {

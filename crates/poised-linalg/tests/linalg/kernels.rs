@@ -36,7 +36,8 @@ impl Framed {
             .block(self.margin..whole.rows() - self.margin, self.margin..whole.cols() - self.margin)
     }
 
-    /// Checks that `change` turns each entry into the `expected` one, given its place and old value.
+    /// Checks that `change` turns each entry into the `expected` one, given its place and old
+    /// value.
     #[track_caller]
     fn check(
         mut self,

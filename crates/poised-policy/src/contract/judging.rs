@@ -60,8 +60,8 @@ fn ask(rule: &mut impl Acceptance, trial: Trial<'_>) -> bool {
 /// Checks a fresh [`Acceptance`].
 ///
 /// # Errors
-/// [`Rule::NanRejected`], [`Rule::NoCycle`], [`Rule::ExactStepAccepted`], [`Rule::NeedsDeclared`] or
-/// [`Rule::ResetForgets`].
+/// [`Rule::NanRejected`], [`Rule::NoCycle`], [`Rule::ExactStepAccepted`], [`Rule::NeedsDeclared`]
+/// or [`Rule::ResetForgets`].
 pub fn acceptance(fresh: &(impl Acceptance + Clone)) -> Result<(), Breach> {
     let broken = trial(1.0, f64::NAN, &[1.0]);
     Rule::NanRejected.demand(!ask(&mut fresh.clone(), broken), broken)?;

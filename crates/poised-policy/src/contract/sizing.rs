@@ -35,7 +35,8 @@ fn iterate(rule: &mut impl Radius, region: Region, progress: Progress) -> Result
 /// Checks a fresh [`Radius`].
 ///
 /// # Errors
-/// [`Rule::RegionValid`], [`Rule::FailuresShrink`], [`Rule::SuccessesKeep`] or [`Rule::ResetForgets`].
+/// [`Rule::RegionValid`], [`Rule::FailuresShrink`], [`Rule::SuccessesKeep`] or
+/// [`Rule::ResetForgets`].
 pub fn radius(fresh: &(impl Radius + Clone)) -> Result<(), Breach> {
     let (mut rule, mut region) = (fresh.clone(), Region::new(1.0));
     for _ in 0..20 {

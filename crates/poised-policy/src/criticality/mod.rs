@@ -44,7 +44,8 @@ pub enum Demand {
 
 /// Keeps the radius in proportion to the criticality measure, so that a small measure is true.
 pub trait Criticality: Send {
-    /// What the model needs before the next step. Repeated certifications must drive the radius to zero.
+    /// What the model needs before the next step. Repeated certifications must drive the radius to
+    /// zero.
     fn check(&mut self, state: &Stationarity) -> Demand;
 
     /// Forgets earlier tests, because the function has changed.

@@ -8,10 +8,10 @@ const NEAR: f64 = 0.5;
 /// A model whose recent errors are below this needs no repair, however far its points.
 const ACCURATE: f64 = 0.1;
 
-/// Replaces the point with the largest `|ℓⱼ| · max(½, dⱼ)¹⁰`, where `ℓⱼ` is its Lagrange function at the new
-/// point and `dⱼ` its distance in radii from the next center: a far point misleads the model more than
-/// a badly placed one. It spends evaluations only on far points, only while the model errs, and by default only
-/// before the resolution is refined.
+/// Replaces the point with the largest `|ℓⱼ| · max(½, dⱼ)¹⁰`, where `ℓⱼ` is its Lagrange function
+/// at the new point and `dⱼ` its distance in radii from the next center: a far point misleads the
+/// model more than a badly placed one. It spends evaluations only on far points, only while the
+/// model errs, and by default only before the resolution is refined.
 #[derive(Clone, Copy, Debug)]
 pub struct DistanceWeighted {
     reach: f64,

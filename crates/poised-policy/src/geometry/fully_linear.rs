@@ -6,8 +6,8 @@ use crate::error::setters;
 /// `Λ`-poisedness within `reach` radii, which makes the model fully linear, and fully quadratic if
 /// the set determines a quadratic.
 ///
-/// A new point replaces the one with the largest `|ℓⱼ| · max(1, dⱼ)³`, where `dⱼ` is its distance in
-/// radii from the next center. A rejected point does so only if that exceeds 1.
+/// A new point replaces the one with the largest `|ℓⱼ| · max(1, dⱼ)³`, where `dⱼ` is its distance
+/// in radii from the next center. A rejected point does so only if that exceeds 1.
 ///
 /// Grapiglia, Yuan and Yuan (2014), Algorithm 1, Steps 4 and 5.
 #[derive(Clone, Copy, Debug)]

@@ -19,8 +19,8 @@ const POOR_SHARE: f64 = 1.5;
 ///      min(0.43 Δ, 1.5 ‖s‖)   otherwise
 /// ```
 ///
-/// and never less than `r`. A poor step at `Δ = r` on a trusted model refines `r`. The two levels are
-/// Powell's, from UOBYQA (2002); the constants are tuned on whole suites of problems.
+/// and never less than `r`. A poor step at `Δ = r` on a trusted model refines `r`. The two levels
+/// are Powell's, from UOBYQA (2002); the constants are tuned on whole suites of problems.
 #[derive(Clone, Copy, Debug)]
 pub struct TwoLevel {
     /// The factors on the step's length, from the best ratios to the worst.

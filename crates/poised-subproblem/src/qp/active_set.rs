@@ -24,7 +24,8 @@ pub(crate) struct ActiveSet {
     pub rows: Rows,
     /// The start, and then the solution.
     pub x: Vec<f64>,
-    /// The size of the numbers from which the limits were computed, if that is above the size of `x`.
+    /// The size of the numbers from which the limits were computed, if that is above the size of
+    /// `x`.
     pub data_size: f64,
     /// How far to follow a ray without positive curvature before calling the problem unbounded.
     pub horizon: Option<f64>,
@@ -222,7 +223,8 @@ impl ActiveSet {
         QpStatus::Stalled
     }
 
-    /// Finds the goal's gradient and the multipliers of the rows that pull. Returns its terms' size.
+    /// Finds the goal's gradient and the multipliers of the rows that pull. Returns its terms'
+    /// size.
     fn find_slope(&mut self, goal: Goal) -> f64 {
         let mut terms = 0.0;
         self.slope.fill(0.0);

@@ -91,7 +91,8 @@ impl Line {
         self.walls.retain(|wall| wall.length <= nearest_wall);
     }
 
-    /// The length to the first minimum along the ray. Updates the sides of the kinks that it crosses.
+    /// The length to the first minimum along the ray. Updates the sides of the kinks that it
+    /// crosses.
     pub(crate) fn search(
         &mut self,
         ray: Ray,
@@ -101,7 +102,8 @@ impl Line {
     ) -> (f64, Stop) {
         let Ray { mut slope, curvature } = ray;
         let minimum = |slope: f64| if curvature > 0.0 { -slope / curvature } else { f64::INFINITY };
-        // Among walls that are equally near within rounding, the steepest is the stable one (Harris).
+        // Among walls that are equally near within rounding, the steepest is the stable one
+        // (Harris).
         let wall = if self.least_index {
             self.walls.first()
         } else {

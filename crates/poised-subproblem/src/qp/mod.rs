@@ -86,8 +86,8 @@ impl QpSolver {
         Ok(self.run(program, x))
     }
 
-    /// Moves `x` to the nearest point that satisfies the rows and bounds; the objective is not used.
-    /// A point that satisfies them to rounding stays as it is.
+    /// Moves `x` to the nearest point that satisfies the rows and bounds; the objective is not
+    /// used. A point that satisfies them to rounding stays as it is.
     ///
     /// # Errors
     /// If `x` has the wrong length or is not finite.
@@ -109,7 +109,8 @@ impl QpSolver {
         &self.row_multipliers
     }
 
-    /// The bounds' multipliers `z`, one for each variable; see [`row_multipliers`](Self::row_multipliers).
+    /// The bounds' multipliers `z`, one for each variable; see
+    /// [`row_multipliers`](Self::row_multipliers).
     pub fn bound_multipliers(&self) -> &[f64] {
         &self.bound_multipliers
     }

@@ -8,7 +8,8 @@ pub(super) struct Turn {
 }
 
 impl Turn {
-    /// The rotation that makes `second` zero, or none if it is negligible. Neither is above 1 in size.
+    /// The rotation that makes `second` zero, or none if it is negligible. Neither is above 1 in
+    /// size.
     pub(crate) fn onto_first(first: f64, second: f64) -> Option<Self> {
         let length = (first * first + second * second).sqrt();
         (second.abs() > 1e-100).then(|| Self { cos: first / length, sin: second / length })

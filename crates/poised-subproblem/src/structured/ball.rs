@@ -48,7 +48,8 @@ impl Bracket {
 }
 
 impl BallSearch {
-    /// Leaves a point of the ball in `qp.x`, and the objective as it was. False if the rows contradict.
+    /// Leaves a point of the ball in `qp.x`, and the objective as it was. False if the rows
+    /// contradict.
     pub(crate) fn solve(&mut self, qp: &mut ActiveSet, position: &[f64]) -> bool {
         let n = position.len();
         vector::collect(&mut self.diagonal, (0..n).map(|j| qp.hessian[(j, j)]));

@@ -10,10 +10,11 @@ use crate::error::{StepError, check_length, require};
 /// Minimizes the linearized `f + h(c) + penalty · violation`, plus `½ sᵀ H s` if an `H` is given,
 /// over `‖s‖∞ ≤ radius` cut by walls. The models' own Hessians are not used.
 ///
-/// For a polyhedral `h` and no `H` this is one LP. Squares and the Euclidean norm are solved as QPs,
-/// and a [`Custom`](crate::Outer::Custom) `h` by cutting planes. With radius 1 and no `H`, the
+/// For a polyhedral `h` and no `H` this is one LP. Squares and the Euclidean norm are solved as
+/// QPs, and a [`Custom`](crate::Outer::Custom) `h` by cutting planes. With radius 1 and no `H`, the
 /// decrease is the criticality measure of Grapiglia, Yuan and Yuan, "A derivative-free trust-region
-/// algorithm for composite nonsmooth optimization", Comp. Appl. Math. 35 (2016), (23) and (25)-(26).
+/// algorithm for composite nonsmooth optimization", Comp. Appl. Math. 35 (2016), (23) and
+/// (25)-(26).
 ///
 /// ```
 /// use poised_subproblem::{CompositeLp, Outer, Polytope, Quadratics, StructuredModel};

@@ -51,7 +51,8 @@ impl<'a> StructuredModel<'a> {
         smooth + self.outer.map_or(0.0, |h| h.value(&values[self.components()]))
     }
 
-    /// The largest distance of an output outside its range; NaN unless there is a value for each output.
+    /// The largest distance of an output outside its range; NaN unless there is a value for each
+    /// output.
     pub fn violation(&self, values: &[f64]) -> f64 {
         if !self.fits(values) {
             return f64::NAN;

@@ -30,7 +30,8 @@ impl Task<'_> {
         }
     }
 
-    /// Adds the linearized constraints, as rows on a move from `point`. If `inside`, they all let it stay.
+    /// Adds the linearized constraints, as rows on a move from `point`. If `inside`, they all let
+    /// it stay.
     pub(crate) fn push_limits(&self, point: &Point, inside: bool, rows: &mut Rows) {
         for (i, (lower, upper)) in self.limits() {
             let (below, above) = (lower - point.changes[i], upper - point.changes[i]);

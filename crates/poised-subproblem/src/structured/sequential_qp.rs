@@ -68,7 +68,8 @@ impl SequentialQp {
     /// Writes the step. `s = 0` must satisfy the walls; a negative limit counts as 0.
     ///
     /// # Errors
-    /// If the sizes do not match, a model is not finite, a range is empty, or the radius is not positive.
+    /// If the sizes do not match, a model is not finite, a range is empty, or the radius is not
+    /// positive.
     pub fn solve(
         &mut self,
         model: StructuredModel<'_>,
@@ -93,8 +94,9 @@ impl SequentialQp {
 
     /// A weight for each output, such that `Σ wᵢ qᵢ` is the Lagrangian at the last step.
     ///
-    /// It is 1 for `f`, and a subgradient of `h` for the components. A constraint's is at least 0 at
-    /// its upper limit and at most 0 at its lower; where they are not unique, they are near the least.
+    /// It is 1 for `f`, and a subgradient of `h` for the components. A constraint's is at least 0
+    /// at its upper limit and at most 0 at its lower; where they are not unique, they are near the
+    /// least.
     pub fn multipliers(&self) -> &[f64] {
         &self.weights
     }

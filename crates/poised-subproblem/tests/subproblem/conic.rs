@@ -47,7 +47,8 @@ impl Conic {
         }
     }
 
-    /// The first of the affine functions `normal · x + constant` is at least the norm of the others.
+    /// The first of the affine functions `normal · x + constant` is at least the norm of the
+    /// others.
     pub fn cone(&mut self, functions: &[(Vec<f64>, f64)]) {
         functions.iter().for_each(|(normal, constant)| self.row(normal, -1.0, *constant));
         self.cones.push(SecondOrderConeT(functions.len()));

@@ -9,7 +9,8 @@ const CHECKPOINT: f64 = 2e-6;
 
 #[derive(Clone, Debug)]
 pub(super) struct Accuracy {
-    /// Newest first, each as a distance: the error's share of the predicted change, times the step's length.
+    /// Newest first, each as a distance: the error's share of the predicted change, times the
+    /// step's length.
     errors: [f64; 3],
     /// The repairs made since the resolution reached the checkpoint.
     checks: usize,
@@ -20,9 +21,10 @@ impl Accuracy {
 }
 
 impl Engine {
-    /// See [`Progress::model_error`](poised_policy::Progress::model_error). A few points vouch for a few
-    /// directions only. So once, near the end, the model counts as unknown until it has had a repair for
-    /// each variable: that confirms the result, and makes its Jacobian and multipliers accurate.
+    /// See [`Progress::model_error`](poised_policy::Progress::model_error). A few points vouch for
+    /// a few directions only. So once, near the end, the model counts as unknown until it has had a
+    /// repair for each variable: that confirms the result, and makes its Jacobian and multipliers
+    /// accurate.
     pub(super) fn model_error(&mut self) -> f64 {
         if self.region.radius > 100.0 * self.checkpoint() {
             self.accuracy.checks = 0;
@@ -48,7 +50,8 @@ impl Engine {
         self.accuracy.errors[0] = share * length.max(self.region.resolution);
     }
 
-    /// Notes a round of repairs, and the model's error at its first point before the model learns from it.
+    /// Notes a round of repairs, and the model's error at its first point before the model learns
+    /// from it.
     pub(super) fn note_repairs(&mut self, count: usize) {
         if self.region.resolution <= self.checkpoint() {
             self.accuracy.checks += count;

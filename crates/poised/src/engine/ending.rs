@@ -69,8 +69,8 @@ impl Engine {
         4.0 * f64::EPSILON * vector::max_abs(&self.center.point).max(self.initial_radius.min(1.0))
     }
 
-    /// The final radius, or else what rounding allows: while the model can still lessen the violation of an
-    /// infeasible center, or the default final radius proves coarse.
+    /// The final radius, or else what rounding allows: while the model can still lessen the
+    /// violation of an infeasible center, or the default final radius proves coarse.
     pub(super) fn finest_resolution(&self) -> f64 {
         let violation = self.merit.layout.violation(&self.center.outputs);
         let improves = !self.merit.is_feasible(&self.center.outputs)
@@ -79,8 +79,8 @@ impl Engine {
         if goes_on { self.rounding() } else { self.final_radius.max(self.rounding()) }
     }
 
-    /// Whether every point of the set differs clearly from the center in value, beside the value itself and
-    /// all that the run has gained. The variables' scale is then finer than was assumed.
+    /// Whether every point of the set differs clearly from the center in value, beside the value
+    /// itself and all that the run has gained. The variables' scale is then finer than was assumed.
     fn is_coarse(&self) -> bool {
         let Some(set) = self.source.set() else {
             return false;
@@ -126,8 +126,8 @@ impl Engine {
         self.search_again(self.initial_radius)
     }
 
-    /// The best point, if it is clearly better than the center and no search has begun from it. It would
-    /// be the result, but a rule that moves only by steps has shown nothing about it.
+    /// The best point, if it is clearly better than the center and no search has begun from it. It
+    /// would be the result, but a rule that moves only by steps has shown nothing about it.
     fn passed_over(&mut self) -> Option<Sample> {
         let (ledger, unit) = (&self.oracle.ledger, self.merit.objective_unit());
         let may_pass = !self.policies.acceptance.follows_best_point() && !self.settings.noisy;

@@ -10,13 +10,14 @@ use super::spanning_set::{SpanningSet, offset};
 use super::{Engine, Phase, Sample};
 use crate::Status;
 
-/// The failed probes along one direction after which its scale is doubted, and after which the run stalls.
+/// The failed probes along one direction after which its scale is doubted, and after which the run
+/// stalls.
 const DOUBT: usize = 5;
 const MAX_FAILURES: usize = 16;
 
 impl Engine {
-    /// Gives the source a new point set round the center: earlier evaluations where they serve, and new
-    /// ones in the directions that those leave out.
+    /// Gives the source a new point set round the center: earlier evaluations where they serve, and
+    /// new ones in the directions that those leave out.
     pub(super) async fn sample_afresh(&mut self) -> Phase {
         let mut set = SpanningSet::new(self.center.clone());
         let is_first = self.merit.units.is_empty();
@@ -55,7 +56,8 @@ impl Engine {
         self.source.restart(&set.samples, &self.merit.layout).map_err(|_| Status::Stalled)
     }
 
-    /// Takes the near evaluations that span new directions into the set, and returns the others, nearest first.
+    /// Takes the near evaluations that span new directions into the set, and returns the others,
+    /// nearest first.
     fn reuse_history(&mut self, set: &mut SpanningSet) -> Vec<Sample> {
         let mut known: Vec<(f64, Sample)> = (0..self.oracle.ledger.history.len())
             .map(|entry| self.oracle.recall(entry, &self.merit.units))
@@ -89,14 +91,16 @@ impl Engine {
         spare
     }
 
-    /// Adds a point in each unexplored direction, each from the best point so far if the center `may_move`.
+    /// Adds a point in each unexplored direction, each from the best point so far if the center
+    /// `may_move`.
     pub(super) async fn complete(&mut self, set: &mut SpanningSet, may_move: bool) -> Phase {
         let mut failures = vec![0; set.probes.len()];
         while set.missing() > 0 {
             let axes = self.place_probes(set, &mut failures, self.settings.batch)?;
             self.evaluate(axes.len()).await?;
             for (sample, &axis) in self.samples.iter().zip(&axes) {
-                // A probe that only shows its scale to be wrong holds its place until that is mended.
+                // A probe that only shows its scale to be wrong holds its place until that is
+                // mended.
                 let serves = if set.rescalable.contains(&axis) {
                     sample.is_ok() || failures[axis] >= DOUBT
                 } else {
@@ -128,7 +132,8 @@ impl Engine {
         Ok(())
     }
 
-    /// Adds a point in each explored direction, on the side that has none; against a wall, half way to the one it has.
+    /// Adds a point in each explored direction, on the side that has none; against a wall, half way
+    /// to the one it has.
     async fn mirror(&mut self, set: &mut SpanningSet) -> Phase {
         let center = set.samples[0].point.clone();
         let mut bulk = vec![0.0; center.len()];
@@ -164,8 +169,8 @@ impl Engine {
         Ok(())
     }
 
-    /// Places a round of samples in independent unexplored directions, and returns the axis that leads each.
-    /// Those that have been evaluated before do not count toward the `size`.
+    /// Places a round of samples in independent unexplored directions, and returns the axis that
+    /// leads each. Those that have been evaluated before do not count toward the `size`.
     pub(super) fn place_probes(
         &mut self,
         set: &mut SpanningSet,
@@ -192,8 +197,8 @@ impl Engine {
         Ok(axes)
     }
 
-    /// Places a sample along the direction, on the side with more room. After failures it takes the other
-    /// side, shorter steps, and at last directions that lean at random.
+    /// Places a sample along the direction, on the side with more room. After failures it takes the
+    /// other side, shorter steps, and at last directions that lean at random.
     fn probe(&mut self, center: &[f64], mut direction: Vec<f64>, failures: i32, slot: usize) {
         let radius =
             self.region.radius * 0.3_f64.powi(failures / 2 * (failures / 2 + 1) / 2).max(1e-9);
@@ -226,8 +231,8 @@ impl Engine {
         }
     }
 
-    /// Whether a sample dwarfs the others. A few points may all lie within rounding of an output's zero,
-    /// so the factor is large.
+    /// Whether a sample dwarfs the others. A few points may all lie within rounding of an output's
+    /// zero, so the factor is large.
     pub(super) fn is_wild(&self, sample: &Sample, others: &[Sample]) -> bool {
         let outputs = others.iter().filter(|other| other.is_ok()).map(|other| &other.outputs[..]);
         self.merit.is_wild(&sample.outputs, &others[0].outputs, outputs, 1e30)

@@ -1,8 +1,8 @@
 //! Steering round the places where the black box fails.
 //!
-//! One failure may be chance, so a point right beside it is tried. If that fails too, both are hazards.
-//! A fence then separates the hazards near the center from the points that succeeded, and steps slide
-//! along it as along a linear constraint.
+//! One failure may be chance, so a point right beside it is tried. If that fails too, both are
+//! hazards. A fence then separates the hazards near the center from the points that succeeded, and
+//! steps slide along it as along a linear constraint.
 
 use poised_linalg::{Matrix, vector};
 use poised_subproblem::{Program, QpSolver, QpStatus};
@@ -25,7 +25,8 @@ pub(crate) struct Hazards {
     /// `normal · displacement ≤ slack`; no fence if the normal is empty.
     normal: Vec<f64>,
     slack: f64,
-    /// Failed steps since the center moved or the radius answered for one. A plane takes about n to find.
+    /// Failed steps since the center moved or the radius answered for one. A plane takes about n to
+    /// find.
     streak: usize,
     program: Program,
     solver: QpSolver,
@@ -58,8 +59,8 @@ impl Hazards {
         }
     }
 
-    /// Finds the plane with the widest margin between the near hazards and the near successes. Where none
-    /// separates them, it looks at ever nearer points.
+    /// Finds the plane with the widest margin between the near hazards and the near successes.
+    /// Where none separates them, it looks at ever nearer points.
     pub(super) fn raise_fence(&mut self, center: &[f64], source: &Source, radius: f64) {
         self.normal.clear();
         if self.points.rows() == 0 {
@@ -76,8 +77,8 @@ impl Hazards {
         }
     }
 
-    /// Lists the steps, in radii and each followed by −1, to the hazards and then the successes within
-    /// reach. Returns the number of hazards.
+    /// Lists the steps, in radii and each followed by −1, to the hazards and then the successes
+    /// within reach. Returns the number of hazards.
     fn gather(&mut self, center: &[f64], source: &Source, radius: f64, reach: f64) -> usize {
         let (n, [offset, step]) = (center.len(), &mut self.work);
         self.near.reset(0, n + 1);

@@ -64,8 +64,8 @@ impl Merit {
         no_less_feasible && self.layout.objective(new) < self.layout.objective(old)
     }
 
-    /// Whether an output has leapt this `factor` beyond its size at the center and the `others`: a model
-    /// through it would say nothing of them. Such a value is often a black box's way to fail.
+    /// Whether an output has leapt this `factor` beyond its size at the center and the `others`: a
+    /// model through it would say nothing of them. Such a value is often a black box's way to fail.
     pub(super) fn is_wild<'a>(
         &self,
         outputs: &[f64],

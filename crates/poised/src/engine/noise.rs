@@ -1,5 +1,5 @@
-//! What the search does differently when the values are noisy: it keeps the radius above the noise, averages
-//! there, and starts again from a wide region when that leads nowhere.
+//! What the search does differently when the values are noisy: it keeps the radius above the noise,
+//! averages there, and starts again from a wide region when that leads nowhere.
 
 use poised_policy::Region;
 
@@ -9,7 +9,8 @@ use crate::source::Flaw;
 /// The samples at the noise floor, for each variable, that may pass without a gain.
 const PATIENCE: f64 = 5.0;
 
-/// The restarts in a row that may gain nothing, and the restarts of a search that noise did not stop.
+/// The restarts in a row that may gain nothing, and the restarts of a search that noise did not
+/// stop.
 const FRUITLESS_RESTARTS: usize = 4;
 const CLEAN_RESTARTS: usize = 2;
 
@@ -40,8 +41,8 @@ impl Engine {
         })
     }
 
-    /// Undoes a refinement from `resolution` that would drown the curvature in noise, and asks for another
-    /// sample to average instead.
+    /// Undoes a refinement from `resolution` that would drown the curvature in noise, and asks for
+    /// another sample to average instead.
     pub(super) fn keep_above_noise(&mut self, resolution: f64, flaw: &mut Option<Flaw>) {
         let Some(floor) = self.source.sampled().and_then(|sampled| sampled.noise_floor()) else {
             return;

@@ -66,8 +66,8 @@ impl Oracle {
         self.counter.exchange(&mut self.ledger);
     }
 
-    /// Fills in the samples, in one round, and says whether any was new. No point is asked for twice,
-    /// and one that rounding has put outside a linear constraint fails unasked.
+    /// Fills in the samples, in one round, and says whether any was new. No point is asked for
+    /// twice, and one that rounding has put outside a linear constraint fails unasked.
     pub(super) async fn evaluate(&mut self, samples: &mut [Sample], units: &[f64]) -> Phase<bool> {
         self.ledger.wanted.reset(0, self.x.len());
         let first_new = self.ledger.history.len();

@@ -89,8 +89,8 @@ impl Engine {
         plan.prediction.objective + self.merit.penalty * plan.prediction.violation
     }
 
-    /// Whether a step promises more than rounding, and is long enough to teach the model something or
-    /// else needed for feasibility.
+    /// Whether a step promises more than rounding, and is long enough to teach the model something
+    /// or else needed for feasibility.
     pub(super) fn is_worthwhile(&self, plan: &Plan) -> bool {
         let shortest = self.policies.radius.shortest_step(self.region);
         let violation = self.merit.layout.violation(&self.center.outputs);

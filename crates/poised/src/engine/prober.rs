@@ -36,7 +36,8 @@ impl Prober {
         direction.iter_mut().for_each(|entry| *entry += size * self.random.random_range(-1.0..1.0));
     }
 
-    /// Writes a feasible point, a step of at most `radius` from `center`, that goes far along the step `direction`.
+    /// Writes a feasible point, a step of at most `radius` from `center`, that goes far along the
+    /// step `direction`.
     pub(super) fn toward(
         &mut self,
         space: &Space,

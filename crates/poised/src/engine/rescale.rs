@@ -1,7 +1,8 @@
 //! Learning each variable's scale from the first sample.
 //!
-//! The guess max(1, |x0|) suits a variable that merely starts near zero, but not one whose natural size is
-//! 1e-6. A probe that changes the outputs far more or far less than is usual is made again on another scale.
+//! The guess max(1, |x0|) suits a variable that merely starts near zero, but not one whose natural
+//! size is 1e-6. A probe that changes the outputs far more or far less than is usual is made again
+//! on another scale.
 
 use poised_linalg::vector;
 
@@ -40,8 +41,8 @@ pub(super) struct Probe {
     pub(super) is_uphill: bool,
 }
 
-/// A probe's effect on an output, by two yardsticks, so that neither a few wild probes nor an offset in the
-/// output makes an ordinary effect look odd.
+/// A probe's effect on an output, by two yardsticks, so that neither a few wild probes nor an
+/// offset in the output makes an ordinary effect look odd.
 #[derive(Clone, Copy, Debug, Default)]
 struct Response {
     /// Over the output's size or the median effect, whichever is more.
@@ -129,7 +130,8 @@ impl Engine {
         self.complete(set, false).await
     }
 
-    /// One for each guessed scale, if the search has not left the start. A tiny start becomes the scale.
+    /// One for each guessed scale, if the search has not left the start. A tiny start becomes the
+    /// scale.
     fn open_brackets(&mut self, set: &SpanningSet) -> Vec<Bracket> {
         let (space, [below, above]) = (&mut self.oracle.space, &mut self.scratch);
         let is_fresh = set.samples.len() == 1 && vector::max_abs(&self.center.point) == 0.0;
@@ -159,8 +161,8 @@ impl Engine {
             let median = sorted[(sorted.len() - 1) / 2];
             let size = vector::max_abs(&center[part.clone()])
                 .max(vector::max_abs(&self.center.outputs[part.clone()]));
-            // A start near a zero of the output makes every effect large beside its size, and an offset
-            // makes every effect small; but only so large, and so small.
+            // A start near a zero of the output makes every effect large beside its size, and an
+            // offset makes every effect small; but only so large, and so small.
             let (usual, modest) = if size == 0.0 {
                 (median, median)
             } else {

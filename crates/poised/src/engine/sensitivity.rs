@@ -5,7 +5,8 @@ use poised_subproblem::Outer;
 
 use super::Engine;
 
-/// A model's slopes are too rough to tell a singular value below this share of the largest from zero.
+/// A model's slopes are too rough to tell a singular value below this share of the largest from
+/// zero.
 const RANK_TOLERANCE: f64 = 1e-5;
 /// A direction with less than this share of the largest effect on the residuals has none.
 const NO_EFFECT: f64 = 1e-9;
@@ -50,8 +51,8 @@ impl Engine {
         }
     }
 
-    /// The roots of the diagonal of `s² Z (Zᵀ Jᵀ J Z)⁻¹ Zᵀ`, where the `k` columns of `Z` span the moves
-    /// that keep the equalities, and `s² = ‖r‖² / (m − k)`.
+    /// The roots of the diagonal of `s² Z (Zᵀ Jᵀ J Z)⁻¹ Zᵀ`, where the `k` columns of `Z` span the
+    /// moves that keep the equalities, and `s² = ‖r‖² / (m − k)`.
     fn standard_errors(&self, slopes: &Matrix, outputs: &[f64]) -> Result<Vec<f64>, &'static str> {
         let (m, n) = (self.merit.layout.components, slopes.cols());
         let mut equalities = Matrix::zeros(0, n);

@@ -4,10 +4,12 @@ use poised_linalg::{Matrix, vector};
 
 use super::Engine;
 
-/// Models at a coarser resolution than this have seen too wide a region to give the result's slopes.
+/// Models at a coarser resolution than this have seen too wide a region to give the result's
+/// slopes.
 const COARSEST: f64 = 1e-3;
 
-/// Each output's gradient with respect to `y`, in the user's units, by the models of one resolution.
+/// Each output's gradient with respect to `y`, in the user's units, by the models of one
+/// resolution.
 #[derive(Clone, Debug, Default)]
 struct Slopes {
     rows: Matrix,
@@ -19,7 +21,8 @@ struct Slopes {
 }
 
 impl Slopes {
-    /// A copy with zeros for each axis whose slopes are tiny, and not much larger than their change.
+    /// A copy with zeros for each axis whose slopes are tiny, and not much larger than their
+    /// change.
     fn cleaned(&self, earlier: &Self) -> Self {
         let (mut copy, tiny) = (self.clone(), 1e-5 * vector::max_abs(self.rows.as_slice()));
         for axis in 0..self.rows.cols() {

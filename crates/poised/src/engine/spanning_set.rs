@@ -69,7 +69,8 @@ impl SpanningSet {
         self.explored.swap_remove_row(last);
     }
 
-    /// Follows a change of an axis's scale by this factor, and drops a point so that the axis is probed again.
+    /// Follows a change of an axis's scale by this factor, and drops a point so that the axis is
+    /// probed again.
     pub(super) fn forget(&mut self, axis: usize, factor: f64) {
         let kept = self.samples[0].point[axis];
         self.retain(|sample, _| sample.point[axis] == kept);

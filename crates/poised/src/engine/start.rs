@@ -41,7 +41,8 @@ impl Engine {
         Ok(())
     }
 
-    /// Places the start, and fills a batch with the first sample's probes unless those may yet change.
+    /// Places the start, and fills a batch with the first sample's probes unless those may yet
+    /// change.
     fn place_first_round(&mut self, start: &[f64]) -> usize {
         let is_settled = self.oracle.ledger.known == 0
             && self.source.sampled().is_some()

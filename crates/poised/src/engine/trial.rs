@@ -69,7 +69,8 @@ impl Engine {
         );
     }
 
-    /// Evaluates the first `count` samples. A value that the model could not use counts as a failure.
+    /// Evaluates the first `count` samples. A value that the model could not use counts as a
+    /// failure.
     pub(super) async fn evaluate(&mut self, count: usize) -> Phase {
         if self.oracle.evaluate(&mut self.samples[..count], &self.merit.units).await? {
             self.idle = 0;
@@ -147,8 +148,8 @@ impl Engine {
         verdict.accepted = self.policies.acceptance.accepts(&trial);
     }
 
-    /// Leaves the projected gradient at the trial point in the first scratch. Without the true one, it is
-    /// the model's, with the curvature along the step corrected by the model's error.
+    /// Leaves the projected gradient at the trial point in the first scratch. Without the true one,
+    /// it is the model's, with the curvature along the step corrected by the model's error.
     fn estimate_trial_gradient(&mut self, fraction: f64, error: f64) {
         let ([gradient, work], model, step) =
             (&mut self.scratch, self.source.model(), &self.plans[0].step);
@@ -197,7 +198,8 @@ impl Engine {
 
     /// Gives the source the new points, and moves the center if the trial was accepted.
     pub(super) fn move_on(&mut self, verdict: &Verdict, measure: f64) -> Progress {
-        // A rule may reject a good ratio. The region must shrink all the same, or the step would recur.
+        // A rule may reject a good ratio. The region must shrink all the same, or the step would
+        // recur.
         let ratio = if verdict.accepted { verdict.ratio } else { verdict.ratio.min(0.0) };
         let mut progress = Progress::default();
         progress.region = Region::with_resolution(self.plans[0].radius, self.region.resolution);

@@ -26,8 +26,8 @@ impl Engine {
         if self.refresh() { Ok(()) } else { Err(Status::Stalled) }
     }
 
-    /// Follows the best point if the policy says so, and brings the model up to date. False if the points
-    /// determine no model.
+    /// Follows the best point if the policy says so, and brings the model up to date. False if the
+    /// points determine no model.
     pub(super) fn refresh(&mut self) -> bool {
         if self.settings.noisy && self.policies.acceptance.follows_best_point() {
             let fitted = self.source.fit(self.region.radius, self.step.multipliers());
@@ -81,7 +81,8 @@ impl Engine {
         };
         let old = self.region.radius;
         self.set_region(|engine| engine.policies.radius.before_step(engine.region, measure));
-        // A wrong model's measure must neither end the run nor widen the region, which makes it more wrong.
+        // A wrong model's measure must neither end the run nor widen the region, which makes it
+        // more wrong.
         let bounded = self.region.radius.clamp(0.25 * old, old);
         if !state.exact && bounded != self.region.radius {
             self.region = Region::new(bounded);
@@ -95,8 +96,8 @@ impl Engine {
         self.step.measure(&context)
     }
 
-    /// The measure over the largest so far, if that is below 1. Criticality tests take the measure for
-    /// a radius, so an objective in small units would otherwise seem stationary everywhere.
+    /// The measure over the largest so far, if that is below 1. Criticality tests take the measure
+    /// for a radius, so an objective in small units would otherwise seem stationary everywhere.
     fn relative_measure(&mut self, measure: f64) -> f64 {
         if !measure.is_normal() {
             return measure;
@@ -105,7 +106,8 @@ impl Engine {
         measure / self.steepest
     }
 
-    /// Repairs the set until it meets the geometry's standard, or that has cost several times its size.
+    /// Repairs the set until it meets the geometry's standard, or that has cost several times its
+    /// size.
     async fn certify(&mut self) -> Phase {
         for _ in 0..5 * self.source.sampled().map_or(0, |sampled| sampled.capacity()) {
             self.fit_model().await?;
@@ -130,7 +132,8 @@ impl Engine {
         flaw
     }
 
-    /// Spends a round of evaluations on a flaw. Where they fail it tries nearer, and then gives ground.
+    /// Spends a round of evaluations on a flaw. Where they fail it tries nearer, and then gives
+    /// ground.
     pub(super) async fn repair_geometry(&mut self, flaw: Option<Flaw>) -> Phase {
         let Some(flaw) = flaw else { return Ok(()) };
         for share in [1.0, 0.7, 0.3] {
@@ -151,7 +154,8 @@ impl Engine {
         Ok(())
     }
 
-    /// Places a sample that mends the flaw, and for a batch more that improve the set. Returns their number.
+    /// Places a sample that mends the flaw, and for a batch more that improve the set. Returns
+    /// their number.
     fn place_repairs(&mut self, flaw: Flaw, radius: f64) -> usize {
         let placed = match (flaw, self.source.sampled_mut()) {
             (Flaw::Point(index), Some(sampled)) => {

@@ -118,7 +118,8 @@ pub(crate) struct Line {
     gradient: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     failure: Option<String>,
-    /// Whether the engine began anew before this evaluation, with all earlier ones as its warm start.
+    /// Whether the engine began anew before this evaluation, with all earlier ones as its warm
+    /// start.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) restart: bool,
     /// Where it stands in the file, from 1.
@@ -179,8 +180,8 @@ impl Line {
         !self.infeasible && self.record(&[]).failure.is_none()
     }
 
-    /// Checks the line against the number of variables, and against `shape`: the numbers of objective and
-    /// constraint values, which the first line that has any sets.
+    /// Checks the line against the number of variables, and against `shape`: the numbers of
+    /// objective and constraint values, which the first line that has any sets.
     pub(super) fn check(&self, n: usize, shape: &mut Option<[usize; 2]>) -> Result<(), String> {
         let found = [self.value.iter().len() + self.components.len(), self.constraints.len()];
         if self.x.len() != n {

@@ -23,7 +23,8 @@ pub(crate) struct Request {
     pub(crate) labels: Labels,
 }
 
-/// What a [journal](crate::Solver::journal) holds. Reading changes nothing, and works while a run writes.
+/// What a [journal](crate::Solver::journal) holds. Reading changes nothing, and works while a run
+/// writes.
 ///
 /// ```
 /// # let folder = tempfile::tempdir().unwrap();

@@ -91,8 +91,9 @@ fn parse(bytes: &[u8]) -> Result<Contents, JournalFault> {
     Ok(contents)
 }
 
-/// Whether a last line with no newline is what a write that was broken off leaves. It never holds a whole
-/// JSON value. A header must also be the beginning of one of ours, lest another file be taken for it.
+/// Whether a last line with no newline is what a write that was broken off leaves. It never holds a
+/// whole JSON value. A header must also be the beginning of one of ours, lest another file be taken
+/// for it.
 fn is_torn(text: &[u8], has_header: bool) -> bool {
     let first = serde_json::Deserializer::from_slice(text).into_iter::<IgnoredAny>().next();
     let is_ours = || signature().bytes().zip(text).all(|(ours, theirs)| ours == *theirs);

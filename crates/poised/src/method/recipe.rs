@@ -38,7 +38,8 @@ pub struct Recipe {
     pub(crate) model: ModelKind,
     pub(crate) secant: SecantKind,
     pub(crate) step: StepKind,
-    /// Whether variables and outputs are scaled. A paper's constants are in the problem's own units.
+    /// Whether variables and outputs are scaled. A paper's constants are in the problem's own
+    /// units.
     pub(crate) scales: bool,
     pub(crate) initial_radius: f64,
     pub(crate) final_radius: f64,

@@ -17,7 +17,8 @@ use crate::space::Space;
 use crate::{Error, Evaluation, Outcome, Recipe, Record, Response, Settings, Status};
 
 /// A run that asks for points and is told their values, so that its caller decides where and when
-/// they are evaluated. It makes the very run that [`Solver::minimize`](crate::Solver::minimize) makes.
+/// they are evaluated. It makes the very run that [`Solver::minimize`](crate::Solver::minimize)
+/// makes.
 ///
 /// ```
 /// let mut optimizer = poised::Solver::new([0.0, 0.0]).batch(4).optimizer()?;
@@ -86,8 +87,8 @@ impl Optimizer {
         matches!(self.state, State::Ended(_))
     }
 
-    /// The points that wait for a value: at most `batch`, and none once the run has ended. Asking changes
-    /// nothing; new points come when all of these have been told.
+    /// The points that wait for a value: at most `batch`, and none once the run has ended. Asking
+    /// changes nothing; new points come when all of these have been told.
     pub fn ask(&self) -> Vec<Vec<f64>> {
         self.waiting().map(|(_, x)| x.to_vec()).collect()
     }
@@ -101,9 +102,9 @@ impl Optimizer {
     /// [`Evaluation::failed`] says that the evaluation failed.
     ///
     /// # Errors
-    /// If the point is not waiting, or the response is an error or has the wrong number of values. Nothing
-    /// changes then. After an [`Error::Journal`] the value has been taken and the run can go on; its line
-    /// is written with the next.
+    /// If the point is not waiting, or the response is an error or has the wrong number of values.
+    /// Nothing changes then. After an [`Error::Journal`] the value has been taken and the run can
+    /// go on; its line is written with the next.
     pub fn tell(&mut self, x: &[f64], response: impl Response) -> Result<(), Error> {
         let evaluation = evaluation_of(response)?;
         let slot = self.slot_of(x, &[])?;
@@ -132,7 +133,8 @@ impl Optimizer {
         self.take(slots.into_iter().zip(evaluations))
     }
 
-    /// Ends the run with [`Status::Stopped`], keeping all that has been told. It does nothing to a run that has ended.
+    /// Ends the run with [`Status::Stopped`], keeping all that has been told. It does nothing to a
+    /// run that has ended.
     pub fn stop(&mut self) {
         self.commit();
         self.end(Status::Stopped);
@@ -159,7 +161,8 @@ impl Optimizer {
         self.rounds
     }
 
-    /// The result so far, with a copy of the history. Before the end its status is [`Status::Running`].
+    /// The result so far, with a copy of the history. Before the end its status is
+    /// [`Status::Running`].
     pub fn outcome(&self) -> Outcome {
         let mut ledger = Ledger::clone(&self.ledger);
         for (x, evaluation) in self.ledger.wanted.iter_rows().zip(&self.told) {

@@ -1,7 +1,7 @@
 //! Resuming from a journal, and keeping it.
 //!
-//! The engine is deterministic and blind to the budget, so a replay only has to answer its points from
-//! the stored ones.
+//! The engine is deterministic and blind to the budget, so a replay only has to answer its points
+//! from the stored ones.
 
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;
@@ -61,7 +61,8 @@ impl Optimizer {
         Ok(run)
     }
 
-    /// Answers from the lines for as long as they serve, and says whether they are of this very run.
+    /// Answers from the lines for as long as they serve, and says whether they are of this very
+    /// run.
     fn replay(&mut self, lines: &[Line]) -> Result<bool, Error> {
         let bits = |x: &[f64]| x.iter().map(|x| x.to_bits()).collect::<Vec<_>>();
         // With noise, a point may have several evaluations.
@@ -100,8 +101,8 @@ impl Optimizer {
         Ok(true)
     }
 
-    /// Takes checked evaluations, which the journal gets before the engine does. They are taken even if
-    /// writing fails.
+    /// Takes checked evaluations, which the journal gets before the engine does. They are taken
+    /// even if writing fails.
     pub(super) fn take(
         &mut self,
         told: impl IntoIterator<Item = (usize, Evaluation), IntoIter: Clone>,

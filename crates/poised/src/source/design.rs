@@ -5,22 +5,25 @@ use poised_subproblem::Outer;
 
 use crate::problem::Layout;
 
-/// The kind of model that is fitted to the values. A run with a gradient uses a quasi-Newton model instead.
+/// The kind of model that is fitted to the values. A run with a gradient uses a quasi-Newton model
+/// instead.
 ///
-/// The sizes of `Adaptive`, and the point at which `Growing` gives way, may be retuned in any release.
-/// Where quadratics for very many outputs would cost too much, every kind is `Linear`.
+/// The sizes of `Adaptive`, and the point at which `Growing` gives way, may be retuned in any
+/// release. Where quadratics for very many outputs would cost too much, every kind is `Linear`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ModelKind {
-    /// That of `default`: up to 8n + 1 points, a kernel with a cubic term, and a metric that follows the Hessian.
+    /// That of `default`: up to 8n + 1 points, a kernel with a cubic term, and a metric that
+    /// follows the Hessian.
     #[default]
     Adaptive,
-    /// That of `lean`: 2n + 1 points and the least change to the Hessian, in O(n²) work for each point.
+    /// That of `lean`: 2n + 1 points and the least change to the Hessian, in O(n²) work for each
+    /// point.
     LeastChange,
     /// Linear interpolation at n + 1 points.
     Linear,
-    /// The least Frobenius norm of the Hessian, on a set that grows from n + 1 points to a full quadratic's.
-    /// Above 20 variables so large a set costs too much, and it is `LeastChange`.
+    /// The least Frobenius norm of the Hessian, on a set that grows from n + 1 points to a full
+    /// quadratic's. Above 20 variables so large a set costs too much, and it is `LeastChange`.
     Growing,
     /// Quadratic interpolation at (n + 1)(n + 2) / 2 points, from the first step on.
     FullQuadratic,
@@ -55,7 +58,8 @@ const MOST_POINTS: usize = 801;
 const PERIOD_SHARE: usize = 3;
 const LEAST_PERIOD: usize = 2;
 
-/// The most multiplications that fitting a quadratic to each residual may take, and to each other output.
+/// The most multiplications that fitting a quadratic to each residual may take, and to each other
+/// output.
 const RESIDUAL_WORK: usize = 100_000_000;
 const OUTPUT_WORK: usize = 4_000_000_000;
 
@@ -89,7 +93,8 @@ impl Design {
             ModelKind::LeastChange => {
                 let kernel = Kernel::frobenius().with_trace(2.0);
                 let design = plain(2 * n + 1, kernel, Memory::Shrink);
-                // The implicit model shrinks its Hessian between factorizations, so they can be rare.
+                // The implicit model shrinks its Hessian between factorizations, so they can be
+                // rare.
                 let implicit = Self { implicit: true, period: (10 * n).max(60), ..design };
                 if layout.is_plain() && !noisy { implicit } else { design }
             }

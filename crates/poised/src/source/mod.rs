@@ -24,7 +24,8 @@ pub(crate) enum Source {
     Secant(Box<Secant>),
 }
 
-/// The models at the center, as functions of a step. As an operator, it is the first output's Hessian.
+/// The models at the center, as functions of a step. As an operator, it is the first output's
+/// Hessian.
 #[derive(Clone, Copy)]
 pub(crate) struct Model<'a> {
     pub(crate) quadratics: &'a Quadratics,
@@ -120,7 +121,8 @@ impl Source {
         }
     }
 
-    /// Brings the model up to date, and says whether there is one. `weights` make the Lagrangian of the outputs.
+    /// Brings the model up to date, and says whether there is one. `weights` make the Lagrangian of
+    /// the outputs.
     pub(crate) fn fit(&mut self, radius: f64, weights: &[f64]) -> bool {
         self.sampled_mut().is_none_or(|sampled| sampled.fit(radius, weights).is_ok())
     }

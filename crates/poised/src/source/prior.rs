@@ -1,4 +1,5 @@
-//! The weights of the kernel that are learned from the values: the cubic term and, with noise, the ridge.
+//! The weights of the kernel that are learned from the values: the cubic term and, with noise, the
+//! ridge.
 
 use poised_interp::{Evidence, InterpError, Interpolation, Kernel};
 use poised_linalg::vector;
@@ -7,8 +8,8 @@ use poised_linalg::vector;
 const FIRST_CUBIC: f64 = 0.05;
 const MOST_CUBIC: f64 = 0.012;
 
-/// The cubic weight follows this power of the radius. Taylor's theorem says 2, but the radius shrinks most
-/// where the third derivatives are large.
+/// The cubic weight follows this power of the radius. Taylor's theorem says 2, but the radius
+/// shrinks most where the third derivatives are large.
 const CUBIC_POWER: f64 = 0.7;
 
 /// The weight of the quartic term, over the square of the cubic's.
@@ -62,7 +63,8 @@ impl Prior {
         self.cubic = self
             .cubic
             .map(|cubic| (cubic * growth.powf(CUBIC_POWER)).clamp(1e-10, MOST_CUBIC * n as f64));
-        // The noise stays as it is, while the curvature's effect grows with the square of the radius.
+        // The noise stays as it is, while the curvature's effect grows with the square of the
+        // radius.
         self.ridge = self.ridge.map(|ridge| (ridge / growth.powi(4)).clamp(1e-8, 1e3));
         let kernel = self
             .cubic
@@ -70,8 +72,8 @@ impl Prior {
         self.ridge.map_or(kernel, |ridge| kernel.with_ridge(ridge))
     }
 
-    /// Moves the weights toward those under which the outputs' weighted sum is likeliest, the farther the
-    /// more points are `new`.
+    /// Moves the weights toward those under which the outputs' weighted sum is likeliest, the
+    /// farther the more points are `new`.
     pub(super) fn learn(
         &mut self,
         interpolation: &Interpolation,

@@ -11,8 +11,8 @@ use crate::engine::Sample;
 const DENSE_LIMIT: usize = 300;
 const MEMORY: usize = 8;
 
-/// The modified update adds at most this share of the curvature that it saw. Far from a minimizer the
-/// gradient's norm can be many times that curvature.
+/// The modified update adds at most this share of the curvature that it saw. Far from a minimizer
+/// the gradient's norm can be many times that curvature.
 const MOST_SHIFT: f64 = 1e-4;
 
 /// How a run with a gradient updates its model's Hessian. With hundreds of variables, either

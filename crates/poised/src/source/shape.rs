@@ -4,8 +4,8 @@ use poised_interp::{AdaptiveMetric, InterpError, Metric};
 use poised_linalg::Matrix;
 use poised_subproblem::Quadratics;
 
-/// The share of the way that the metric moves for each new point, with one variable. More variables take
-/// longer to learn, so it falls with their number.
+/// The share of the way that the metric moves for each new point, with one variable. More variables
+/// take longer to learn, so it falls with their number.
 const METRIC_RATE: f64 = 0.28;
 const RATE_POWER: f64 = 0.45;
 
@@ -38,7 +38,8 @@ impl Shape {
         self.adaptive.as_ref().map_or(&self.identity, AdaptiveMetric::metric)
     }
 
-    /// Moves the metric toward models that were fitted in it, the farther the more points are `new`.
+    /// Moves the metric toward models that were fitted in it, the farther the more points are
+    /// `new`.
     pub(super) fn follow(
         &mut self,
         models: &Quadratics,

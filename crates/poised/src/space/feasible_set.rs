@@ -144,7 +144,8 @@ impl FeasibleSet {
         Ok(())
     }
 
-    /// The error for rows and bounds that no point meets. A bound is a variable, and whether it is the upper one.
+    /// The error for rows and bounds that no point meets. A bound is a variable, and whether it is
+    /// the upper one.
     pub(super) fn contradiction<'a>(
         &self,
         rows: impl IntoIterator<Item = &'a Row>,

@@ -1,4 +1,5 @@
-//! The engine's variables `y`: scaled, free of fixed variables and equalities, and zero at the start.
+//! The engine's variables `y`: scaled, free of fixed variables and equalities, and zero at the
+//! start.
 
 mod feasible_set;
 mod oblique;
@@ -22,7 +23,8 @@ use crate::{Error, Settings};
 
 /// The affine map from `y` to `x`, and the region that `y` may take.
 ///
-/// The first axes each move one variable, by `scale · y`, and have its bounds. The others are oblique.
+/// The first axes each move one variable, by `scale · y`, and have its bounds. The others are
+/// oblique.
 #[derive(Clone, Debug)]
 pub(crate) struct Space {
     start: Vec<f64>,
@@ -136,8 +138,9 @@ impl Space {
                 .all(|row| row.excess(x) <= row.rounding(x) + row.rounding(&self.start))
     }
 
-    /// Whether an `x` from [`to_x`](Self::to_x) may be evaluated, which widens the `extent` of the variables
-    /// by which rounding is judged. Only where their sizes are far from their scales may it not.
+    /// Whether an `x` from [`to_x`](Self::to_x) may be evaluated, which widens the `extent` of the
+    /// variables by which rounding is judged. Only where their sizes are far from their scales may
+    /// it not.
     pub(crate) fn admits(&self, x: &[f64], extent: &mut [f64]) -> bool {
         let holds = |row: &Row| row.excess(x) <= 5.0 * (row.rounding(x) + row.rounding(extent));
         let is_admitted = self.set.rows.iter().all(holds);
@@ -147,7 +150,8 @@ impl Space {
         is_admitted
     }
 
-    /// Writes the `x` of `y`. It is within the bounds exactly, on a bound where `y` is, and the start where `y` is zero.
+    /// Writes the `x` of `y`. It is within the bounds exactly, on a bound where `y` is, and the
+    /// start where `y` is zero.
     pub(crate) fn to_x(&self, y: &[f64], x: &mut [f64]) {
         x.copy_from_slice(&self.start);
         for (axis, &i) in self.free.iter().enumerate().filter(|(axis, _)| y[*axis] != 0.0) {
@@ -200,7 +204,8 @@ impl Space {
         change
     }
 
-    /// If the scale of this axis is a guess, the size of its variable at the start, in units of that scale.
+    /// If the scale of this axis is a guess, the size of its variable at the start, in units of
+    /// that scale.
     pub(crate) fn guessed_size(&self, axis: usize) -> Option<f64> {
         (self.guessed && axis < self.free.len() && !self.rows.touch(axis))
             .then(|| self.start[self.free[axis]].abs() / self.scales[axis])
@@ -222,7 +227,8 @@ impl Space {
         self.rows.iter().len() == 0
     }
 
-    /// Writes `center + displacement`, on any bound that it passes or misses only by rounding, and within the rows.
+    /// Writes `center + displacement`, on any bound that it passes or misses only by rounding, and
+    /// within the rows.
     pub(crate) fn displace(&self, center: &[f64], displacement: &[f64], y: &mut Vec<f64>) {
         let slack = 1e-12 * vector::max_abs(displacement);
         let land = |axis: usize| {
@@ -259,7 +265,8 @@ impl Space {
         (0..y.len()).filter(is_free).fold(0.0, |norm, axis| gradient[axis].hypot(norm))
     }
 
-    /// The largest entry of the start, in the units of `y`. The rounding of `x` is in proportion to it.
+    /// The largest entry of the start, in the units of `y`. The rounding of `x` is in proportion to
+    /// it.
     pub(crate) fn start_size(&self) -> f64 {
         let sizes =
             self.free.iter().zip(&self.scales).map(|(&i, scale)| self.start[i].abs() / scale);

@@ -47,7 +47,8 @@ impl Oblique {
         self.directions.cols()
     }
 
-    /// Moves `x` from the start by `y`, and onto any bound that it passes or misses only by rounding.
+    /// Moves `x` from the start by `y`, and onto any bound that it passes or misses only by
+    /// rounding.
     pub(super) fn shift(&self, y: &[f64], set: &FeasibleSet, x: &mut [f64]) {
         for (&i, rates) in self.variables.iter().zip(self.directions.iter_rows()) {
             let terms: f64 = rates.iter().zip(y).map(|(rate, y)| (rate * y).abs()).sum();

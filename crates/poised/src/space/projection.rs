@@ -6,7 +6,8 @@ use poised_subproblem::{Program, QpSolver, QpStatus, StepError};
 use super::feasible_set::FeasibleSet;
 use crate::Error;
 
-/// Moves `x0` into the set, by the least distance in units of the `scales` of the `coupled` variables.
+/// Moves `x0` into the set, by the least distance in units of the `scales` of the `coupled`
+/// variables.
 pub(super) fn project(
     set: &FeasibleSet,
     x0: &[f64],
@@ -16,7 +17,8 @@ pub(super) fn project(
     let attempt = |scales: &[f64]| {
         Projection { set, coupled, scales, x: set.clamp(x0), solver: QpSolver::default() }.run(x0)
     };
-    // Scales that are far off make distinct rows look parallel, so a contradiction gets a second opinion.
+    // Scales that are far off make distinct rows look parallel, so a contradiction gets a second
+    // opinion.
     attempt(scales).or_else(|error| attempt(&balanced_scales(set, coupled)).map_err(|_| error))
 }
 
@@ -56,7 +58,8 @@ impl Projection<'_> {
             if self.set.rows.iter().all(|row| row.holds(&self.x)) {
                 return Ok(self.x);
             }
-            // Redundant rows may disagree by rounding, so after a refusal each gets that much slack.
+            // Redundant rows may disagree by rounding, so after a refusal each gets that much
+            // slack.
             match self.step(target, if refusals > 0 { 0.5 } else { 0.0 }) {
                 Ok(QpStatus::Optimal) => target = None,
                 Ok(QpStatus::Infeasible) if refusals >= 2 => return Err(self.conflict()),
@@ -67,7 +70,8 @@ impl Projection<'_> {
         Err(self.set.contradiction(self.set.rows.iter().filter(|row| !row.holds(&self.x)), []))
     }
 
-    /// Moves to the feasible point nearest to `target`, or else to `x`. Rows may be off by `slack` times their rounding.
+    /// Moves to the feasible point nearest to `target`, or else to `x`. Rows may be off by `slack`
+    /// times their rounding.
     fn step(&mut self, target: Option<&[f64]>, slack: f64) -> Result<QpStatus, StepError> {
         let (set, units) = (self.set, self.units());
         let mut program = Program::new(units.len());

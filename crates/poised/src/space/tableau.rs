@@ -43,7 +43,8 @@ pub(super) struct Tableau {
 }
 
 impl Tableau {
-    /// The axes for the `coupled` variables, which have these `scales`. They are orthonormal in the forms' scales.
+    /// The axes for the `coupled` variables, which have these `scales`. They are orthonormal in the
+    /// forms' scales.
     pub(super) fn new(set: &FeasibleSet, start: &[f64], coupled: &[usize], scales: &[f64]) -> Self {
         let form = |value: f64, lower: f64, upper: f64, scale, rounding| Form {
             room: [(value - lower).max(0.0), (upper - value).max(0.0)],
@@ -83,7 +84,8 @@ impl Tableau {
         self.column(form).fold(0.0, |most, rate| rate.abs().max(most))
     }
 
-    /// The form that has lost least to cancellation goes first, so that the redundant ones come last.
+    /// The form that has lost least to cancellation goes first, so that the redundant ones come
+    /// last.
     fn fix_all(&mut self, mut forms: Vec<usize>) {
         let intact = |tableau: &Self, form: usize| {
             let terms = tableau.terms.iter_rows().fold(0.0, |most, terms| terms[form].max(most));
@@ -136,10 +138,12 @@ impl Tableau {
         Some(pivot)
     }
 
-    /// Finds walls that hem the set in near the start, and fixes or narrows their forms. False if there are none.
+    /// Finds walls that hem the set in near the start, and fixes or narrows their forms. False if
+    /// there are none.
     ///
-    /// For any weights `w ≥ 0`, the walls' slacks `s` have `Σ wᵢ sᵢ = Σ wᵢ distanceᵢ − (Σ wᵢ normalᵢ) · y`.
-    /// A bound on that sum over the unit box is thus one on each `wᵢ sᵢ`.
+    /// For any weights `w ≥ 0`, the walls' slacks `s` have
+    /// `Σ wᵢ sᵢ = Σ wᵢ distanceᵢ − (Σ wᵢ normalᵢ) · y`. A bound on that sum over the unit box is
+    /// thus one on each `wᵢ sᵢ`.
     fn widen(&mut self) -> bool {
         let sides = self.near_sides();
         let mut tight: Vec<(f64, &Side)> =
@@ -205,8 +209,8 @@ impl Tableau {
     }
 }
 
-/// The multipliers of the walls that touch the largest ball with its center in the unit box. They are
-/// zero if that ball is not thin.
+/// The multipliers of the walls that touch the largest ball with its center in the unit box. They
+/// are zero if that ball is not thin.
 fn tightest_weights(sides: &[Side]) -> Vec<f64> {
     let solve = || {
         let n = sides.first()?.normal.len();

@@ -16,7 +16,8 @@ impl Rows {
         Self { normals: Matrix::zeros(0, dimension), limits: Vec::new() }
     }
 
-    /// Adds the walls of a form that has these rates along the axes, and this room to fall and rise.
+    /// Adds the walls of a form that has these rates along the axes, and this room to fall and
+    /// rise.
     pub(super) fn push(&mut self, rates: &[f64], room: [f64; 2]) {
         let length = vector::norm(rates);
         for (sign, room) in [-1.0, 1.0].into_iter().zip(room) {
@@ -53,7 +54,8 @@ impl Rows {
 
     /// Brings `y`, a step from `center`, back behind the walls and into the box.
     ///
-    /// It may pass a wall by rounding, or as far as the center does, but never by their sum: errors do not add up.
+    /// It may pass a wall by rounding, or as far as the center does, but never by their sum: errors
+    /// do not add up.
     pub(super) fn restrain(&self, center: &[f64], lower: &[f64], upper: &[f64], y: &mut [f64]) {
         let allowance = |normal: &[f64], limit: f64, y: &[f64], ulps: f64| {
             let terms = (0..y.len()).map(|i| normal[i].abs() * y[i].abs().max(center[i].abs()));

@@ -55,9 +55,9 @@ impl Interior {
         Ok(())
     }
 
-    /// Moves away the near wall that the gradient pulls from hardest, and says whether there is one.
-    /// The paper's scaling is blind to a multiplier's sign, so it would hold the search at that wall.
-    /// The solver must hold the multipliers of the inner walls.
+    /// Moves away the near wall that the gradient pulls from hardest, and says whether there is
+    /// one. The paper's scaling is blind to a multiplier's sign, so it would hold the search at
+    /// that wall. The solver must hold the multipliers of the inner walls.
     fn release_wall(&mut self) -> Result<bool, StepError> {
         let walls = self.inner.walls().zip(self.solver.multipliers());
         let pulls = walls.map(|((normal, slack), multiplier)| {
@@ -72,7 +72,8 @@ impl Interior {
         Ok(true)
     }
 
-    /// The step of (7) scaled by the inner or the released walls, cut short by (14). Returns its decrease.
+    /// The step of (7) scaled by the inner or the released walls, cut short by (14). Returns its
+    /// decrease.
     fn solve(
         &mut self,
         context: &Context<'_>,

@@ -20,24 +20,29 @@ use crate::space::{Space, Walls};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum StepKind {
-    /// The model's minimizer in the ball cut by the bounds and linear constraints; by sequential QP for
-    /// several outputs. It takes O(n³) work.
+    /// The model's minimizer in the ball cut by the bounds and linear constraints; by sequential QP
+    /// for several outputs. It takes O(n³) work.
     Exact,
-    /// Truncated conjugate gradients, in O(n²) work, for one output in the Euclidean metric while bounds are the only walls; otherwise `Exact`.
+    /// Truncated conjugate gradients, in O(n²) work, for one output in the Euclidean metric while
+    /// bounds are the only walls; otherwise `Exact`.
     Truncated,
-    /// As `Truncated`, but the conjugate gradients run on to the minimizer or the region's edge, as a
-    /// superlinear rate needs.
+    /// As `Truncated`, but the conjugate gradients run on to the minimizer or the region's edge, as
+    /// a superlinear rate needs.
     Converged,
-    /// For one output: a step in the infinity norm, at least as good as the affine-scaled Cauchy step
-    /// within the bounds. With linear constraints it is the better of its projection and `Exact`.
+    /// For one output: a step in the infinity norm, at least as good as the affine-scaled Cauchy
+    /// step within the bounds. With linear constraints it is the better of its projection and
+    /// `Exact`.
     Cube,
-    /// For one output: the minimizer in an affine-scaling ellipsoid, which stops short of the bounds and
-    /// linear inequalities. A start on one of them is moved inside after it has been evaluated.
+    /// For one output: the minimizer in an affine-scaling ellipsoid, which stops short of the
+    /// bounds and linear inequalities. A start on one of them is moved inside after it has been
+    /// evaluated.
     Interior,
-    /// For one output: `Exact`, turned away from where the farthest point's Lagrange polynomial is small.
+    /// For one output: `Exact`, turned away from where the farthest point's Lagrange polynomial is
+    /// small.
     Wedge,
-    /// The minimizer of `f + h(c) + penalty · violation` with linear `f` and `c`, in the infinity norm: an
-    /// LP. Models with Hessians add their sum, weighted by the multipliers and made convex.
+    /// The minimizer of `f + h(c) + penalty · violation` with linear `f` and `c`, in the infinity
+    /// norm: an LP. Models with Hessians add their sum, weighted by the multipliers and made
+    /// convex.
     Linearized,
 }
 
@@ -95,7 +100,8 @@ impl<'a> Context<'a> {
         self.space.is_box() && self.metric().is_identity() && self.hazards.fence().is_none()
     }
 
-    /// Writes the bounds, the linear constraints and the fence that a step of Euclidean length `reach` can meet.
+    /// Writes the bounds, the linear constraints and the fence that a step of Euclidean length
+    /// `reach` can meet.
     pub(crate) fn walls(&self, reach: f64, walls: &mut Walls) {
         self.space.walls(self.center, self.metric(), reach, walls);
         if let Some((normal, slack)) = self.hazards.fence() {

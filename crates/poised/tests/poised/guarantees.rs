@@ -1,4 +1,5 @@
-//! A property test of each guarantee, for every method, on hostile cases that lean toward breaking it.
+//! A property test of each guarantee, for every method, on hostile cases that lean toward breaking
+//! it.
 
 use std::cell::Cell;
 use std::sync::Mutex;

@@ -76,7 +76,8 @@ fn an_endless_slope_is_unbounded_and_not_converged() {
 
 #[test]
 fn a_variable_with_no_effect_at_the_start_is_not_sent_far_away() {
-    // While the amplitude x₀ is zero, only a ripple that stands for rounding or noise depends on x₁.
+    // While the amplitude x₀ is zero, only a ripple that stands for rounding or noise depends on
+    // x₁.
     for (noisy, ripple) in [(false, 1e-15), (false, 1e-8), (true, 1e-6)] {
         let f = |x: &[f64]| (x[0] * x[1] + 1.0).powi(2) + x[0] * x[0] + ripple * (1e3 * x[1]).sin();
         let result = Solver::new([0.0, 1.0]).noisy(noisy).max_evals(30).minimize(f).unwrap();

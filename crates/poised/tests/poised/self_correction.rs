@@ -1,5 +1,6 @@
 //! Lemma 2.8 of Zheng and Zhou (2016): if a step fails although `Δ ≤ k_Λ ‖g‖`, and no point is far,
-//! then a near point has `|ℓ| > Λ` at the trial point. Replacing it multiplies the set's volume by that.
+//! then a near point has `|ℓ| > Λ` at the trial point. Replacing it multiplies the set's volume by
+//! that.
 
 use poised::policy::Geometry;
 use poised::policy::geometry::{Candidates, SelfCorrecting};

@@ -18,7 +18,8 @@ fn an_evaluation_allocates_nothing_once_the_set_is_full() {
                 }
             };
             advance(130);
-            // The history doubles now and then, and scratch grows when more walls are near than ever before.
+            // The history doubles now and then, and scratch grows when more walls are near than
+            // ever before.
             let counts = [(); 30].map(|()| allocation_counter::measure(|| advance(5)).count_total);
             let allocating = counts.iter().filter(|count| **count > 0).count();
             assert!(allocating <= 6, "{method} below {upper}: {counts:?}");

@@ -41,8 +41,8 @@ impl Sampled {
         Some(Flaw::Point(worst))
     }
 
-    /// Writes the displacement from the center at which the Lagrange function of point `index` is large.
-    /// It stays zero if there is none.
+    /// Writes the displacement from the center at which the Lagrange function of point `index` is
+    /// large. It stays zero if there is none.
     pub(crate) fn best_replacement(
         &mut self,
         index: usize,

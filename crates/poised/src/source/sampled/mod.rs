@@ -50,7 +50,8 @@ impl Sampled {
         Self { kind, noisy, factorized_radius: 1.0, ..Self::default() }
     }
 
-    /// Whether the first sample has a point on both sides of the center: a plain kernel learns the curvature slowly.
+    /// Whether the first sample has a point on both sides of the center: a plain kernel learns the
+    /// curvature slowly.
     pub(crate) fn wants_both_sides(&self) -> bool {
         self.kind == ModelKind::LeastChange
     }
@@ -149,7 +150,8 @@ impl Sampled {
         self.prior.noise_floor()
     }
 
-    /// Like [`move_to_best`](Self::move_to_best), on the values that the last fit has smoothed. The center takes those values.
+    /// Like [`move_to_best`](Self::move_to_best), on the values that the last fit has smoothed. The
+    /// center takes those values.
     pub(crate) fn move_to_best_smoothed(&mut self, merit: &Merit, center: &mut Sample) -> bool {
         let (Some((_, interpolation)), outputs) = (&mut self.state, &mut self.work[0]) else {
             return false;

@@ -122,7 +122,8 @@ impl Case {
         }
     }
 
-    /// Adds a row that holds at `feasible`: a new one, a multiple of an earlier one, or a sum of two.
+    /// Adds a row that holds at `feasible`: a new one, a multiple of an earlier one, or a sum of
+    /// two.
     fn add_row(&mut self, random: &mut Random, feasible: &[f64], sizes: &[f64]) {
         let density = pick(random, &[0.3, 1.0]);
         let mut entry = |size: &f64| {

@@ -101,7 +101,8 @@ impl<'a> Run<'a> {
         self.violations(constraints).fold(0.0, f64::max)
     }
 
-    /// Whether these values meet the widest tolerances that any first sample of the run could have set.
+    /// Whether these values meet the widest tolerances that any first sample of the run could have
+    /// set.
     pub fn may_be_feasible(&self, constraints: &[f64]) -> bool {
         self.violations(constraints).enumerate().all(|(i, violation)| {
             let values = || self.successes().map(|call| call.constraints[i]);
