@@ -4,7 +4,8 @@ use crate::error::{InterpError, require};
 /// `w`, measured in radii from the origin,
 ///
 /// ```text
-/// k(z, w) = ½ [(z·w)² + trace · ‖z‖²‖w‖² + diagonal · Σᵢ zᵢ² wᵢ²] + cubic · (z·w)³ + quartic · (z·w)⁴
+/// k(z, w) = ½ [(z·w)² + trace · ‖z‖²‖w‖² + diagonal · Σᵢ zᵢ² wᵢ²]
+///           + cubic · (z·w)³ + quartic · (z·w)⁴
 /// ```
 ///
 /// The model is `Σⱼ λⱼ k(z, zⱼ)` plus an affine function, of least norm. With a `ridge` it need not

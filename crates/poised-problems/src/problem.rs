@@ -34,7 +34,7 @@ pub(crate) struct Definition {
 }
 
 impl Definition {
-    pub fn new(
+    pub(crate) fn new(
         name: String,
         x0: Vec<f64>,
         outer: Outer,
@@ -58,7 +58,7 @@ impl Definition {
         }
     }
 
-    pub fn finish(self) -> Problem {
+    pub(crate) fn finish(self) -> Problem {
         Problem(Arc::new(self))
     }
 }

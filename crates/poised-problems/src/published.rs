@@ -13,7 +13,7 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    pub fn credit(self, source: &'static str, solver: &'static str) -> Published {
+    pub(crate) fn credit(self, source: &'static str, solver: &'static str) -> Published {
         Published { source, solver, run: self }
     }
 }

@@ -11,6 +11,9 @@
 //! A [`Solver`] describes the problem and runs it, or gives an [`Optimizer`] to drive by hand.
 //! Either ends in an [`Outcome`]. A [`Method`] names a preset, and its [`Recipe`] takes other
 //! [`policy`]s.
+//!
+//! The presets and the defaults of their radii may be retuned, so another release may evaluate
+//! other points.
 
 // A bare `pub` is a promise to users.
 #![warn(unreachable_pub, unnameable_types)]

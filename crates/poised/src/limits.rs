@@ -15,7 +15,7 @@ const MOST_POINTS: usize = 8400;
 pub(crate) fn check(problem: &Problem, recipe: &Recipe, space: &Space) -> Result<(), Error> {
     let (n, method) = (space.dimension(), recipe.method);
     let quadratic = (n + 1).saturating_mul(n + 2) / 2;
-    let reason = if problem.gradient && problem.is_plain() {
+    let reason = if problem.uses_gradient() {
         let is_dense = !matches!(
             step_for(recipe.step, n),
             StepKind::Truncated | StepKind::Converged | StepKind::Cube

@@ -97,6 +97,11 @@ impl Problem {
     pub(crate) fn is_plain(&self) -> bool {
         matches!(self.objective, Objective::Scalar) && self.nonlinear.is_empty()
     }
+
+    /// Whether the model comes from the user's gradients.
+    pub(crate) fn uses_gradient(&self) -> bool {
+        self.gradient && self.is_plain()
+    }
 }
 
 fn check_limits(

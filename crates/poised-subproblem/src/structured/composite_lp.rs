@@ -25,8 +25,8 @@ use crate::error::{StepError, check_length, require};
 /// models.gradient_mut(0).fill(1.0);
 /// let model = StructuredModel::new(&models).outer(Some(&Outer::L1));
 ///
-/// let mut step = [0.0; 2];
-/// let decrease = CompositeLp::default().solve(model, None, 0.0, 1.0, &Polytope::new(2), &mut step)?;
+/// let (walls, mut step) = (Polytope::new(2), [0.0; 2]);
+/// let decrease = CompositeLp::default().solve(model, None, 0.0, 1.0, &walls, &mut step)?;
 /// assert!((decrease - 2.0).abs() < 1e-14);
 /// # Ok::<(), poised_subproblem::StepError>(())
 /// ```

@@ -90,7 +90,7 @@ impl Engine {
         let mut point = Vec::new();
         self.oracle.space.to_y(self.oracle.ledger.history.record(entry).x, &mut point);
         self.slopes.forget_if_far_from(&point);
-        let has_model = self.source.sampled().is_some_and(|sampled| sampled.set().is_some())
+        let has_model = self.source.set().is_some()
             && self.source.fit(self.region.radius, self.step.multipliers());
         let last = has_model.then(|| self.slopes_at(point)).flatten();
         // Without new points the last slopes would agree with the latest, however wrong both were.

@@ -76,7 +76,7 @@ impl SymmetricOperator for Model<'_> {
 
 impl Source {
     pub(crate) fn new(recipe: &Recipe, problem: &Problem, settings: &Settings, n: usize) -> Self {
-        if problem.gradient && problem.is_plain() {
+        if problem.uses_gradient() {
             Self::Secant(Box::new(Secant::new(recipe.secant, n)))
         } else {
             Self::Sampled(Box::new(Sampled::new(recipe.model, settings.noisy)))

@@ -31,7 +31,7 @@ pub(crate) struct Secant {
     pub(super) metric: Metric,
     kind: SecantKind,
     linear: Quadratics,
-    hessian: Box<dyn SecantOperator + Send>,
+    hessian: Box<dyn SecantOperator + Send + Sync>,
     step: Vec<f64>,
     change: Vec<f64>,
 }
@@ -40,7 +40,7 @@ impl Secant {
     pub(super) fn new(kind: SecantKind, n: usize) -> Self {
         let mut linear = Quadratics::default();
         linear.reset_linear(1, n);
-        let hessian: Box<dyn SecantOperator + Send> = if n <= DENSE_LIMIT {
+        let hessian: Box<dyn SecantOperator + Send + Sync> = if n <= DENSE_LIMIT {
             Box::new(Bfgs::new(n))
         } else {
             Box::new(LimitedBfgs::new(n, MEMORY))
