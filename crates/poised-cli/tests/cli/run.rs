@@ -50,9 +50,9 @@ fn the_run_is_the_library_s_with_the_same_options() {
 
 #[test]
 fn a_batch_runs_at_once() {
-    // Each run after the first waits for another to start.
+    // The start shares its round with a second point, and waits for that run to begin.
     let script =
-        format!("echo >> started\nwhile [ $(wc -l < started) = 2 ]; do sleep 0.01; done\n{BOWL}");
+        format!("echo >> started\nwhile [ $(wc -l < started) = 1 ]; do sleep 0.01; done\n{BOWL}");
     let folder =
         Folder::new(&format!("batch = 2\nmax_evals = 3\ntimeout = 20\n{PROBLEM}"), &script);
     assert_eq!(folder.run().json(1)["nfail"], 0);
