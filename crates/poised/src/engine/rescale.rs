@@ -81,9 +81,9 @@ impl Bracket {
             // So strong a response comes from curvature.
             self.high = Some(scale);
             scale / usual.min(f64::MAX).sqrt()
-        } else if modest < WEAK && scale < TINY_START {
+        } else if usual < WEAK && scale < TINY_START {
             self.low = Some(scale);
-            (0.1 * scale / modest).min(1.0)
+            (0.1 * scale / usual).min(1.0)
         } else if (ROUNDING..FAINT).contains(&modest) && self.room > scale {
             (self.low, self.faint) = (Some(scale), Some(modest));
             (AUDIBLE * scale / modest).min(self.room)
