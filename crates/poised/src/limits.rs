@@ -38,9 +38,7 @@ pub(crate) fn check(problem: &Problem, recipe: &Recipe, space: &Space) -> Result
             "it has {n} free variables, and the limit without a gradient is {MOST_DENSE}; fix some \
              by equal bounds, or give the gradient of a scalar objective with no nonlinear constraint"
         )
-    } else if matches!(recipe.model, ModelKind::Growing | ModelKind::FullQuadratic)
-        && quadratic > MOST_POINTS
-    {
+    } else if recipe.model == ModelKind::FullQuadratic && quadratic > MOST_POINTS {
         format!(
             "a full quadratic model of {n} variables has {quadratic} points, and more than \
              {MOST_POINTS} would take over 4 GB of memory; use `default` or `lean`"

@@ -17,7 +17,7 @@ fn a_problem_beyond_a_limit_is_refused_at_once_with_the_way_out() {
     for &method in Method::ALL {
         assert!(refusal(solver(1001).method(method)).contains("give the gradient"));
     }
-    assert!(refusal(solver(200).method(Method::Wedge)).contains("use `default` or `lean`"));
+    assert!(refusal(solver(200).method(Method::Interior)).contains("use `default` or `lean`"));
     assert!(
         refusal(solver(5000).gradient(true).method(Method::Interior)).contains("use `default`")
     );
