@@ -38,8 +38,7 @@ impl Engine {
     }
 
     fn checkpoint(&self) -> f64 {
-        let size = vector::max_abs(&self.center.point).max(self.initial_radius.min(1.0));
-        (CHECKPOINT * size).max(5.0 * self.final_radius)
+        (CHECKPOINT * self.center_size()).max(5.0 * self.final_radius)
     }
 
     pub(super) fn note_error(&mut self, error: f64, predicted: f64, length: f64) {

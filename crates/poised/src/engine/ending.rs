@@ -64,9 +64,14 @@ impl Engine {
         Ok(())
     }
 
+    /// The size against which distances near the center are small.
+    pub(super) fn center_size(&self) -> f64 {
+        vector::max_abs(&self.center.point).max(self.initial_radius.min(1.0))
+    }
+
     /// The least distance that the center's coordinates can hold.
     fn rounding(&self) -> f64 {
-        4.0 * f64::EPSILON * vector::max_abs(&self.center.point).max(self.initial_radius.min(1.0))
+        4.0 * f64::EPSILON * self.center_size()
     }
 
     /// The final radius, or else what rounding allows: while the model can still lessen the

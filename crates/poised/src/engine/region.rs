@@ -15,14 +15,14 @@ impl Engine {
         flaw: &mut Option<Flaw>,
     ) {
         if !verdict.steers {
-            self.set_region(|engine| engine.policies.radius.update(progress));
+            let region = self.policies.radius.update(progress);
+            self.set_region(region);
             self.keep_above_noise(progress.region.resolution, flaw);
         }
     }
 
     /// Takes a policy's region, unless it makes no sense.
-    pub(super) fn set_region(&mut self, choose: impl FnOnce(&mut Self) -> Region) {
-        let Region { radius, resolution, .. } = choose(self);
+    pub(super) fn set_region(&mut self, Region { radius, resolution, .. }: Region) {
         let usable =
             |size: f64, old: f64| if size >= 0.0 { size.clamp(1e-150, 1e120) } else { 0.5 * old };
         self.region = Region::with_resolution(
@@ -34,11 +34,7 @@ impl Engine {
     /// Sets the radius. A resolution that was finer than the old one stays, if it fits.
     pub(super) fn resize(&mut self, radius: f64) {
         let Region { radius: old, resolution, .. } = self.region;
-        self.set_region(|_| {
-            Region::with_resolution(
-                radius,
-                if resolution < old { resolution.min(radius) } else { radius },
-            )
-        });
+        let resolution = if resolution < old { resolution.min(radius) } else { radius };
+        self.set_region(Region::with_resolution(radius, resolution));
     }
 }

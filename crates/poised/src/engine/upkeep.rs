@@ -29,16 +29,15 @@ impl Engine {
     /// Follows the best point if the policy says so, and brings the model up to date. False if the
     /// points determine no model.
     pub(super) fn refresh(&mut self) -> bool {
-        if self.settings.noisy && self.policies.acceptance.follows_best_point() {
+        let follows = self.policies.acceptance.follows_best_point();
+        if follows && self.settings.noisy {
             let fitted = self.source.fit(self.region.radius, self.step.multipliers());
             if let Some(sampled) = self.source.sampled_mut().filter(|_| fitted) {
                 self.moved |= sampled.move_to_best_smoothed(&self.merit, &mut self.center);
             }
             return fitted && self.source.fit(self.region.radius, self.step.multipliers());
         }
-        if let Some(sampled) =
-            self.source.sampled_mut().filter(|_| self.policies.acceptance.follows_best_point())
-        {
+        if let Some(sampled) = self.source.sampled_mut().filter(|_| follows) {
             self.moved |= sampled.move_to_best(&self.merit, &mut self.center);
         }
         self.source.fit(self.region.radius, self.step.multipliers())
@@ -80,7 +79,8 @@ impl Engine {
             }
         };
         let old = self.region.radius;
-        self.set_region(|engine| engine.policies.radius.before_step(engine.region, measure));
+        let region = self.policies.radius.before_step(self.region, measure);
+        self.set_region(region);
         // A wrong model's measure must neither end the run nor widen the region, which makes it
         // more wrong.
         let bounded = self.region.radius.clamp(0.25 * old, old);
@@ -149,7 +149,7 @@ impl Engine {
             }
         }
         if !self.source.sampled_mut().is_some_and(|sampled| sampled.discard(flaw)) {
-            self.set_region(|engine| Region::new(0.5 * engine.region.resolution));
+            self.set_region(Region::new(0.5 * self.region.resolution));
         }
         Ok(())
     }
