@@ -1,5 +1,6 @@
 //! Benchmarks and experiments of poised.
 
+pub mod fingerprint;
 pub mod papers;
 pub mod runs;
 mod table;

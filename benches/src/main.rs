@@ -1,7 +1,7 @@
 //! The experiments of poised, each of which prints a table in Markdown.
 
 use clap::Parser;
-use poised_benches::{Failure, papers};
+use poised_benches::{Failure, fingerprint, papers};
 
 #[derive(Parser)]
 #[command(about)]
@@ -13,12 +13,15 @@ enum Command {
     },
     /// Scores presets with one part changed, over a whole suite.
     Ablation(papers::Ablation),
+    /// Hashes the points that each preset evaluates, for comparison across a change.
+    Fingerprint,
 }
 
 fn main() -> Result<(), Failure> {
     let report = match Command::parse() {
         Command::Papers { experiment } => experiment.run()?,
         Command::Ablation(ablation) => ablation.run()?,
+        Command::Fingerprint => fingerprint::table()?,
     };
     print!("{report}");
     Ok(())
