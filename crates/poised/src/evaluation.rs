@@ -91,6 +91,11 @@ impl Evaluation {
     pub(crate) fn objective_outputs(&self) -> impl Iterator<Item = f64> {
         self.value.into_iter().chain(self.components.iter().copied())
     }
+
+    /// Those, and then the constraints.
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = f64> {
+        self.objective_outputs().chain(self.constraints.iter().copied())
+    }
 }
 
 /// What a user's function may return.

@@ -10,7 +10,7 @@
 //!
 //! A [`Solver`] describes the problem and runs it, or gives an [`Optimizer`] to drive by hand.
 //! Either ends in an [`Outcome`]. A [`Method`] names a preset, and its [`Recipe`] takes other
-//! [`policy`]s.
+//! [`policy`]s, [`step`]s and [`model`]s.
 //!
 //! The presets and the defaults of their radii may be retuned, so another release may evaluate
 //! other points.
@@ -18,40 +18,46 @@
 // A bare `pub` is a promise to users.
 #![warn(unreachable_pub, unnameable_types)]
 
+mod archive;
+pub mod contract;
+mod domain;
 mod drivers;
-mod engine;
 mod error;
 mod evaluation;
+mod evaluator;
 mod float;
 mod history;
 mod journal;
-mod ledger;
-mod limits;
+mod layout;
 #[cfg(doctest)]
 mod manual;
+mod merit;
 mod method;
+pub mod model;
 mod optimizer;
 mod outcome;
 mod problem;
+mod recipe;
+mod run;
+mod search;
 mod settings;
 mod solver;
-mod source;
-mod space;
 mod status;
-mod step;
+pub mod step;
 
-pub use error::{BoxError, Error};
+pub use error::{BoxError, Error, JournalFault};
 pub use evaluation::{Evaluation, Response};
 pub use history::{History, Record};
-pub use journal::{Journal, JournalFault};
-pub use method::{Method, Recipe};
+pub use journal::Journal;
+pub use method::Method;
+pub use model::{ModelKind, SecantKind};
 pub use optimizer::Optimizer;
 pub use outcome::Outcome;
 pub use poised_policy as policy;
 pub use poised_subproblem::{Convex, Outer};
 pub use problem::Objective;
+pub use recipe::Recipe;
 pub use settings::Settings;
 pub use solver::Solver;
-pub use source::{ModelKind, SecantKind};
 pub use status::Status;
 pub use step::StepKind;

@@ -1,6 +1,6 @@
 //! What is to be minimized, and subject to what.
 
-use poised_subproblem::{Convex, Outer};
+use poised_subproblem::Outer;
 
 use crate::Error;
 use crate::error::ensure;
@@ -122,47 +122,4 @@ fn check_limits(
         "no number meets the limits of {what}"
     );
     Ok(())
-}
-
-/// Where each value of an evaluation lies in a row of outputs: the smooth term, the components,
-/// then the nonlinear constraints. The first evaluation that succeeds fixes it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Layout {
-    pub(crate) smooth: bool,
-    pub(crate) outer: Option<Outer>,
-    pub(crate) components: usize,
-    pub(crate) ranges: Vec<(f64, f64)>,
-}
-
-impl Layout {
-    pub(crate) fn first_constraint(&self) -> usize {
-        usize::from(self.smooth) + self.components
-    }
-
-    pub(crate) fn width(&self) -> usize {
-        self.first_constraint() + self.ranges.len()
-    }
-
-    pub(crate) fn is_plain(&self) -> bool {
-        self.outer.is_none() && self.ranges.is_empty()
-    }
-
-    #[inline]
-    pub(crate) fn objective(&self, outputs: &[f64]) -> f64 {
-        let Some(outer) = &self.outer else { return outputs[0] };
-        let (smooth, components) =
-            outputs[..self.first_constraint()].split_at(usize::from(self.smooth));
-        smooth.iter().sum::<f64>() + outer.value(components)
-    }
-
-    /// How far each constraint lies outside its range.
-    pub(crate) fn violations(&self, outputs: &[f64]) -> impl Iterator<Item = f64> {
-        let outside =
-            |(c, (lower, upper)): (&f64, &(f64, f64))| (lower - c).max(c - upper).max(0.0);
-        outputs[self.first_constraint()..].iter().zip(&self.ranges).map(outside)
-    }
-
-    pub(crate) fn violation(&self, outputs: &[f64]) -> f64 {
-        self.violations(outputs).fold(0.0, f64::max)
-    }
 }

@@ -1,6 +1,5 @@
 //! The file that lets a run survive its process: a header, then one JSON line for each evaluation.
 
-mod fault;
 mod format;
 mod parse;
 #[cfg(test)]
@@ -10,7 +9,6 @@ mod writer;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-pub use self::fault::JournalFault;
 pub(crate) use self::format::{Header, Labels, Line};
 use self::parse::Contents;
 pub(crate) use self::writer::Writer;

@@ -8,7 +8,8 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::format::{FORMAT, VERSION};
-use super::{Header, JournalFault, Line};
+use super::{Header, Line};
+use crate::JournalFault;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::{Header, JournalFault, Line, parse};
-use crate::Error;
+use super::{Header, Line, parse};
+use crate::{Error, JournalFault};
 
 pub(crate) struct Writer {
     path: PathBuf,

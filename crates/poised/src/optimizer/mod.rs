@@ -1,4 +1,4 @@
-//! Ask and tell: the one way in which the engine is driven.
+//! Ask and tell: the one way in which a run is driven.
 
 mod replay;
 mod report;
@@ -7,13 +7,14 @@ mod shape;
 use std::fmt;
 use std::time::Instant;
 
-use crate::engine::{self, Coroutine, Summary};
+use crate::archive::Archive;
+use crate::domain::Domain;
 use crate::error::ensure;
 use crate::evaluation::evaluation_of;
+use crate::evaluator::{Coroutine, Ledger};
 use crate::journal::Writer;
-use crate::ledger::Ledger;
 use crate::problem::Problem;
-use crate::space::Space;
+use crate::run::{self, Summary};
 use crate::{Error, Evaluation, Outcome, Recipe, Record, Response, Settings, Status};
 
 /// A run that asks for points and is told their values, so that its caller decides where and when
@@ -62,13 +63,16 @@ impl Optimizer {
         problem.check()?;
         settings.check(problem.x0.len())?;
         recipe.check(&problem)?;
-        let space = Space::new(&problem, &settings, recipe.scales)?;
-        crate::limits::check(&problem, &recipe, &space)?;
+        let domain = Domain::new(&problem, &settings, recipe.scales)?;
+        recipe.check_size(&problem, &domain)?;
         let mut optimizer = Self {
-            start: space.start().to_vec(),
+            start: domain.start().to_vec(),
             began: Instant::now(),
-            ledger: Box::new(Ledger::new(settings.feasibility_tol)),
-            state: State::Running(engine::start(&problem, &settings, recipe, space.clone())),
+            ledger: Box::new(Ledger {
+                archive: Archive::new(settings.feasibility_tol),
+                ..Ledger::default()
+            }),
+            state: State::Running(run::start(&problem, &settings, recipe, domain.clone())),
             told: Vec::new(),
             rounds: 0,
             warnings: Vec::new(),
@@ -77,7 +81,7 @@ impl Optimizer {
             problem,
             settings,
         };
-        optimizer.learn(known, &space)?;
+        optimizer.learn(known, &domain)?;
         optimizer.advance();
         Ok(optimizer)
     }
@@ -125,9 +129,11 @@ impl Optimizer {
             slots.push(self.slot_of(x.as_ref(), &slots)?);
             evaluations.push(evaluation_of(response)?);
         }
-        let had_layout = self.ledger.layout.is_some();
+        let had_layout = self.ledger.archive.layout().is_some();
         if let Err(error) = evaluations.iter().try_for_each(|evaluation| self.admit(evaluation)) {
-            self.ledger.layout.take_if(|_| !had_layout);
+            if !had_layout {
+                self.ledger.archive.set_layout(None);
+            }
             return Err(error);
         }
         self.take(slots.into_iter().zip(evaluations))
@@ -143,12 +149,12 @@ impl Optimizer {
 
     /// The best point of the finished rounds: the best feasible one, or else the least infeasible.
     pub fn best(&self) -> Option<Record<'_>> {
-        self.ledger.best()
+        self.ledger.archive.best()
     }
 
     /// The number of evaluations told so far.
     pub fn nfev(&self) -> usize {
-        self.ledger.evaluations() + self.told.iter().flatten().count()
+        self.ledger.archive.evaluations() + self.told.iter().flatten().count()
     }
 
     /// The number of iterations begun so far.
@@ -164,18 +170,18 @@ impl Optimizer {
     /// The result so far, with a copy of the history. Before the end its status is
     /// [`Status::Running`].
     pub fn outcome(&self) -> Outcome {
-        let mut ledger = Ledger::clone(&self.ledger);
+        let mut archive = self.ledger.archive.clone();
         for (x, evaluation) in self.ledger.wanted.iter_rows().zip(&self.told) {
-            evaluation.iter().for_each(|evaluation| ledger.record(x, evaluation));
+            evaluation.iter().for_each(|evaluation| archive.record(x, evaluation.clone()));
         }
-        self.conclude(ledger)
+        self.conclude(archive)
     }
 
     /// The result, as [`outcome`](Self::outcome) gives it, with no copy.
     pub fn into_outcome(mut self) -> Outcome {
         self.commit();
-        let ledger = std::mem::take(&mut *self.ledger);
-        self.conclude(ledger)
+        let archive = std::mem::take(&mut self.ledger.archive);
+        self.conclude(archive)
     }
 
     fn waiting(&self) -> impl Iterator<Item = (usize, &[f64])> {
@@ -196,16 +202,16 @@ impl Optimizer {
 
     /// Checks an evaluation's shape. The first that succeeds sets the layout.
     fn admit(&mut self, evaluation: &Evaluation) -> Result<(), Error> {
-        match &self.ledger.layout {
+        match self.ledger.archive.layout() {
             _ if evaluation.failure().is_some() => {}
             Some(layout) => shape::check(&self.problem, layout, evaluation)?,
-            None => self.ledger.layout = Some(shape::infer(&self.problem, evaluation)?),
+            None => self.ledger.archive.set_layout(Some(shape::infer(&self.problem, evaluation)?)),
         }
         Ok(())
     }
 
     /// Enters the evaluations of a warm start.
-    fn learn(&mut self, known: Vec<(Vec<f64>, Evaluation)>, space: &Space) -> Result<(), Error> {
+    fn learn(&mut self, known: Vec<(Vec<f64>, Evaluation)>, domain: &Domain) -> Result<(), Error> {
         for (i, (x, evaluation)) in known.iter().enumerate() {
             let fits = x.len() == self.start.len() && x.iter().all(|x| x.is_finite());
             ensure!(
@@ -216,13 +222,11 @@ impl Optimizer {
             );
             self.admit(evaluation)
                 .map_err(|error| Error::invalid("warm_start", format!("point {i}: {error}")))?;
-            if space.contains(x) {
-                self.ledger.record(x, evaluation);
-                self.ledger.gradients.push(evaluation.gradient.clone());
+            if domain.contains(x) {
+                self.ledger.archive.record_known(x, evaluation.clone());
             }
         }
-        self.ledger.known = self.ledger.history.len();
-        if let left_out @ 1.. = known.len() - self.ledger.known {
+        if let left_out @ 1.. = known.len() - self.ledger.archive.known() {
             self.warnings.push(format!("{left_out} points of the warm start break the bounds or linear constraints, and were left out."));
         }
         Ok(())
@@ -240,18 +244,16 @@ impl Optimizer {
 
     /// Moves what was told to the history, in the order asked: the order told must not matter.
     fn commit(&mut self) {
-        let wanted = std::mem::take(&mut self.ledger.wanted);
-        self.ledger.gradients.truncate(self.ledger.known);
+        let Ledger { archive, wanted, .. } = &mut *self.ledger;
+        archive.begin_round();
         for (x, evaluation) in wanted.iter_rows().zip(self.told.drain(..)) {
             if let Some(evaluation) = evaluation {
-                self.ledger.record(x, &evaluation);
-                self.ledger.gradients.push(evaluation.gradient);
+                archive.record(x, evaluation);
             }
         }
-        self.ledger.wanted = wanted;
     }
 
-    /// Runs the engine until it wants points that the limits allow, or ends.
+    /// Runs the run until it wants points that the limits allow, or ends.
     fn advance(&mut self) {
         self.resume();
         if self.is_done() {
@@ -260,15 +262,16 @@ impl Optimizer {
         match self.limit_reached() {
             Some(status) => self.end(status),
             None => {
-                let left = self.settings.budget(self.start.len()) - self.ledger.evaluations();
+                let left =
+                    self.settings.budget(self.start.len()) - self.ledger.archive.evaluations();
                 self.told.resize(self.ledger.wanted.rows().min(left), None);
             }
         }
     }
 
     fn limit_reached(&self) -> Option<Status> {
-        let (settings, evaluations) = (&self.settings, self.ledger.evaluations());
-        if self.has_reached_target(&self.ledger) {
+        let (settings, evaluations) = (&self.settings, self.ledger.archive.evaluations());
+        if self.has_reached_target(&self.ledger.archive) {
             Some(Status::Target)
         } else if evaluations >= settings.budget(self.start.len()) {
             Some(Status::MaxEvals)
@@ -281,11 +284,11 @@ impl Optimizer {
         }
     }
 
-    fn has_reached_target(&self, ledger: &Ledger) -> bool {
+    fn has_reached_target(&self, archive: &Archive) -> bool {
         self.settings
             .target
-            .zip(ledger.best())
-            .is_some_and(|(target, best)| best.fun <= target && ledger.is_feasible(best))
+            .zip(archive.best())
+            .is_some_and(|(target, best)| best.fun <= target && archive.is_feasible(best))
     }
 
     fn end(&mut self, status: Status) {
@@ -294,8 +297,8 @@ impl Optimizer {
     }
 
     fn resume(&mut self) {
-        if let State::Running(engine) = &mut self.state
-            && let Some(summary) = engine.resume(&mut self.ledger)
+        if let State::Running(run) = &mut self.state
+            && let Some(summary) = run.resume(&mut self.ledger)
         {
             self.state = State::Ended(summary);
         }

@@ -1,6 +1,6 @@
 //! Resuming from a journal, and keeping it.
 //!
-//! The engine is deterministic and blind to the budget, so a replay only has to answer its points
+//! The run is deterministic and blind to the budget, so a replay only has to answer its points
 //! from the stored ones.
 
 use std::collections::{HashMap, VecDeque};
@@ -8,8 +8,8 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::{Optimizer, State};
+use crate::archive::Archive;
 use crate::journal::{Header, Labels, Line, Writer};
-use crate::ledger::Ledger;
 use crate::problem::Problem;
 use crate::{Error, Evaluation, JournalFault, Outcome, Recipe, Record, Settings, Status};
 
@@ -101,7 +101,7 @@ impl Optimizer {
         Ok(true)
     }
 
-    /// Takes checked evaluations, which the journal gets before the engine does. They are taken
+    /// Takes checked evaluations, which the journal gets before the run does. They are taken
     /// even if writing fails.
     pub(super) fn take(
         &mut self,
@@ -121,24 +121,23 @@ impl Optimizer {
 
     fn line(&self, slot: usize, evaluation: &Evaluation) -> Line {
         let x = self.ledger.wanted.row(slot);
-        let (None, Some(layout)) = (evaluation.failure(), &self.ledger.layout) else {
+        let (None, Some(layout)) = (evaluation.failure(), self.ledger.archive.layout()) else {
             return Line::failed(x, evaluation.failure().unwrap_or_default());
         };
-        let outputs: &Vec<f64> =
-            &evaluation.objective_outputs().chain(evaluation.constraints.iter().copied()).collect();
+        let outputs: &Vec<f64> = &evaluation.outputs().collect();
         let (fun, maxcv) = (layout.objective(outputs), layout.violation(outputs));
         let record = Record { x, fun, maxcv, outputs, failure: None };
-        // The ledger has no tolerances before its first success.
+        // The archive has no tolerances before its first success.
         let feasible = maxcv <= self.settings.feasibility_tol
-            || (self.ledger.best().is_some() && self.ledger.is_feasible(record));
+            || (self.ledger.archive.best().is_some() && self.ledger.archive.is_feasible(record));
         Line::new(record, feasible, evaluation)
     }
 
     /// The result, with the journal's surplus in its history but not in its counts.
-    pub(super) fn conclude(&self, mut ledger: Ledger) -> Outcome {
-        let counted = ledger.history.len();
-        self.surplus.iter().for_each(|(x, evaluation)| ledger.record(x, evaluation));
-        let mut outcome = self.report(ledger);
+    pub(super) fn conclude(&self, mut archive: Archive) -> Outcome {
+        let counted = archive.len();
+        self.surplus.iter().for_each(|(x, evaluation)| archive.record(x, evaluation.clone()));
+        let mut outcome = self.report(archive);
         outcome.nfev -= self.surplus.len();
         outcome.nfail -=
             outcome.history.iter().skip(counted).filter(|record| record.failure.is_some()).count();

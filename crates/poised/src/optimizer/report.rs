@@ -1,26 +1,26 @@
-//! From the ledger and the engine's last word to the result.
+//! From the archive and the run's last word to the result.
 
 use super::{Optimizer, State};
-use crate::engine::Summary;
-use crate::ledger::Ledger;
+use crate::archive::Archive;
+use crate::run::Summary;
 use crate::{Outcome, Record, Status};
 
 impl Optimizer {
-    pub(super) fn report(&self, ledger: Ledger) -> Outcome {
-        let running = Summary::new(Status::Running);
+    pub(super) fn report(&self, archive: Archive) -> Outcome {
+        let running = Summary::running();
         let summary = if let State::Ended(summary) = &self.state { summary } else { &running };
-        let rated_best = summary.rated_best.map(|entry| ledger.history.record(entry));
-        let status = self.final_status(summary.status, &ledger);
-        let stands = |record: &Record<'_>| status != Status::Target && ledger.is_feasible(*record);
-        let best = rated_best.filter(stands).or(ledger.best());
-        let (components, constraints) = match (best, &ledger.layout) {
+        let rated_best = summary.rated_best.map(|entry| archive.get(entry));
+        let status = self.final_status(summary.status, &archive);
+        let stands = |record: &Record<'_>| status != Status::Target && archive.is_feasible(*record);
+        let best = rated_best.filter(stands).or(archive.best());
+        let (components, constraints) = match (best, archive.layout()) {
             (Some(best), Some(layout)) => {
                 best.outputs[usize::from(layout.smooth)..].split_at(layout.components)
             }
             _ => Default::default(),
         };
         let start_projected = self.start != self.problem.x0;
-        let mut message = message(status, &ledger, start_projected);
+        let mut message = message(status, &archive, start_projected);
         let standard_errors = summary.sensitivity.standard_errors.clone();
         if let Some(Err(reason)) = standard_errors {
             message += &format!(" There are no standard errors: {reason}.");
@@ -31,14 +31,14 @@ impl Optimizer {
             success: status.is_success(),
             status,
             message,
-            nfev: ledger.evaluations(),
-            nfail: ledger
-                .history
+            nfev: archive.evaluations(),
+            nfail: archive
+                .history()
                 .iter()
-                .skip(ledger.known)
+                .skip(archive.known())
                 .filter(|record| record.failure.is_some())
                 .count(),
-            nit: ledger.iterations,
+            nit: self.ledger.iterations,
             maxcv: best.map_or(f64::NAN, |best| best.maxcv),
             start_projected,
             components: components.to_vec(),
@@ -48,16 +48,16 @@ impl Optimizer {
             multipliers: summary.multipliers.clone(),
             noise: summary.noise,
             warnings: self.warnings.clone(),
-            history: ledger.history,
+            history: archive.into_history(),
         }
     }
 
-    /// The engine judges its center; the status must be true of the result.
-    fn final_status(&self, status: Status, ledger: &Ledger) -> Status {
-        let feasible = ledger.best().is_some_and(|best| ledger.is_feasible(best));
+    /// The run judges its center; the status must be true of the result.
+    fn final_status(&self, status: Status, archive: &Archive) -> Status {
+        let feasible = archive.best().is_some_and(|best| archive.is_feasible(best));
         match status {
             Status::Running | Status::Stopped => status,
-            _ if self.has_reached_target(ledger) => Status::Target,
+            _ if self.has_reached_target(archive) => Status::Target,
             Status::Converged | Status::Stalled if !feasible => Status::Infeasible,
             Status::Infeasible if feasible => Status::Stalled,
             _ => status,
@@ -65,10 +65,10 @@ impl Optimizer {
     }
 }
 
-fn message(status: Status, ledger: &Ledger, start_projected: bool) -> String {
+fn message(status: Status, archive: &Archive, start_projected: bool) -> String {
     let mut message = status.explanation().to_owned();
-    match (ledger.best(), ledger.history.iter().next_back().and_then(|last| last.failure)) {
-        (Some(best), _) if status != Status::Infeasible && !ledger.is_feasible(best) => {
+    match (archive.best(), archive.history().iter().next_back().and_then(|last| last.failure)) {
+        (Some(best), _) if status != Status::Infeasible && !archive.is_feasible(best) => {
             message += " No point has met the constraints.";
         }
         (None, Some(cause)) => {

@@ -1,6 +1,7 @@
 //! Checks that evaluations have the values that the problem declares, and the same ones each time.
 
-use crate::problem::{Layout, Limits, Problem};
+use crate::layout::Layout;
+use crate::problem::{Limits, Problem};
 use crate::{Error, Evaluation, Objective};
 
 fn wrong(reason: String) -> Error {

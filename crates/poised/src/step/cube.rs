@@ -3,7 +3,12 @@ use poised_subproblem::{BoxSolver, Program, QpSolver, QpStatus, StepError, Trunc
 
 use super::exact::Exact;
 use super::{Context, Prediction, Step};
-use crate::space::Walls;
+use crate::BoxError;
+use crate::domain::Walls;
+
+/// The conjugate gradients end at this share of the first residual: tight enough for fast final
+/// convergence, and still cheap with thousands of variables.
+const CG_TOLERANCE: f64 = 1e-5;
 
 /// See [`StepKind::Cube`](super::StepKind::Cube).
 pub(super) struct Cube {
@@ -20,7 +25,8 @@ pub(super) struct Cube {
 impl Default for Cube {
     fn default() -> Self {
         let (lower, upper, walls, region, projector, ball, work) = Default::default();
-        let solver = BoxSolver::default().with_cg(TruncatedCg::default().with_tolerance(1e-5));
+        let solver =
+            BoxSolver::default().with_cg(TruncatedCg::default().with_tolerance(CG_TOLERANCE));
         Self { solver, lower, upper, walls, region, projector, ball, work }
     }
 }
@@ -48,14 +54,10 @@ impl Cube {
 }
 
 impl Step for Cube {
-    fn compute(
-        &mut self,
-        context: &Context<'_>,
-        step: &mut [f64],
-    ) -> Result<Prediction, StepError> {
-        let (model, radius) = (context.model(), context.radius);
-        context.space.room(context.center, &mut self.lower, &mut self.upper);
-        if !context.metric().is_identity() {
+    fn compute(&mut self, context: &Context<'_>, step: &mut [f64]) -> Result<Prediction, BoxError> {
+        let (model, radius) = (context.expansion(), context.radius());
+        context.room(&mut self.lower, &mut self.upper);
+        if !context.model().metric().is_identity() {
             self.lower.fill(-radius);
             self.upper.fill(radius);
         }
@@ -80,9 +82,9 @@ impl Step for Cube {
     /// `‖P(x − g) − x‖`, where `P` projects on the bounds and linear constraints.
     fn measure(&mut self, context: &Context<'_>) -> f64 {
         let mut gradient = std::mem::take(&mut self.work);
-        vector::assign(&mut gradient, context.model().gradient());
+        vector::assign(&mut gradient, context.expansion().gradient());
         if context.is_box() {
-            context.space.project_gradient(context.center, &mut gradient);
+            context.domain().project_gradient(context.center(), &mut gradient);
         } else {
             vector::scale(&mut gradient, -1.0);
             // If the projection is refused, the plain gradient overstates the measure.

@@ -1,8 +1,9 @@
-use poised_subproblem::{PolytopeSolver, SequentialQp, StepError};
+use poised_subproblem::{PolytopeSolver, SequentialQp};
 
 use super::dense::Dense;
 use super::{Context, Prediction, Step};
-use crate::space::Walls;
+use crate::BoxError;
+use crate::domain::Walls;
 
 /// See [`StepKind::Exact`](super::StepKind::Exact).
 #[derive(Default)]
@@ -14,21 +15,12 @@ pub(super) struct Exact {
 }
 
 impl Step for Exact {
-    fn compute(
-        &mut self,
-        context: &Context<'_>,
-        step: &mut [f64],
-    ) -> Result<Prediction, StepError> {
-        context.walls(context.radius, &mut self.walls);
-        let (model, walls) = (context.model(), &self.walls.polytope);
-        if !context.merit.layout.is_plain() {
+    fn compute(&mut self, context: &Context<'_>, step: &mut [f64]) -> Result<Prediction, BoxError> {
+        context.walls(context.radius(), &mut self.walls);
+        let (model, walls) = (context.expansion(), &self.walls.polytope);
+        if !context.layout().is_plain() {
             let solver = self.structured.get_or_insert_default();
-            let found = solver.solve(
-                context.merit.structure(model.quadratics),
-                context.radius,
-                walls,
-                step,
-            )?;
+            let found = solver.solve(context.structure(), context.radius(), walls, step)?;
             let violation = found.violation_decrease;
             return Ok(Prediction {
                 objective: found.objective_decrease,
@@ -37,9 +29,13 @@ impl Step for Exact {
             });
         }
         let hessian = self.hessian.of(&model);
-        self.plain
-            .solve(model.gradient(), hessian, context.radius, walls, step)
-            .map(Prediction::of_objective)
+        let decrease =
+            self.plain.solve(model.gradient(), hessian, context.radius(), walls, step)?;
+        Ok(Prediction::of_objective(decrease))
+    }
+
+    fn takes_structure(&self) -> bool {
+        true
     }
 
     fn multipliers(&self) -> &[f64] {

@@ -1,3 +1,4 @@
+use poised_interp::Metric;
 use poised_linalg::vector;
 use poised_subproblem::{
     InteriorSolver, Polytope, Program, QpSolver, QpStatus, StepError, step_to_boundary,
@@ -5,7 +6,8 @@ use poised_subproblem::{
 
 use super::dense::Dense;
 use super::{Context, Prediction, Step};
-use crate::space::Walls;
+use crate::BoxError;
+use crate::domain::{Enclosure, Walls};
 
 /// The least share of the way to a wall that a step goes, when it is cut short: the paper's `θ₀`.
 const LEAST_SHARE: f64 = 0.95;
@@ -13,6 +15,12 @@ const LEAST_SHARE: f64 = 0.95;
 /// Iterates keep this far from a wall, beside the size of the variables, so that rounding does not
 /// put one on it.
 const MARGIN: f64 = 1e-11;
+
+/// The size of the variables counts as at least this, so that a start at zero has a margin too.
+const LEAST_SIZE: f64 = 1e-3;
+
+/// Walls farther than this change the ellipsoid by less than rounding, or stand for no bound.
+const FARTHEST_WALL: f64 = 1e16;
 
 /// A start is moved if a wall is within this many radii of it.
 const LEAST_CLEARANCE: f64 = 1e-6;
@@ -35,12 +43,11 @@ pub(super) struct Interior {
 
 impl Interior {
     fn gather_walls(&mut self, context: &Context<'_>) -> Result<(), StepError> {
-        // Farther walls change the ellipsoid by less than rounding, or stand for no bound.
-        context.walls(1e16, &mut self.walls);
-        let size = vector::max_abs(context.center) + context.space.start_size();
-        let margin = MARGIN * size.max(1e-3);
-        self.inner.reset(context.center.len());
-        self.barriers.reset(context.center.len());
+        context.walls(FARTHEST_WALL, &mut self.walls);
+        let size = vector::max_abs(context.center()) + context.domain().start_size();
+        let margin = MARGIN * size.max(LEAST_SIZE);
+        self.inner.reset(context.center().len());
+        self.barriers.reset(context.center().len());
         for (normal, slack) in self.walls.polytope.walls() {
             let margin = margin * vector::norm(normal);
             // Steps run along a wall that has been reached, and their rounding must not stop them.
@@ -80,9 +87,10 @@ impl Interior {
         released: bool,
         step: &mut [f64],
     ) -> Result<f64, StepError> {
-        let (model, walls) = (context.model(), if released { &self.released } else { &self.inner });
+        let (model, walls) =
+            (context.expansion(), if released { &self.released } else { &self.inner });
         let (gradient, hessian) = (model.gradient(), self.hessian.of(&model));
-        let decrease = self.solver.solve(gradient, hessian, context.radius, walls, step)?;
+        let decrease = self.solver.solve(gradient, hessian, context.radius(), walls, step)?;
         let share = (1.0 - vector::dot(step, step)).max(LEAST_SHARE);
         let t = (share * step_to_boundary(&self.barriers, step)?).min(1.0);
         let slope = vector::dot(gradient, step);
@@ -93,7 +101,7 @@ impl Interior {
     /// `|g·h|`, with `h` of formula (9).
     fn criticality(&mut self, context: &Context<'_>) -> Result<f64, StepError> {
         self.gather_walls(context)?;
-        let gradient = context.model().gradient();
+        let gradient = context.expansion().gradient();
         let measure = self.solver.criticality(gradient, &self.inner)?;
         if self.release_wall()? {
             self.solver.criticality(gradient, &self.released)
@@ -104,11 +112,7 @@ impl Interior {
 }
 
 impl Step for Interior {
-    fn compute(
-        &mut self,
-        context: &Context<'_>,
-        step: &mut [f64],
-    ) -> Result<Prediction, StepError> {
+    fn compute(&mut self, context: &Context<'_>, step: &mut [f64]) -> Result<Prediction, BoxError> {
         self.gather_walls(context)?;
         let mut decrease = self.solve(context, false, step)?;
         self.is_released = false;
@@ -138,14 +142,14 @@ impl Step for Interior {
         scaled.fold(vector::norm(step), f64::hypot)
     }
 
-    fn entry(&mut self, context: &Context<'_>) -> Option<Vec<f64>> {
-        let reach = context.radius * (1.0 + (context.center.len() as f64).sqrt());
-        context.walls(reach, &mut self.walls);
+    fn entry(&mut self, start: &[f64], radius: f64, within: Enclosure<'_>) -> Option<Vec<f64>> {
+        let reach = radius * (1.0 + (start.len() as f64).sqrt());
+        within.walls(start, &Metric::identity(), reach, &mut self.walls);
         let walls = &self.walls.polytope;
         let is_near = |(normal, slack): (&[f64], f64)| {
-            slack < LEAST_CLEARANCE * context.radius * vector::norm(normal)
+            slack < LEAST_CLEARANCE * radius * vector::norm(normal)
         };
-        walls.walls().any(is_near).then(|| step_inside(walls, context.radius)).flatten()
+        walls.walls().any(is_near).then(|| step_inside(walls, radius)).flatten()
     }
 }
 

@@ -1,5 +1,8 @@
-//! Adapters from the engine's state to the solvers of `poised-subproblem`.
+//! The solvers of the trust-region subproblem. Implement [`Step`] for one of your own, check it with
+//! [`contract::step`](crate::contract::step), and give it to
+//! [`Recipe::custom_step`](crate::Recipe::custom_step).
 
+mod context;
 mod cube;
 mod dense;
 mod exact;
@@ -8,13 +11,21 @@ mod linearized;
 mod truncated;
 mod wedge;
 
-use poised_interp::Metric;
+pub use poised_linalg::SymmetricOperator;
 use poised_linalg::vector;
-use poised_subproblem::StepError;
+pub use poised_subproblem::{Polytope, StructuredModel};
 
-use crate::engine::{Hazards, Merit};
-use crate::source::{Model, Source};
-use crate::space::{Space, Walls};
+pub use self::context::Context;
+use crate::BoxError;
+pub use crate::domain::{Enclosure, Walls};
+
+/// The default criticality measure is the decrease within this share of the radius, where the
+/// models are as good as linear.
+const TINY_REGION: f64 = 1e-6;
+
+/// The share of the radius by which a step may pass the region's edge or a wall. The solvers'
+/// tolerances are far tighter, but a nearly degenerate corner magnifies them.
+pub(crate) const OVERSHOOT: f64 = 1e-6;
 
 /// How a step is computed from the model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +58,8 @@ pub enum StepKind {
 }
 
 impl StepKind {
-    pub(crate) fn build(self) -> Box<dyn Step> {
+    /// A new solver of this kind, for a [`Step`] of your own to build on.
+    pub fn build(self) -> Box<dyn Step> {
         match self {
             Self::Exact => Box::new(exact::Exact::default()),
             Self::Truncated => Box::new(truncated::Truncated::default()),
@@ -58,89 +70,60 @@ impl StepKind {
             Self::Linearized => Box::new(linearized::Linearized::default()),
         }
     }
-
-    /// Whether it takes components and nonlinear constraints.
-    pub(crate) fn takes_structure(self) -> bool {
-        !matches!(self, Self::Cube | Self::Interior | Self::Wedge)
-    }
-}
-
-/// All that a step may read.
-pub(crate) struct Context<'a> {
-    pub(crate) source: &'a Source,
-    pub(crate) space: &'a Space,
-    pub(crate) merit: &'a Merit,
-    pub(crate) hazards: &'a Hazards,
-    pub(crate) center: &'a [f64],
-    pub(crate) radius: f64,
-}
-
-impl<'a> Context<'a> {
-    pub(crate) fn new(
-        source: &'a Source,
-        space: &'a Space,
-        merit: &'a Merit,
-        hazards: &'a Hazards,
-        center: &'a [f64],
-        radius: f64,
-    ) -> Self {
-        Self { source, space, merit, hazards, center, radius }
-    }
-
-    pub(crate) fn model(&self) -> Model<'a> {
-        self.source.model()
-    }
-
-    pub(crate) fn metric(&self) -> &'a Metric {
-        self.source.metric()
-    }
-
-    /// Whether bounds on each entry of a step are all its walls.
-    pub(crate) fn is_box(&self) -> bool {
-        self.space.is_box() && self.metric().is_identity() && self.hazards.fence().is_none()
-    }
-
-    /// Writes the bounds, the linear constraints and the fence that a step of Euclidean length
-    /// `reach` can meet.
-    pub(crate) fn walls(&self, reach: f64, walls: &mut Walls) {
-        self.space.walls(self.center, self.metric(), reach, walls);
-        if let Some((normal, slack)) = self.hazards.fence() {
-            walls.add(normal, slack, self.metric(), reach);
-        }
-    }
 }
 
 /// The decreases that the models promise for a step.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Prediction {
-    pub(crate) objective: f64,
-    pub(crate) violation: f64,
-    /// The most that any step in the region could decrease the violation.
-    pub(crate) attainable: f64,
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The decrease of the objective. It may be negative if the violation decreases.
+    pub objective: f64,
+    /// The decrease of the largest violation of a nonlinear constraint.
+    pub violation: f64,
+    /// The most that any step in the region could decrease that violation.
+    pub attainable: f64,
 }
 
 impl Prediction {
-    pub(crate) fn of_objective(objective: f64) -> Self {
+    /// A decrease of the objective alone.
+    pub fn of_objective(objective: f64) -> Self {
         Self { objective, ..Self::default() }
+    }
+
+    /// The decrease of `objective + penalty · violation`.
+    pub(crate) fn of_merit(&self, penalty: f64) -> f64 {
+        self.objective + penalty * self.violation
     }
 }
 
-pub(crate) trait Step: Send {
-    /// Writes a step that keeps to the walls, in the metric's coordinates.
-    fn compute(&mut self, context: &Context<'_>, step: &mut [f64])
-    -> Result<Prediction, StepError>;
+/// Computes a step that lowers the model within the trust region.
+///
+/// Only [`compute`](Self::compute) is required. The defaults of the others suit a step for one
+/// output in a ball.
+pub trait Step: Send {
+    /// Writes a step whose [`length`](Self::length) is at most the radius, and which keeps to the
+    /// [walls](Context::walls). It starts as zero, and is in the coordinates of the model's metric.
+    ///
+    /// # Errors
+    /// If no step can be computed. The search then repairs the model or shrinks the region.
+    fn compute(&mut self, context: &Context<'_>, step: &mut [f64]) -> Result<Prediction, BoxError>;
+
+    /// Whether it takes residuals, components and nonlinear constraints, through
+    /// [`Context::structure`]. If not, a problem that has any is refused.
+    fn takes_structure(&self) -> bool {
+        false
+    }
 
     /// The criticality measure at the center. By default it is the decrease for each unit of radius
     /// within a tiny region, which is the norm of the projected gradient for a smooth objective.
     fn measure(&mut self, context: &Context<'_>) -> f64 {
-        if context.merit.layout.is_plain() && context.is_box() {
-            let gradient = context.model().gradient();
-            return context.space.free_slope(context.center, gradient);
+        if context.layout().is_plain() && context.is_box() {
+            return context.domain().free_slope(context.center(), context.expansion().gradient());
         }
-        let tiny = Context { radius: 1e-6 * context.radius, ..*context };
+        let tiny = context.with_radius(TINY_REGION * context.radius());
         let prediction =
-            self.compute(&tiny, &mut vec![0.0; context.center.len()]).unwrap_or_default();
-        (prediction.objective + context.merit.penalty * prediction.violation).max(0.0) / tiny.radius
+            self.compute(&tiny, &mut vec![0.0; context.center().len()]).unwrap_or_default();
+        prediction.of_merit(context.penalty()).max(0.0) / tiny.radius()
     }
 
     /// A step's length, in the norm of the region.
@@ -163,12 +146,13 @@ pub(crate) trait Step: Send {
         false
     }
 
-    /// A displacement from the start to where the search should begin, if not at the start.
-    fn entry(&mut self, _context: &Context<'_>) -> Option<Vec<f64>> {
+    /// A displacement from `start` to where the search should begin, if not at the start.
+    fn entry(&mut self, _start: &[f64], _radius: f64, _within: Enclosure<'_>) -> Option<Vec<f64>> {
         None
     }
 
-    /// Whether the step depends on the penalty.
+    /// Whether the step depends on the [penalty](Context::penalty), and so is computed again when
+    /// that rises.
     fn uses_penalty(&self) -> bool {
         false
     }

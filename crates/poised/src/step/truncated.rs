@@ -1,7 +1,15 @@
-use poised_subproblem::{StepError, TruncatedCg};
+use poised_subproblem::TruncatedCg;
 
 use super::exact::Exact;
 use super::{Context, Prediction, Step};
+use crate::BoxError;
+
+/// The iterations end at this share of the first residual, or at one that adds less than this share
+/// to the decrease. A model on few points is not right to more than two digits.
+const LOOSE: f64 = 1e-2;
+
+/// A converged step that reaches the region's edge turns along it this many times.
+const BOUNDARY_STEPS: usize = 2;
 
 /// See [`StepKind::Truncated`](super::StepKind::Truncated).
 pub(super) struct Truncated {
@@ -13,31 +21,35 @@ pub(super) struct Truncated {
 
 impl Default for Truncated {
     fn default() -> Self {
-        let solver = TruncatedCg::default().with_tolerance(1e-2).with_min_gain(0.01);
+        let solver = TruncatedCg::default().with_tolerance(LOOSE).with_min_gain(LOOSE);
         Self { solver, lower: Vec::new(), upper: Vec::new(), fallback: Exact::default() }
     }
 }
 
 impl Truncated {
     pub(super) fn converged() -> Self {
-        Self { solver: TruncatedCg::default().with_boundary_steps(2), ..Self::default() }
+        Self {
+            solver: TruncatedCg::default().with_boundary_steps(BOUNDARY_STEPS),
+            ..Self::default()
+        }
     }
 }
 
 impl Step for Truncated {
-    fn compute(
-        &mut self,
-        context: &Context<'_>,
-        step: &mut [f64],
-    ) -> Result<Prediction, StepError> {
-        if !context.is_box() || !context.merit.layout.is_plain() {
+    fn compute(&mut self, context: &Context<'_>, step: &mut [f64]) -> Result<Prediction, BoxError> {
+        if !context.is_box() || !context.layout().is_plain() {
             return self.fallback.compute(context, step);
         }
-        let model = context.model();
-        context.space.room(context.center, &mut self.lower, &mut self.upper);
-        self.solver
-            .solve_in_box(model.gradient(), &model, context.radius, &self.lower, &self.upper, step)
-            .map(Prediction::of_objective)
+        let model = context.expansion();
+        context.room(&mut self.lower, &mut self.upper);
+        let (radius, lower, upper) = (context.radius(), &self.lower, &self.upper);
+        let decrease =
+            self.solver.solve_in_box(model.gradient(), &model, radius, lower, upper, step)?;
+        Ok(Prediction::of_objective(decrease))
+    }
+
+    fn takes_structure(&self) -> bool {
+        true
     }
 
     fn multipliers(&self) -> &[f64] {

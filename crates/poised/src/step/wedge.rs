@@ -1,11 +1,12 @@
 use poised_interp::Lagrange;
 use poised_linalg::{Matrix, vector};
-use poised_subproblem::{StepError, WedgeSolver};
+use poised_subproblem::WedgeSolver;
 
 use super::dense::Dense;
 use super::exact::Exact;
 use super::{Context, Prediction, Step};
-use crate::space::Walls;
+use crate::BoxError;
+use crate::domain::Walls;
 
 /// The wedge's first width, as a share of the Lagrange polynomial's largest size in the region.
 const FIRST_WIDTH: f64 = 0.4;
@@ -27,33 +28,28 @@ pub(super) struct Wedge {
 impl Wedge {
     /// The decrease of the wedge step; none if no point has to leave, or the step crosses a wall.
     fn turn(&mut self, context: &Context<'_>, step: &mut [f64]) -> Option<f64> {
-        let interpolation =
-            context.source.sampled()?.interpolation().filter(|set| set.is_full())?;
+        let interpolation = context.model().interpolation().filter(|set| set.is_full())?;
         interpolation.distances_from_center(&mut self.distances).ok()?;
         let farthest = vector::argmax(self.distances.iter().copied())?;
         let polynomial = self.lagrange.polynomial(interpolation, farthest).ok()?;
         self.flat.reset(step.len(), step.len());
         let lagrange =
             (polynomial.gradients().row(0), polynomial.hessian(0).unwrap_or(self.flat.view()));
-        let (model, width) = (context.model(), self.width.unwrap_or(FIRST_WIDTH));
+        let (model, width) = (context.expansion(), self.width.unwrap_or(FIRST_WIDTH));
         let hessian = self.hessian.of(&model);
         let decrease = self
             .solver
-            .solve(model.gradient(), hessian, context.radius, lagrange, width, step)
+            .solve(model.gradient(), hessian, context.radius(), lagrange, width, step)
             .ok()?;
         self.width = Some(self.solver.gamma());
-        context.walls(context.radius, &mut self.walls);
+        context.walls(context.radius(), &mut self.walls);
         let mut walls = self.walls.polytope.walls();
         walls.all(|(normal, limit)| vector::dot(normal, step) <= limit).then_some(decrease)
     }
 }
 
 impl Step for Wedge {
-    fn compute(
-        &mut self,
-        context: &Context<'_>,
-        step: &mut [f64],
-    ) -> Result<Prediction, StepError> {
+    fn compute(&mut self, context: &Context<'_>, step: &mut [f64]) -> Result<Prediction, BoxError> {
         match self.turn(context, step) {
             Some(decrease) => Ok(Prediction::of_objective(decrease)),
             None => self.plain.compute(context, step),

@@ -7,6 +7,7 @@ mod failures;
 mod fits;
 mod guarantees;
 mod invariance;
+mod layers;
 mod limits;
 mod linear;
 mod noise;

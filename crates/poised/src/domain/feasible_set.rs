@@ -1,0 +1,176 @@
+//! The bounds and linear constraints, in the user's variables.
+
+use std::collections::BTreeSet;
+
+use poised_linalg::vector;
+
+use crate::Error;
+use crate::problem::{LinearRow, Problem};
+
+/// A row holds if it is off by less than this share of its terms.
+pub(super) const ROUNDING: f64 = 1e-13;
+/// A bound of this size or more is enforced, but says nothing of the variable's scale.
+pub(crate) const NO_BOUND: f64 = 1e20;
+/// A coefficient below this share of its row's largest has no say in the row's unit, which would
+/// make the largest overflow.
+const NEGLIGIBLE: f64 = 1e-200;
+/// A box leaves no room for a model if it is this many ulps wide, or its width is hardly a normal
+/// number.
+const FIXED_ULPS: f64 = 8.0;
+const LEAST_WIDTH: f64 = 1e-305;
+
+/// `lower ≤ coefficients · x ≤ upper`, with coefficients whose sizes center on 1.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    /// Its place among the user's rows.
+    index: usize,
+    pub(super) coefficients: Vec<f64>,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
+}
+
+impl Row {
+    fn new(index: usize, row: &LinearRow) -> Self {
+        // Dividing by a power of two is exact.
+        let largest = vector::max_abs(&row.coefficients);
+        let sizes =
+            row.coefficients.iter().map(|a| a.abs()).filter(|size| *size > NEGLIGIBLE * largest);
+        let middle = largest.sqrt() * sizes.fold(largest, f64::min).sqrt();
+        let exponent = middle.to_bits() & f64::INFINITY.to_bits();
+        let unit = f64::from_bits(exponent).max(f64::MIN_POSITIVE);
+        let coefficients = row.coefficients.iter().map(|a| a / unit).collect();
+        Self { index, coefficients, lower: row.lower / unit, upper: row.upper / unit }
+    }
+
+    pub(super) fn value(&self, x: &[f64]) -> f64 {
+        vector::dot(&self.coefficients, x)
+    }
+
+    /// How far the value lies outside the limits; negative inside them.
+    pub(super) fn excess(&self, x: &[f64]) -> f64 {
+        let value = self.value(x);
+        (self.lower - value).max(value - self.upper)
+    }
+
+    /// The error that the value may have from rounding.
+    pub(super) fn rounding(&self, x: &[f64]) -> f64 {
+        self.coefficients.iter().zip(x).map(|(a, x)| (ROUNDING * x * a).abs()).sum()
+    }
+
+    pub(super) fn holds(&self, x: &[f64]) -> bool {
+        self.excess(x) <= self.rounding(x)
+    }
+
+    fn variables(&self) -> impl Iterator<Item = usize> {
+        (0..self.coefficients.len()).filter(|&i| self.coefficients[i] != 0.0)
+    }
+}
+
+/// The points that may be evaluated.
+#[derive(Clone, Debug)]
+pub(super) struct FeasibleSet {
+    /// Finite bounds, tightened by the rows of one free variable.
+    pub(super) lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    /// The row that gave each variable's lower and upper bound, if one did.
+    origins: Vec<[Option<usize>; 2]>,
+    /// The other rows.
+    pub(super) rows: Vec<Row>,
+}
+
+impl FeasibleSet {
+    pub(super) fn new(problem: &Problem) -> Result<Self, Error> {
+        let mut set = Self {
+            lower: problem.lower.iter().map(|bound| bound.max(f64::MIN)).collect(),
+            upper: problem.upper.iter().map(|bound| bound.min(f64::MAX)).collect(),
+            origins: vec![[None; 2]; problem.x0.len()],
+            rows: Vec::new(),
+        };
+        let start = set.clamp(&problem.x0);
+        let is_free: Vec<bool> = (0..start.len()).map(|i| set.has_room(i)).collect();
+        for (index, row) in problem.linear.iter().enumerate() {
+            let row = Row::new(index, row);
+            let free: Vec<usize> = row.variables().filter(|&i| is_free[i]).take(2).collect();
+            match free[..] {
+                _ if row.lower == f64::NEG_INFINITY && row.upper == f64::INFINITY => {}
+                [] if row.holds(&start) => {}
+                [] => return Err(set.contradiction([&row], [])),
+                [variable] => set.tighten(&row, variable, &start)?,
+                _ => set.rows.push(row),
+            }
+        }
+        Ok(set)
+    }
+
+    pub(super) fn clamp(&self, x: &[f64]) -> Vec<f64> {
+        (0..x.len()).map(|i| x[i].clamp(self.lower[i], self.upper[i])).collect()
+    }
+
+    /// A box a few floats wide leaves no room for a model.
+    pub(super) fn has_room(&self, i: usize) -> bool {
+        let size = self.lower[i].abs().max(self.upper[i].abs());
+        self.upper[i] - self.lower[i] > (FIXED_ULPS * f64::EPSILON * size).max(LEAST_WIDTH)
+    }
+
+    /// The width of a variable's box, if that says something of its scale near `x`.
+    pub(super) fn width(&self, i: usize, x: f64) -> f64 {
+        let (lower, upper) = (self.lower[i], self.upper[i]);
+        let is_telling = lower > -NO_BOUND && upper < NO_BOUND || x.abs() >= NO_BOUND;
+        if is_telling { upper - lower } else { f64::INFINITY }
+    }
+
+    /// The variables that have room and are in a row.
+    pub(super) fn coupled(&self) -> Vec<usize> {
+        let is_in_a_row = |i: usize| self.rows.iter().any(|row| row.coefficients[i] != 0.0);
+        (0..self.lower.len()).filter(|&i| self.has_room(i) && is_in_a_row(i)).collect()
+    }
+
+    /// Turns a row whose other variables are fixed into bounds.
+    fn tighten(&mut self, row: &Row, i: usize, start: &[f64]) -> Result<(), Error> {
+        let mut x = start.to_vec();
+        x[i] = 0.0;
+        let ends = [row.lower, row.upper].map(|end| (end - row.value(&x)) / row.coefficients[i]);
+        let (mut lower, mut upper) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+        if row.holds(start) {
+            (lower, upper) = (lower.min(start[i]), upper.max(start[i]));
+        }
+        let passes_upper = lower > self.upper[i];
+        if passes_upper || upper < self.lower[i] {
+            x[i] = if passes_upper { self.upper[i] } else { self.lower[i] };
+            if !row.holds(&x) {
+                return Err(self.contradiction([row], [(i, passes_upper)]));
+            }
+            (lower, upper) = (x[i], x[i]);
+        }
+        if lower > self.lower[i] {
+            (self.lower[i], self.origins[i][0]) = (lower, Some(row.index));
+        }
+        if upper < self.upper[i] {
+            (self.upper[i], self.origins[i][1]) = (upper, Some(row.index));
+        }
+        Ok(())
+    }
+
+    /// The error for rows and bounds that no point meets. A bound is a variable, and whether it is
+    /// the upper one.
+    pub(super) fn contradiction<'a>(
+        &self,
+        rows: impl IntoIterator<Item = &'a Row>,
+        bounds: impl IntoIterator<Item = (usize, bool)>,
+    ) -> Error {
+        let mut bounds: Vec<(usize, bool)> = bounds.into_iter().collect();
+        let (mut named, mut variables) = (BTreeSet::new(), BTreeSet::new());
+        for row in rows {
+            named.insert(row.index);
+            let fixed = row.variables().filter(|&i| !self.has_room(i));
+            bounds.extend(fixed.flat_map(|i| [(i, false), (i, true)]));
+        }
+        for (i, is_upper) in bounds {
+            match self.origins[i][usize::from(is_upper)] {
+                Some(row) => named.insert(row),
+                None => variables.insert(i),
+            };
+        }
+        Error::Contradiction { rows: Vec::from_iter(named), bounds: Vec::from_iter(variables) }
+    }
+}

@@ -1,0 +1,331 @@
+//! The search's variables `y`: scaled, free of fixed variables and equalities, and zero at the
+//! start.
+
+mod enclosure;
+mod feasible_set;
+mod oblique;
+mod prober;
+mod projection;
+mod tableau;
+#[cfg(test)]
+mod tests;
+mod walls;
+
+use poised_interp::Metric;
+use poised_linalg::vector;
+
+pub use self::enclosure::Enclosure;
+pub(crate) use self::enclosure::Fence;
+pub(crate) use self::feasible_set::NO_BOUND;
+use self::feasible_set::{FeasibleSet, Row};
+use self::oblique::Oblique;
+pub(crate) use self::prober::Prober;
+use self::tableau::Tableau;
+use self::walls::Rows;
+pub use self::walls::Walls;
+use crate::problem::Problem;
+use crate::{Error, Settings};
+
+/// The most free variables for work that is cubic in their number.
+pub(crate) const MOST_DENSE: usize = 1000;
+
+/// A row may be off by this many times its estimated rounding error before its point is refused.
+const ROUNDING_MARGIN: f64 = 5.0;
+
+/// A step that misses a bound by less than this share of its length was meant to reach it.
+const LANDING_SLACK: f64 = 1e-12;
+
+/// A bound farther away than this stands for none, and its square would overflow.
+const OUT_OF_REACH: f64 = 1e150;
+
+/// The affine map from `y` to `x`, and the region that `y` may take.
+///
+/// The first axes each move one variable, by `scale · y`, and have its bounds. The others are
+/// oblique.
+#[derive(Clone, Debug)]
+pub(crate) struct Domain {
+    start: Vec<f64>,
+    set: FeasibleSet,
+    /// The variable and the scale of each of the first axes.
+    free: Vec<usize>,
+    scales: Vec<f64>,
+    oblique: Oblique,
+    /// Whether the scales are our own guess.
+    guessed: bool,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    rows: Rows,
+}
+
+impl Domain {
+    /// Without `scales`, variables keep their own units unless the settings give others.
+    pub(crate) fn new(problem: &Problem, settings: &Settings, scales: bool) -> Result<Self, Error> {
+        let set = FeasibleSet::new(problem)?;
+        let coupled = set.coupled();
+        if coupled.len() > MOST_DENSE {
+            let reason = format!(
+                "linear constraints tie {} variables together, and the limit is {MOST_DENSE}; \
+                 substitute the constraints into the function, or use bounds",
+                coupled.len()
+            );
+            return Err(Error::TooLarge { reason });
+        }
+        let scales_at = |x: &[f64], variables: &[usize]| -> Vec<f64> {
+            let scale = |&i: &usize| {
+                let guess = if scales { x[i].abs().max(1.0) } else { 1.0 };
+                settings.scale.as_ref().map_or(guess, |given| given[i]).min(set.width(i, x[i]))
+            };
+            variables.iter().map(scale).collect()
+        };
+        let first_scales = scales_at(&set.clamp(&problem.x0), &coupled);
+        let start = projection::project(&set, &problem.x0, &coupled, &first_scales)?;
+        let tableau = Tableau::new(&set, &start, &coupled, &scales_at(&start, &coupled));
+        let is_loose = |i: &usize| set.has_room(*i) && coupled.binary_search(i).is_err();
+        let free: Vec<usize> = (0..start.len()).filter(is_loose).collect();
+        let mut domain = Self {
+            scales: scales_at(&start, &free),
+            guessed: scales && settings.scale.is_none(),
+            oblique: Oblique::default(),
+            lower: Vec::new(),
+            upper: Vec::new(),
+            rows: Rows::default(),
+            free,
+            start,
+            set,
+        };
+        domain.add_axes(&tableau, &coupled);
+        Ok(domain)
+    }
+
+    /// Adds the axes of the coupled variables, and sets the limits on `y`.
+    fn add_axes(&mut self, tableau: &Tableau, coupled: &[usize]) {
+        let (mut own, mut oblique) = (Vec::new(), Vec::new());
+        for (axis, rates) in tableau.rates.iter_rows().enumerate() {
+            let moved: Vec<usize> = (0..coupled.len()).filter(|&j| rates[j] != 0.0).collect();
+            match moved[..] {
+                [j] if rates[j] > 0.0 && tableau.column(j).filter(|r| *r != 0.0).count() == 1 => {
+                    own.push((j, axis));
+                }
+                _ => oblique.push(axis),
+            }
+        }
+        own.sort_unstable();
+        let loose = self.free.len();
+        self.free.extend(own.iter().map(|&(j, _)| coupled[j]));
+        self.scales.extend(own.iter().map(|&(j, axis)| tableau.rates[(axis, j)]));
+        self.oblique = Oblique::new(&self.set, tableau, coupled, &oblique);
+        let n = self.dimension();
+        (self.lower, self.upper) = (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);
+        (0..self.free.len()).for_each(|axis| self.set_box(axis));
+        self.rows = Rows::new(n);
+        let mut rates = vec![0.0; n];
+        for (form, limits) in tableau.forms.iter().enumerate() {
+            if own.binary_search_by_key(&form, |&(j, _)| j).is_err() {
+                let axes = own.iter().map(|(_, axis)| axis).chain(&oblique);
+                for (rate, &axis) in rates[loose..].iter_mut().zip(axes) {
+                    *rate = tableau.rates[(axis, form)];
+                }
+                self.rows.push(&rates, limits.room);
+            }
+        }
+    }
+
+    fn set_box(&mut self, axis: usize) {
+        let (i, scale) = (self.free[axis], self.scales[axis]);
+        self.lower[axis] = (self.set.lower[i] - self.start[i]) / scale;
+        self.upper[axis] = (self.set.upper[i] - self.start[i]) / scale;
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.free.len() + self.oblique.len()
+    }
+
+    /// The start, within the bounds and linear constraints.
+    pub(crate) fn start(&self) -> &[f64] {
+        &self.start
+    }
+
+    /// Whether `x` meets the bounds and linear constraints.
+    pub(crate) fn contains(&self, x: &[f64]) -> bool {
+        (0..x.len()).all(|i| (self.set.lower[i]..=self.set.upper[i]).contains(&x[i]))
+            && self
+                .set
+                .rows
+                .iter()
+                .all(|row| row.excess(x) <= row.rounding(x) + row.rounding(&self.start))
+    }
+
+    /// Whether an `x` from [`to_x`](Self::to_x) may be evaluated, which widens the `extent` of the
+    /// variables by which rounding is judged. Only where their sizes are far from their scales may
+    /// it not.
+    pub(crate) fn admits(&self, x: &[f64], extent: &mut [f64]) -> bool {
+        let holds =
+            |row: &Row| row.excess(x) <= ROUNDING_MARGIN * (row.rounding(x) + row.rounding(extent));
+        let is_admitted = self.set.rows.iter().all(holds);
+        if is_admitted {
+            extent.iter_mut().zip(x).for_each(|(extent, x)| *extent = x.abs().max(*extent));
+        }
+        is_admitted
+    }
+
+    /// Writes the `x` of `y`. It is within the bounds exactly, on a bound where `y` is, and the
+    /// start where `y` is zero.
+    pub(crate) fn to_x(&self, y: &[f64], x: &mut [f64]) {
+        x.copy_from_slice(&self.start);
+        for (axis, &i) in self.free.iter().enumerate().filter(|(axis, _)| y[*axis] != 0.0) {
+            x[i] = match y[axis] {
+                y if y <= self.lower[axis] => self.set.lower[i],
+                y if y >= self.upper[axis] => self.set.upper[i],
+                y => (x[i] + self.scales[axis] * y).clamp(self.set.lower[i], self.set.upper[i]),
+            };
+        }
+        self.oblique.shift(&y[self.free.len()..], &self.set, x);
+    }
+
+    /// Writes the `y` of an `x` that the domain contains.
+    pub(crate) fn to_y(&self, x: &[f64], y: &mut Vec<f64>) {
+        vector::collect(
+            y,
+            self.free.iter().zip(&self.scales).map(|(&i, scale)| (x[i] - self.start[i]) / scale),
+        );
+        y.resize(self.dimension(), 0.0);
+        self.oblique.add_coordinates(&self.start, x, &mut y[self.free.len()..]);
+    }
+
+    /// Turns a gradient with respect to `x` into one with respect to `y`.
+    pub(crate) fn gradient_in_y(&self, gradient: &[f64], out: &mut Vec<f64>) {
+        vector::collect(
+            out,
+            self.free.iter().zip(&self.scales).map(|(&i, scale)| gradient[i] * scale),
+        );
+        out.resize(self.dimension(), 0.0);
+        self.oblique.add_slopes(gradient, &mut out[self.free.len()..]);
+    }
+
+    /// A gradient with respect to `x` that has these slopes along the axes, and none across them.
+    pub(crate) fn gradient_in_x(&self, slopes: &[f64]) -> Vec<f64> {
+        let mut gradient = vec![0.0; self.start.len()];
+        for ((&i, scale), slope) in self.free.iter().zip(&self.scales).zip(slopes) {
+            gradient[i] = slope / scale;
+        }
+        self.oblique.write_gradient(&slopes[self.free.len()..], &mut gradient);
+        gradient
+    }
+
+    /// The change of `x` for a displacement of `y`, whatever the bounds.
+    pub(crate) fn move_in_x(&self, displacement: &[f64]) -> Vec<f64> {
+        let mut change = vec![0.0; self.start.len()];
+        for ((&i, scale), entry) in self.free.iter().zip(&self.scales).zip(displacement) {
+            change[i] = entry * scale;
+        }
+        self.oblique.write_move(&displacement[self.free.len()..], &mut change);
+        change
+    }
+
+    /// If the scale of this axis is a guess, the size of its variable at the start, in units of
+    /// that scale.
+    pub(crate) fn guessed_size(&self, axis: usize) -> Option<f64> {
+        (self.guessed && axis < self.free.len() && !self.rows.touch(axis))
+            .then(|| self.start[self.free[axis]].abs() / self.scales[axis])
+    }
+
+    /// Multiplies the scale of an axis. That moves every point whose entry for it is not zero.
+    pub(crate) fn rescale(&mut self, axis: usize, factor: f64) {
+        self.rows.rescale(axis, factor);
+        if let Some(axis) = axis.checked_sub(self.free.len()) {
+            self.oblique.rescale(axis, factor);
+        } else {
+            self.scales[axis] *= factor;
+            self.set_box(axis);
+        }
+    }
+
+    /// Whether `y` is limited by bounds alone.
+    pub(crate) fn is_box(&self) -> bool {
+        self.rows.iter().len() == 0
+    }
+
+    /// Writes `center + displacement`, on any bound that it passes or misses only by rounding, and
+    /// within the rows.
+    pub(crate) fn displace(&self, center: &[f64], displacement: &[f64], y: &mut Vec<f64>) {
+        let slack = LANDING_SLACK * vector::max_abs(displacement);
+        let land = |axis: usize| {
+            let (y, slack) = (
+                center[axis] + displacement[axis],
+                slack + 2.0 * f64::EPSILON * center[axis].abs(),
+            );
+            match (y - self.lower[axis], self.upper[axis] - y) {
+                (below, above) if below <= slack && below <= above => self.lower[axis],
+                (_, above) if above <= slack => self.upper[axis],
+                _ => y,
+            }
+        };
+        vector::collect(y, (0..center.len()).map(land));
+        self.rows.restrain(center, &self.lower, &self.upper, y);
+    }
+
+    /// Replaces a gradient at `y` by `y − P(y − gradient)`, where `P` projects on the bounds.
+    pub(crate) fn project_gradient(&self, y: &[f64], gradient: &mut [f64]) {
+        for (axis, entry) in gradient.iter_mut().enumerate() {
+            *entry = entry.min(y[axis] - self.lower[axis]).max(y[axis] - self.upper[axis]);
+        }
+    }
+
+    /// The norm of a gradient at `y`, without the entries that press on an active bound.
+    pub(crate) fn free_slope(&self, y: &[f64], gradient: &[f64]) -> f64 {
+        let is_free = |&axis: &usize| {
+            if gradient[axis] > 0.0 {
+                y[axis] > self.lower[axis]
+            } else {
+                y[axis] < self.upper[axis]
+            }
+        };
+        (0..y.len()).filter(is_free).fold(0.0, |norm, axis| gradient[axis].hypot(norm))
+    }
+
+    /// The largest entry of the start, in the units of `y`. The rounding of `x` is in proportion to
+    /// it.
+    pub(crate) fn start_size(&self) -> f64 {
+        let sizes =
+            self.free.iter().zip(&self.scales).map(|(&i, scale)| self.start[i].abs() / scale);
+        sizes.fold(0.0, f64::max)
+    }
+
+    /// Writes the bounds on a displacement from `center`.
+    pub(crate) fn room(&self, center: &[f64], lower: &mut Vec<f64>, upper: &mut Vec<f64>) {
+        vector::collect(
+            lower,
+            self.lower.iter().zip(center).map(|(bound, y)| (bound - y).min(0.0)),
+        );
+        vector::collect(
+            upper,
+            self.upper.iter().zip(center).map(|(bound, y)| (bound - y).max(0.0)),
+        );
+    }
+
+    /// Writes the bounds and rows within `reach` of `center`, as walls for a step in the metric.
+    pub(crate) fn walls(&self, center: &[f64], metric: &Metric, reach: f64, walls: &mut Walls) {
+        walls.polytope.reset(center.len());
+        for (axis, y) in center.iter().enumerate() {
+            let (below, above) = (y - self.lower[axis], self.upper[axis] - y);
+            if below.min(above) > OUT_OF_REACH {
+                continue;
+            }
+            let row = metric.inverse().map(|inverse| inverse.row(axis));
+            let extent = reach * row.map_or(1.0, vector::norm);
+            for (sign, slack) in
+                [(-1.0, below), (1.0, above)].into_iter().filter(|(_, slack)| *slack < extent)
+            {
+                vector::reset(&mut walls.normal, center.len());
+                match row {
+                    Some(row) => vector::add_scaled(&mut walls.normal, sign, row),
+                    None => walls.normal[axis] = sign,
+                }
+                walls.push(slack);
+            }
+        }
+        for (normal, limit) in self.rows.iter() {
+            walls.add(normal, limit - vector::dot(normal, center), metric, reach);
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The feasible point nearest to a start.
+
+use poised_linalg::vector;
+use poised_subproblem::{Program, QpSolver, QpStatus, StepError};
+
+use super::feasible_set::FeasibleSet;
+use crate::Error;
+
+/// Alternating means converge linearly, and the scales need only be right to a factor.
+const BALANCING_SWEEPS: usize = 30;
+
+/// A round gains at least eight digits, and floats span about 600.
+const MOST_ROUNDS: usize = 40;
+
+/// A farther target is drawn in to this many units: beyond it, rounding would swamp the move.
+const FARTHEST_TARGET: f64 = 1e8;
+
+/// The error of a projection, as a share of its size.
+const PROJECTION_ERROR: f64 = 1e-14;
+
+/// Offsets and units are kept within these, so that their products and inverses stay finite.
+const HUGE_OFFSET: f64 = 1e100;
+const HUGE_UNIT: f64 = 1e305;
+const TINY_UNIT: f64 = 1e-305;
+
+/// Moves `x0` into the set, by the least distance in units of the `scales` of the `coupled`
+/// variables.
+pub(super) fn project(
+    set: &FeasibleSet,
+    x0: &[f64],
+    coupled: &[usize],
+    scales: &[f64],
+) -> Result<Vec<f64>, Error> {
+    let attempt = |scales: &[f64]| {
+        Projection { set, coupled, scales, x: set.clamp(x0), solver: QpSolver::default() }.run(x0)
+    };
+    // Scales that are far off make distinct rows look parallel, so a contradiction gets a second
+    // opinion.
+    attempt(scales).or_else(|error| attempt(&balanced_scales(set, coupled)).map_err(|_| error))
+}
+
+/// The scales that bring the rows' coefficients nearest to one size, by geometric means.
+fn balanced_scales(set: &FeasibleSet, coupled: &[usize]) -> Vec<f64> {
+    fn mean(logs: impl Iterator<Item = f64>) -> f64 {
+        let finite = logs.filter(|log| log.is_finite());
+        let (sum, count) = finite.fold((0.0, 0.0), |(sum, count), log| (sum + log, count + 1.0));
+        sum / f64::max(count, 1.0)
+    }
+    let log = |row: usize, j: usize| set.rows[row].coefficients[coupled[j]].abs().ln();
+    let mut columns = vec![0.0; coupled.len()];
+    for _ in 0..BALANCING_SWEEPS {
+        let rows: Vec<f64> = (0..set.rows.len())
+            .map(|row| mean((0..coupled.len()).map(|j| log(row, j) - columns[j])))
+            .collect();
+        for (j, column) in columns.iter_mut().enumerate() {
+            *column = mean(rows.iter().enumerate().map(|(row, size)| log(row, j) - size));
+        }
+    }
+    columns.iter().map(|size| (-size).exp()).collect()
+}
+
+struct Projection<'a> {
+    set: &'a FeasibleSet,
+    coupled: &'a [usize],
+    scales: &'a [f64],
+    x: Vec<f64>,
+    solver: QpSolver,
+}
+
+impl Projection<'_> {
+    /// Each round removes the rounding errors of the last.
+    fn run(mut self, x0: &[f64]) -> Result<Vec<f64>, Error> {
+        let (mut target, mut refusals) = (Some(x0), 0);
+        for _ in 0..MOST_ROUNDS {
+            if self.set.rows.iter().all(|row| row.holds(&self.x)) {
+                return Ok(self.x);
+            }
+            // Redundant rows may disagree by rounding, so after a refusal each gets that much
+            // slack.
+            match self.step(target, if refusals > 0 { 0.5 } else { 0.0 }) {
+                Ok(QpStatus::Optimal) => target = None,
+                Ok(QpStatus::Infeasible) if refusals >= 2 => return Err(self.conflict()),
+                Ok(_) => refusals += 1,
+                Err(_) => break,
+            }
+        }
+        Err(self.set.contradiction(self.set.rows.iter().filter(|row| !row.holds(&self.x)), []))
+    }
+
+    /// Moves to the feasible point nearest to `target`, or else to `x`. Rows may be off by `slack`
+    /// times their rounding.
+    fn step(&mut self, target: Option<&[f64]>, slack: f64) -> Result<QpStatus, StepError> {
+        let (set, units) = (self.set, self.units());
+        let mut program = Program::new(units.len());
+        let mut z = vec![0.0; units.len()];
+        for (j, (&i, unit)) in self.coupled.iter().zip(&units).enumerate() {
+            let offset = |x: f64| (x - self.x[i]) / unit;
+            program.set_bounds(j, offset(set.lower[i]), offset(set.upper[i]))?;
+            z[j] = target.map_or(0.0, |target| offset(target[i]).clamp(-HUGE_OFFSET, HUGE_OFFSET));
+        }
+        for row in &set.rows {
+            let normal: Vec<f64> =
+                self.coupled.iter().zip(&units).map(|(&i, u)| row.coefficients[i] * u).collect();
+            let (value, slack) = (row.value(&self.x), slack * row.rounding(&self.x));
+            let (lower, upper) = (row.lower - value - slack, row.upper - value + slack);
+            if row.holds(&self.x) {
+                // Chasing the rounding of a large row would drown the mending of a small one.
+                program.push_row(&normal, lower.min(0.0), upper.max(0.0))?;
+            } else {
+                program.push_row(&normal, lower, upper)?;
+            }
+        }
+        let shrink = (FARTHEST_TARGET / vector::max_abs(&z)).min(1.0);
+        vector::scale(&mut z, shrink);
+        let status = self.solver.project(&program, &mut z)?;
+        let noise = PROJECTION_ERROR * vector::max_abs(&z);
+        for ((&i, unit), z) in self.coupled.iter().zip(&units).zip(z) {
+            // Rows through zero hold to rounding only if zeros are exact.
+            let (x, lower, upper) = (self.x[i] + unit * z, set.lower[i], set.upper[i]);
+            let marks = [self.x[i], lower, upper, 0.0];
+            let mark = marks.into_iter().find(|mark| (x - mark).abs() <= noise * unit);
+            self.x[i] = mark.unwrap_or(x).clamp(lower, upper);
+        }
+        Ok(status)
+    }
+
+    /// The scales, times the distance to the farthest row.
+    fn units(&self) -> Vec<f64> {
+        let mut distance = 0.0_f64;
+        for row in self.set.rows.iter().filter(|row| !row.holds(&self.x)) {
+            let rates = self.coupled.iter().zip(self.scales).map(|(&i, s)| row.coefficients[i] * s);
+            let rate = rates.fold(0.0, |most, rate| rate.abs().max(most));
+            if rate > 0.0 {
+                distance = distance.max(row.excess(&self.x) / rate);
+            }
+        }
+        self.scales.iter().map(|scale| (scale * distance).clamp(TINY_UNIT, HUGE_UNIT)).collect()
+    }
+
+    fn conflict(&self) -> Error {
+        let rows = self.set.rows.iter().zip(self.solver.row_multipliers());
+        let bounds = self.coupled.iter().zip(self.solver.bound_multipliers());
+        self.set.contradiction(
+            rows.filter(|(_, multiplier)| **multiplier != 0.0).map(|(row, _)| row),
+            bounds.filter(|(_, multiplier)| **multiplier != 0.0).map(|(&i, m)| (i, *m > 0.0)),
+        )
+    }
+}

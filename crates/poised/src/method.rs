@@ -1,0 +1,64 @@
+//! The names of the presets.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A preset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// The fewest evaluations, for every kind of problem.
+    #[default]
+    Default,
+    /// The least solver time, for cheap scalar objectives and hundreds of variables.
+    Lean,
+    /// Zheng and Zhou (2016): wedge steps and self-correcting geometry, for a scalar objective.
+    Wedge,
+    /// Gao, Cao and Yang (2018): a nonmonotone ratio and a filter of projected gradients, for a
+    /// scalar objective within bounds.
+    NonmonotoneFilter,
+    /// Gao and Cao (2018): iterates strictly inside the bounds and linear inequalities.
+    Interior,
+    /// Wang, Ding and Qu (2020): a radius that follows the gradient, best with a true one.
+    AdaptiveFilter,
+    /// Grapiglia, Yuan and Yuan (2014): linear programs for `f + h(c)`.
+    CompositeLp,
+    /// The same on an exact penalty function, for nonlinear constraints.
+    ExactPenalty,
+}
+
+impl Method {
+    /// Every preset.
+    pub const ALL: &[Self] = &[
+        Self::Default,
+        Self::Lean,
+        Self::Wedge,
+        Self::NonmonotoneFilter,
+        Self::Interior,
+        Self::AdaptiveFilter,
+        Self::CompositeLp,
+        Self::ExactPenalty,
+    ];
+
+    /// The name that Python, the command line and serde use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Default => "default",
+            Self::Lean => "lean",
+            Self::Wedge => "wedge",
+            Self::NonmonotoneFilter => "nonmonotone-filter",
+            Self::Interior => "interior",
+            Self::AdaptiveFilter => "adaptive-filter",
+            Self::CompositeLp => "composite-lp",
+            Self::ExactPenalty => "exact-penalty",
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}

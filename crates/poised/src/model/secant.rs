@@ -1,0 +1,110 @@
+//! A quasi-Newton model, from the user's gradients.
+
+use poised_linalg::{Bfgs, LimitedBfgs, SecantOperator, vector};
+use poised_policy::Placement;
+use poised_subproblem::Quadratics;
+
+use super::{Expansion, FirstSample, Focus, Model, Offer, Start};
+use crate::BoxError;
+use crate::evaluator::Sample;
+
+/// Above this many variables the Hessian has a limited memory, of this many steps.
+const DENSE_LIMIT: usize = 300;
+const MEMORY: usize = 8;
+
+/// The modified update adds at most this share of the curvature that it saw. Far from a minimizer
+/// the gradient's norm can be many times that curvature.
+const MOST_SHIFT: f64 = 1e-4;
+
+/// How a run with a gradient updates its model's Hessian. With hundreds of variables, either
+/// keeps only the last few steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SecantKind {
+    /// BFGS, damped where the curvature is not positive.
+    Bfgs,
+    /// The modified BFGS of Wang, Ding and Qu (2020), which adds curvature in proportion to the
+    /// gradient's norm.
+    Modified,
+}
+
+pub(super) struct Secant {
+    kind: SecantKind,
+    linear: Quadratics,
+    hessian: Box<dyn SecantOperator + Send + Sync>,
+    step: Vec<f64>,
+    change: Vec<f64>,
+}
+
+impl Secant {
+    pub(super) fn new(kind: SecantKind, n: usize) -> Self {
+        let mut linear = Quadratics::default();
+        linear.reset_linear(1, n);
+        let hessian: Box<dyn SecantOperator + Send + Sync> = if n <= DENSE_LIMIT {
+            Box::new(Bfgs::new(n))
+        } else {
+            Box::new(LimitedBfgs::new(n, MEMORY))
+        };
+        Self { kind, linear, hessian, step: Vec::new(), change: Vec::new() }
+    }
+
+    fn center_on(&mut self, center: &Sample) {
+        self.linear.values_mut()[0] = center.outputs[0];
+        self.linear
+            .gradient_mut(0)
+            .iter_mut()
+            .zip(&center.gradient)
+            .for_each(|(entry, g)| *entry = *g);
+    }
+}
+
+impl Model for Secant {
+    /// The Hessian is kept: it does not depend on where the points were.
+    fn restart(&mut self, start: &Start<'_>) -> Result<(), BoxError> {
+        self.center_on(&start.samples[0]);
+        Ok(())
+    }
+
+    fn fit(&mut self, _: &Focus<'_>) -> Result<(), BoxError> {
+        Ok(())
+    }
+
+    fn expansion(&self) -> Expansion<'_> {
+        Expansion::with_hessian(&self.linear, &*self.hessian)
+    }
+
+    fn first_sample(&self) -> FirstSample {
+        FirstSample::Center
+    }
+
+    fn needs_gradient(&self) -> bool {
+        true
+    }
+
+    fn capacity(&self) -> usize {
+        1
+    }
+
+    /// A rejected point shows the curvature as well as an accepted one.
+    fn admit(&mut self, Offer { sample: new, center, accepted, .. }: Offer<'_>) -> Placement {
+        vector::collect(
+            &mut self.step,
+            new.point.iter().zip(&center.point).map(|(new, old)| new - old),
+        );
+        vector::collect(
+            &mut self.change,
+            new.gradient.iter().zip(&center.gradient).map(|(new, old)| new - old),
+        );
+        let (step, change) = (&self.step, &self.change);
+        let shift = (self.kind == SecantKind::Modified).then(|| {
+            let curvature = vector::dot(step, change).abs() / vector::dot(step, step);
+            vector::norm(&center.gradient).min(MOST_SHIFT * curvature)
+        });
+        // An update that is refused leaves the Hessian as it was.
+        let _ = self.hessian.update(step, change, shift);
+        if accepted {
+            self.center_on(new);
+        }
+        Placement::Discarded
+    }
+}

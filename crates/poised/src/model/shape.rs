@@ -1,0 +1,62 @@
+//! The trust region's shape, which follows the models.
+
+use poised_interp::{AdaptiveMetric, InterpError, Metric};
+use poised_linalg::Matrix;
+use poised_subproblem::Quadratics;
+
+/// The share of the way that the metric moves for each new point, with one variable. More variables
+/// take longer to learn, so it falls with their number.
+const METRIC_RATE: f64 = 0.28;
+const RATE_POWER: f64 = 0.45;
+
+/// The power of the Lagrangian's Hessian that the metric follows, and of the components' `Jᵀ J`.
+const HESSIAN_POWER: f64 = 0.75;
+const JACOBIAN_POWER: f64 = 0.25;
+
+/// The limit on the metric's condition number: steps along its long axis keep half of their digits.
+const MAX_CONDITION: f64 = 1e8;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shape {
+    /// None for a ball.
+    adaptive: Option<AdaptiveMetric>,
+    has_components: bool,
+    identity: Metric,
+    goal: Matrix,
+}
+
+impl Shape {
+    pub(super) fn adaptive(has_components: bool) -> Result<Self, InterpError> {
+        let power = if has_components { JACOBIAN_POWER } else { HESSIAN_POWER };
+        Ok(Self {
+            adaptive: Some(AdaptiveMetric::new(power, MAX_CONDITION)?),
+            has_components,
+            ..Self::default()
+        })
+    }
+
+    pub(super) fn metric(&self) -> &Metric {
+        self.adaptive.as_ref().map_or(&self.identity, AdaptiveMetric::metric)
+    }
+
+    /// Moves the metric toward models that were fitted in it, the farther the more points are
+    /// `new`.
+    pub(super) fn follow(
+        &mut self,
+        models: &Quadratics,
+        weights: &[f64],
+        new: usize,
+    ) -> Result<(), InterpError> {
+        let Some(adaptive) = self.adaptive.as_mut().filter(|_| new > 0 && !models.is_linear())
+        else {
+            return Ok(());
+        };
+        if self.has_components {
+            self.goal.assign_product(models.gradients().view().t(), models.gradients().view());
+        } else {
+            models.weighted_hessian(weights, &mut self.goal);
+        }
+        let rate = METRIC_RATE * (models.dimension() as f64).powf(-RATE_POWER);
+        adaptive.follow(self.goal.view(), 1.0 - (1.0 - rate).powi(new as i32))
+    }
+}

@@ -1,0 +1,92 @@
+//! The opening of a run: a first center, the first sample, the scales and the outputs' units.
+
+mod scales;
+mod start;
+mod units;
+mod warm_start;
+
+use crate::Settings;
+use crate::domain::{Enclosure, Prober};
+use crate::evaluator::{Evaluator, Sample};
+use crate::layout::Layout;
+use crate::model::FirstSample;
+use crate::search::{Parts, Phase, Sampler, Screen, Settled, SpanningSet, TrustRegion};
+
+pub(super) struct Survey<'a> {
+    settings: &'a Settings,
+    /// Whether the outputs get units. A paper's constants are in the problem's own.
+    normalizes: bool,
+    parts: &'a mut Parts,
+    region: &'a mut TrustRegion,
+    prober: &'a mut Prober,
+}
+
+impl<'a> Survey<'a> {
+    pub(super) fn new(
+        settings: &'a Settings,
+        normalizes: bool,
+        parts: &'a mut Parts,
+        region: &'a mut TrustRegion,
+        prober: &'a mut Prober,
+    ) -> Self {
+        Self { settings, normalizes, parts, region, prober }
+    }
+
+    /// Returns the samples for a first model, the center first, in the units that it has set.
+    pub(super) async fn run(mut self, evaluator: &mut Evaluator) -> Phase<Vec<Sample>> {
+        let kind = self.parts.model.first_sample();
+        let center = start::find(&mut self.sampler(evaluator, &Layout::default()), kind).await?;
+        if center.point.is_empty() {
+            return Err(Settled::Resolved.into());
+        }
+        let (layout, within) = (evaluator.layout(), Enclosure::new(evaluator.domain(), None));
+        let entry = self.parts.step.entry(&center.point, self.region.radius(), within);
+        let mut set =
+            SpanningSet::new(self.sampler(evaluator, &layout).enter(center, entry).await?);
+        if kind != FirstSample::Center {
+            self.surround(&mut set, kind, &layout, evaluator).await?;
+        }
+        let mut samples = set.samples;
+        let spanning = &samples[..samples.len().min(evaluator.domain().dimension() + 1)];
+        let units = units::measure(spanning, &layout, self.region.radius(), self.normalizes);
+        evaluator.calibrate(units, &units::spreads(spanning, &layout));
+        samples.iter_mut().for_each(|sample| evaluator.units().normalize(sample));
+        samples.retain(Sample::is_ok);
+        Ok(samples)
+    }
+
+    /// Adds earlier evaluations where they serve, and new ones in the directions that those leave
+    /// out.
+    async fn surround(
+        &mut self,
+        set: &mut SpanningSet,
+        kind: FirstSample,
+        layout: &Layout,
+        evaluator: &mut Evaluator,
+    ) -> Phase {
+        let known = warm_start::neighbours(&self.sampler(evaluator, layout), &set.samples[0]);
+        if self.settings.initial_radius.is_none() {
+            warm_start::narrow(self.region, &known, evaluator.domain().dimension());
+        }
+        let spare = warm_start::reuse(set, known, self.region.radius());
+        let noisy = self.settings.noisy;
+        let sampler = &mut self.sampler(evaluator, layout);
+        scales::complete_and_rescale(sampler, set, layout, noisy).await?;
+        if spare.is_empty() && kind == FirstSample::TwoSided {
+            sampler.mirror(set).await?;
+        }
+        set.samples.extend(spare);
+        Ok(())
+    }
+
+    fn sampler<'s>(&'s mut self, evaluator: &'s mut Evaluator, layout: &'s Layout) -> Sampler<'s> {
+        Sampler {
+            evaluator,
+            prober: self.prober,
+            screen: Screen::new(layout, self.parts.model.needs_gradient()),
+            radius: self.region.radius(),
+            batch: self.settings.batch,
+            follows_best: self.parts.policies.acceptance.follows_best_point(),
+        }
+    }
+}

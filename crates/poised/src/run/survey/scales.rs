@@ -1,0 +1,242 @@
+//! Learning each variable's scale from the first sample.
+//!
+//! The guess max(1, |x0|) suits a variable that merely starts near zero, but not one whose natural
+//! size is 1e-6. A probe that changes the outputs far more or far less than is usual is made again
+//! on another scale.
+
+use std::ops::Range;
+
+use poised_linalg::vector;
+
+use crate::domain::Domain;
+use crate::evaluator::Evaluator;
+use crate::layout::Layout;
+use crate::search::{Phase, Probe, Sampler, SpanningSet};
+
+/// A start below this, but not zero, is first tried as the variable's scale.
+const TINY_START: f64 = 0.03;
+
+/// The responses beyond which a scale is too large or too small.
+const STRONG: f64 = 1e4;
+const FAINT: f64 = 1e-5;
+
+/// A response below this may be rounding alone.
+const ROUNDING: f64 = 1e-13;
+
+/// The response at which a scale that was too small is aimed.
+const AUDIBLE: f64 = 1e-2;
+
+/// `FAINT` for a scale that is below the guess.
+const WEAK: f64 = 1e-2;
+
+/// The response at which a scale below the guess is aimed, once it has proved weak.
+const ORDINARY: f64 = 0.1;
+
+/// A scale whose probes keep failing shrinks by this factor, and then by its own size.
+const AFTER_FAILURE: f64 = 1e-2;
+
+/// A longer probe has found a real effect if its response is this many times the last.
+const LOUDER: f64 = 10.0;
+
+/// A search ends once its bracket is within this factor, or its next scale within the second: the
+/// trust region mends so small an error by itself.
+const NARROW_BRACKET: f64 = 30.0;
+const SMALL_CHANGE: f64 = 2.0;
+
+/// The scales whose squares are normal numbers.
+const USABLE: Range<f64> = 1e-150..1e150;
+
+/// A start near a zero of an output makes every effect large beside the output's size, and an offset
+/// makes every effect small. These limit the two yardsticks, in units of that size.
+const LARGEST_YARDSTICK: f64 = 1e16;
+const SMALLEST_YARDSTICK: f64 = 1e-3;
+
+/// Enough for a scale that squares at each pass to reach either end of [`USABLE`], and bisect.
+const MAX_PASSES: usize = 12;
+
+/// The size of an axis's start, in units of a guessed scale, if it is tiny.
+pub(super) fn tiny_start(domain: &Domain, axis: usize) -> Option<f64> {
+    domain.guessed_size(axis).filter(|size| (USABLE.start..TINY_START).contains(size))
+}
+
+/// A probe's effect on an output, by two yardsticks, so that neither a few wild probes nor an
+/// offset in the output makes an ordinary effect look odd.
+#[derive(Clone, Copy, Debug, Default)]
+struct Response {
+    /// Over the output's size or the median effect, whichever is more.
+    usual: f64,
+    /// Over the output's size or the largest effect, whichever is less.
+    modest: f64,
+}
+
+/// The search for one axis's scale, in units of the guess.
+struct Bracket {
+    axis: usize,
+    scale: f64,
+    /// The largest scale that proved too small, and the smallest that proved too large.
+    low: Option<f64>,
+    high: Option<f64>,
+    /// The largest scale to try.
+    room: f64,
+    /// The response that made the scale grow beyond the guess.
+    faint: Option<f64>,
+}
+
+impl Bracket {
+    /// The scale to try after this response, unless the present one serves.
+    fn next(&mut self, probe: &Probe, Response { usual, modest }: Response) -> Option<f64> {
+        let scale = self.scale;
+        if self
+            .faint
+            .take()
+            .is_some_and(|faint| modest < LOUDER * faint && !probe.changes.is_empty())
+        {
+            // That was rounding, or the variable has no effect here: a longer probe did no more.
+            self.room = 1.0;
+            return Some(1.0);
+        }
+        let wanted = if probe.changes.is_empty() {
+            self.high = Some(scale);
+            scale * scale.min(AFTER_FAILURE)
+        } else if usual > STRONG && probe.is_uphill {
+            // So strong a response comes from curvature.
+            self.high = Some(scale);
+            scale / usual.min(f64::MAX).sqrt()
+        } else if usual < WEAK && scale < TINY_START {
+            self.low = Some(scale);
+            (ORDINARY * scale / usual).min(1.0)
+        } else if (ROUNDING..FAINT).contains(&modest) && self.room > scale {
+            (self.low, self.faint) = (Some(scale), Some(modest));
+            (AUDIBLE * scale / modest).min(self.room)
+        } else {
+            return None;
+        };
+        let next = match (self.low, self.high) {
+            (Some(low), Some(high)) if high < NARROW_BRACKET * low => return None,
+            (Some(low), Some(high)) => low.sqrt() * high.sqrt(),
+            _ => wanted,
+        };
+        let is_small = (SMALL_CHANGE.recip()..SMALL_CHANGE).contains(&(next / scale));
+        (USABLE.contains(&next) && !is_small).then_some(next)
+    }
+}
+
+/// Completes the first sample, and probes again wherever a guessed scale proves wrong.
+pub(super) async fn complete_and_rescale(
+    sampler: &mut Sampler<'_>,
+    set: &mut SpanningSet,
+    layout: &Layout,
+    noisy: bool,
+) -> Phase {
+    let start = set.samples[0].outputs.clone();
+    let mut brackets = open_brackets(sampler.evaluator, set, noisy);
+    for pass in 0..MAX_PASSES {
+        set.rescalable = brackets.iter().map(|bracket| bracket.axis).collect();
+        // A probe on a trial scale may lie very far away, and must not draw the center there.
+        sampler.complete(set, pass == 0).await?;
+        let responses = responses(&set.probes, [&set.samples[0].outputs, &start], layout);
+        brackets.retain_mut(|bracket| {
+            let Some(scale) = bracket.next(&set.probes[bracket.axis], responses[bracket.axis])
+            else {
+                return false;
+            };
+            let factor = scale / std::mem::replace(&mut bracket.scale, scale);
+            sampler.evaluator.rescale(bracket.axis, factor);
+            set.forget(bracket.axis, factor);
+            true
+        });
+        if brackets.is_empty() {
+            break;
+        }
+    }
+    // Whatever no scale has tamed is probed again like any other direction.
+    set.rescalable.clear();
+    set.retain(|sample, center| sampler.is_usable(sample, std::slice::from_ref(center)));
+    sampler.complete(set, false).await
+}
+
+/// One for each guessed scale, if the search has not left the start. A tiny start becomes the scale.
+fn open_brackets(evaluator: &mut Evaluator, set: &SpanningSet, noisy: bool) -> Vec<Bracket> {
+    let (center, (mut below, mut above)) = (&set.samples[0].point, Default::default());
+    let is_fresh = set.samples.len() == 1 && vector::max_abs(center) == 0.0;
+    evaluator.domain().room(center, &mut below, &mut above);
+    let open = |axis: usize| {
+        evaluator.domain().guessed_size(axis).filter(|_| is_fresh)?;
+        let scale = tiny_start(evaluator.domain(), axis).unwrap_or(1.0);
+        evaluator.rescale(axis, scale);
+        // With noise, a faint response proves nothing.
+        let room = if noisy { 1.0 } else { above[axis] - below[axis] };
+        Some(Bracket { axis, scale, low: None, high: None, room, faint: None })
+    };
+    (0..center.len()).filter_map(open).collect()
+}
+
+/// Each axis's largest response, in the objective or a constraint.
+fn responses(probes: &[Probe], [center, start]: [&[f64]; 2], layout: &Layout) -> Vec<Response> {
+    let first = layout.first_constraint();
+    let mut responses = vec![Response::default(); probes.len()];
+    for part in std::iter::once(0..first).chain((first..center.len()).map(|i| i..i + 1)) {
+        let effect = |probe: &Probe| probe.changes.get(part.clone()).map_or(0.0, vector::max_abs);
+        let mut sorted: Vec<f64> =
+            probes.iter().map(effect).filter(|effect| *effect > 0.0).collect();
+        sorted.sort_by(f64::total_cmp);
+        let Some(&largest) = sorted.last() else { continue };
+        let median = sorted[(sorted.len() - 1) / 2];
+        let size =
+            vector::max_abs(&center[part.clone()]).max(vector::max_abs(&start[part.clone()]));
+        let (usual, modest) = if size == 0.0 {
+            (median, median)
+        } else {
+            (
+                median.clamp(size, LARGEST_YARDSTICK * size),
+                largest.clamp(SMALLEST_YARDSTICK * size, size),
+            )
+        };
+        for (response, effect) in responses.iter_mut().zip(probes.iter().map(effect)) {
+            response.usual = response.usual.max(effect / usual);
+            response.modest = response.modest.max(effect / modest);
+        }
+    }
+    responses
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The scale that a bracket ends on, for `f = 1 + g(x / size)` from zero.
+    fn found_scale(size: f64, g: fn(f64) -> f64) -> f64 {
+        let layout = Layout { smooth: true, ..Layout::default() };
+        let mut bracket = Bracket {
+            axis: 0,
+            scale: 1.0,
+            low: None,
+            high: None,
+            room: f64::INFINITY,
+            faint: None,
+        };
+        for _ in 0..MAX_PASSES {
+            let change = g(bracket.scale / size);
+            let changes = Vec::from_iter(change.is_finite().then_some(change));
+            // A second variable responds in the ordinary way.
+            let ordinary = Probe { changes: vec![1.0], is_uphill: true };
+            let probes = [Probe { changes, is_uphill: change > 0.0 }, ordinary];
+            let response = responses(&probes, [&[1.0]; 2], &layout)[0];
+            let Some(scale) = bracket.next(&probes[0], response) else { break };
+            bracket.scale = scale;
+        }
+        bracket.scale
+    }
+
+    #[test]
+    fn a_bracket_ends_within_a_few_decades_of_the_variables_size() {
+        let shapes: [fn(f64) -> f64; 2] =
+            [|z| z * z - 3.0 * z, |z| (z - 3.0).cosh() - 3_f64.cosh()];
+        for size in [1e-30, 1e-6, 1.0, 1e8] {
+            for g in shapes {
+                let ratio = found_scale(size, g) / size;
+                assert!((1e-4..1e2).contains(&ratio), "{ratio:e} of {size:e}");
+            }
+        }
+    }
+}

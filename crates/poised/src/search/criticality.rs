@@ -1,0 +1,91 @@
+//! The phase in which a nearly stationary model has to prove itself.
+
+use poised_policy::criticality::{Demand, Stationarity};
+
+use super::{LocalSearch, Phase};
+use crate::evaluator::Evaluator;
+
+/// A policy that shrinks the radius by any usual factor has passed the range of floats after this
+/// many certifications.
+const MOST_CERTIFICATIONS: usize = 2000;
+
+/// A certification gives up after this many repairs for each point that the model holds.
+const REPAIRS_PER_POINT: usize = 5;
+
+/// A measure that may be wrong shrinks the region by at most this factor before a step.
+const MOST_SHRINKAGE: f64 = 0.25;
+
+/// The largest criticality measure that a model has had, up to 1.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Steepest(f64);
+
+impl Steepest {
+    /// The measure over the largest so far, if that is below 1. Criticality tests take the measure
+    /// for a radius, so an objective in small units would otherwise seem stationary everywhere.
+    fn relative(&mut self, measure: f64) -> f64 {
+        if !measure.is_normal() {
+            return measure;
+        }
+        self.0 = self.0.max(measure).min(1.0);
+        measure / self.0
+    }
+}
+
+impl LocalSearch {
+    /// Runs the criticality policy's loop, and returns the measure; NaN if no policy needs it.
+    pub(super) async fn test_criticality(&mut self, evaluator: &mut Evaluator) -> Phase<f64> {
+        if self.policies.criticality.is_none() && !self.policies.radius.needs_measure() {
+            return Ok(f64::NAN);
+        }
+        let mut state = Stationarity::default();
+        state.exact = self.surrogate.model().needs_gradient();
+        let measure = loop {
+            state.radius = self.region.radius();
+            let measure = self.measure(evaluator);
+            state.measure = if state.exact { measure } else { self.steepest.relative(measure) };
+            let policy = self.policies.criticality.as_mut();
+            match policy.map_or(Demand::Proceed(state.radius), |policy| policy.check(&state)) {
+                Demand::Proceed(radius) => {
+                    self.region.resize(radius);
+                    break measure;
+                }
+                Demand::Certify(radius)
+                    if radius >= self.finest_resolution(evaluator)
+                        && state.certifications < MOST_CERTIFICATIONS =>
+                {
+                    self.region.resize(radius);
+                    self.certify(evaluator).await?;
+                    state.certifications += 1;
+                }
+                _ => return Err(self.reason_to_settle(evaluator).into()),
+            }
+        };
+        let old = self.region.radius();
+        self.region.set(self.policies.radius.before_step(self.region.get(), measure));
+        // A wrong model's measure must neither end the run nor widen the region, which makes it
+        // more wrong.
+        let bounded = self.region.radius().clamp(MOST_SHRINKAGE * old, old);
+        if !state.exact && bounded != self.region.radius() {
+            self.region.reset(bounded);
+        }
+        Ok(measure)
+    }
+
+    fn measure(&mut self, evaluator: &Evaluator) -> f64 {
+        let within = self.failures.enclose(evaluator.domain());
+        let context = self.surrogate.context(&self.merit, within, self.region.radius());
+        self.proposer.step_mut().measure(&context)
+    }
+
+    /// Repairs the model until it meets the geometry's standard, or that has cost too much.
+    async fn certify(&mut self, evaluator: &mut Evaluator) -> Phase {
+        // A model may claim any capacity, but this is twice what a quadratic needs.
+        let most = (self.center().point.len() + 2).pow(2);
+        for _ in 0..REPAIRS_PER_POINT * self.surrogate.model().capacity().min(most) {
+            self.fit_model(evaluator).await?;
+            let Some(flaw) = self.find_flaw(evaluator) else { break };
+            self.repair_geometry(flaw, evaluator).await?;
+        }
+        self.fit_model(evaluator).await
+    }
+}

@@ -1,0 +1,136 @@
+//! Computing a step, and what the model promises for it.
+
+use poised_linalg::vector;
+use poised_policy::Penalty;
+use poised_policy::penalty::Tradeoff;
+
+use super::pool::Pool;
+use crate::merit::Merit;
+use crate::step::{Context, OVERSHOOT, Prediction, Step};
+
+/// A violation below this is rounding, for a constraint whose slope is about 1.
+const NO_VIOLATION: f64 = 1e-13;
+
+/// A step that removes this share of the violation is worth an evaluation, however short it is.
+const RESTORING_SHARE: f64 = 0.5;
+
+/// A step from the center, in the metric's coordinates, and what the model expects of it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Proposal {
+    pub(super) step: Vec<f64>,
+    pub(super) length: f64,
+    /// The radius of the region that it was computed in.
+    pub(super) radius: f64,
+    /// None if the solver failed; the step is then zero.
+    pub(super) prediction: Option<Prediction>,
+    /// The sum of the sizes of the constraints' multipliers.
+    multipliers: f64,
+    /// The merit's parts at the center that it was made at.
+    objective: f64,
+    violation: f64,
+}
+
+impl Proposal {
+    /// The decrease of the merit that it promises.
+    pub(super) fn promise(&self, merit: &Merit) -> f64 {
+        self.prediction.map_or(0.0, |prediction| prediction.of_merit(merit.penalty()))
+    }
+
+    /// Whether it promises more than the merit's rounding.
+    pub(super) fn promises_a_gain(&self, merit: &Merit) -> bool {
+        let value = self.objective + merit.penalty() * self.violation;
+        self.promise(merit) > f64::EPSILON * value.abs()
+    }
+
+    /// Whether it promises a gain, and is either long enough to teach the model something or needed
+    /// for feasibility.
+    pub(super) fn is_worthwhile(&self, merit: &Merit, shortest: f64) -> bool {
+        let restores = |prediction: Prediction| {
+            self.violation > NO_VIOLATION && prediction.violation > RESTORING_SHARE * self.violation
+        };
+        self.promises_a_gain(merit)
+            && (self.length > shortest || self.prediction.is_some_and(restores))
+    }
+
+    /// The penalty that a policy wants for judging this step.
+    pub(super) fn penalty(&self, policy: &mut dyn Penalty, old: f64) -> f64 {
+        let (prediction, mut tradeoff) = (self.prediction.unwrap_or_default(), Tradeoff::default());
+        tradeoff.penalty = old;
+        tradeoff.multipliers = self.multipliers;
+        tradeoff.violation = self.violation;
+        tradeoff.objective_decrease = prediction.objective;
+        tradeoff.violation_decrease = prediction.violation;
+        tradeoff.attainable_decrease = prediction.attainable;
+        policy.update(&tradeoff)
+    }
+}
+
+/// What the latest step showed of the violation: how far it could fall, and within what radius.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Outlook {
+    pub(super) attainable: f64,
+    pub(super) radius: f64,
+}
+
+/// The step solver, held to its contract.
+pub(super) struct Proposer {
+    step: Box<dyn Step>,
+    outlook: Outlook,
+    spare: Pool<Proposal>,
+}
+
+impl Proposer {
+    pub(super) fn new(step: Box<dyn Step>) -> Self {
+        Self { step, outlook: Outlook::default(), spare: Pool::default() }
+    }
+
+    pub(super) fn step(&self) -> &dyn Step {
+        &*self.step
+    }
+
+    pub(super) fn step_mut(&mut self) -> &mut dyn Step {
+        &mut *self.step
+    }
+
+    pub(super) fn outlook(&self) -> Outlook {
+        self.outlook
+    }
+
+    /// Solves the subproblem, at a center with these outputs.
+    pub(super) fn propose(&mut self, context: &Context<'_>, outputs: &[f64]) -> Proposal {
+        let (mut step, layout) = (self.spare.take().step, context.layout());
+        vector::reset(&mut step, context.center().len());
+        let prediction =
+            self.step.compute(context, &mut step).ok().filter(|_| vector::all_finite(&step));
+        if prediction.is_none() {
+            step.fill(0.0);
+        }
+        let (length, radius) = (self.step.length(&step), context.radius());
+        debug_assert!(length <= radius * (1.0 + OVERSHOOT), "‖s‖ = {length:e} ≤ Δ = {radius:e}");
+        // Under constraints, a step may trade the objective for feasibility.
+        let rises = prediction.is_some_and(|prediction| prediction.objective < 0.0);
+        debug_assert!(!rises || !layout.ranges.is_empty(), "m(s) ≤ m(0), but {prediction:?}");
+        let multipliers = self.step.multipliers().iter().skip(layout.first_constraint());
+        Proposal {
+            length,
+            step,
+            radius,
+            prediction,
+            multipliers: multipliers.map(|weight| weight.abs()).sum(),
+            objective: layout.objective(outputs),
+            violation: layout.violation(outputs),
+        }
+    }
+
+    /// Takes back the proposal that an iteration went by.
+    pub(super) fn retire(&mut self, proposal: Proposal) {
+        let attainable = proposal.prediction.unwrap_or_default().attainable;
+        self.outlook = Outlook { attainable, radius: proposal.radius };
+        self.discard(proposal);
+    }
+
+    /// Takes back any other.
+    pub(super) fn discard(&mut self, proposal: Proposal) {
+        self.spare.give(proposal);
+    }
+}

@@ -1,0 +1,165 @@
+//! The phases that keep the model and the region sound: fit, inspect, resize, repair.
+
+use poised_policy::{Placement, Progress, Region};
+
+use super::accuracy::Miss;
+use super::{LocalSearch, Phase, Sampler, Settled, SpanningSet};
+use crate::domain::Enclosure;
+use crate::evaluator::{Evaluator, Sample};
+use crate::model::Flaw;
+
+/// The attempts to get a model, for each point that it needs and besides. One is enough for each
+/// point unless evaluations fail.
+const ATTEMPTS_PER_POINT: usize = 4;
+const SPARE_ATTEMPTS: usize = 8;
+
+/// If rounding spoils even a fresh sample, the next is wider by this factor.
+const WIDENING: f64 = 4.0;
+
+/// The distances, in radii, at which a repair is tried while its evaluations fail.
+const REPAIR_DISTANCES: [f64; 3] = [1.0, 0.7, 0.3];
+
+impl LocalSearch {
+    /// Fits the model at the center, after whatever samples it lacks.
+    pub(super) async fn fit_model(&mut self, evaluator: &mut Evaluator) -> Phase {
+        for _ in 0..ATTEMPTS_PER_POINT * self.surrogate.model().least_points() + SPARE_ATTEMPTS {
+            if !self.refresh() {
+                self.sample_round(self.center().clone(), evaluator).await?;
+                if !self.refresh() {
+                    let Region { radius, resolution, .. } = self.region.get();
+                    self.region.set(Region::with_resolution(WIDENING * radius, resolution));
+                }
+            } else if self.surrogate.is_short() {
+                self.repair_geometry(Flaw::Missing, evaluator).await?;
+            } else {
+                return Ok(());
+            }
+        }
+        if self.refresh() { Ok(()) } else { Err(Settled::NoStep.into()) }
+    }
+
+    /// Brings the model up to date, and says whether there is one.
+    pub(crate) fn refresh(&mut self) -> bool {
+        let multipliers = self.proposer.step().multipliers();
+        self.surrogate.refresh(&self.merit, self.region.radius(), multipliers)
+    }
+
+    /// Starts the model anew, on new points round this center.
+    async fn sample_round(&mut self, center: Sample, evaluator: &mut Evaluator) -> Phase {
+        let (mut set, kind) = (SpanningSet::new(center), self.surrogate.model().first_sample());
+        self.sampler(evaluator).sample(&mut set, kind).await?;
+        Ok(self.seed(&set.samples)?)
+    }
+
+    /// Starts the model anew at another point, or as near to it as the step solver wants to begin.
+    pub(crate) async fn relocate(&mut self, center: Sample, evaluator: &mut Evaluator) -> Phase {
+        let within = self.failures.enclose(evaluator.domain());
+        let entry = self.proposer.step_mut().entry(&center.point, self.region.radius(), within);
+        let center = self.sampler(evaluator).enter(center, entry).await?;
+        self.sample_round(center, evaluator).await
+    }
+
+    fn sampler<'a>(&'a mut self, evaluator: &'a mut Evaluator) -> Sampler<'a> {
+        Sampler {
+            evaluator,
+            prober: &mut self.prober,
+            screen: self.surrogate.screen(&self.merit),
+            radius: self.region.radius(),
+            batch: self.batch,
+            follows_best: self.surrogate.follows_best(),
+        }
+    }
+
+    /// The model's worst departure from the geometry's standard.
+    pub(super) fn find_flaw(&mut self, evaluator: &Evaluator) -> Option<Flaw> {
+        let mut standard = self.policies.geometry.standard();
+        standard.reach *= self.proposer.step().stretch(self.center().point.len());
+        let within = Enclosure::new(evaluator.domain(), None);
+        self.surrogate.model_mut().flaw(standard, self.region.radius(), within)
+    }
+
+    /// Holds the model to the standard, if the geometry policy asks for that.
+    pub(super) fn inspect_geometry(
+        &mut self,
+        progress: &mut Progress,
+        evaluator: &Evaluator,
+    ) -> Option<Flaw> {
+        let inspects = self.policies.geometry.inspects(progress) && self.refresh();
+        let flaw = if inspects { self.find_flaw(evaluator) } else { None };
+        progress.trusted = flaw.is_none();
+        flaw
+    }
+
+    /// Takes the radius policy's region, but no refinement that would drown the curvature in noise.
+    /// Another sample to average is wanted then.
+    pub(super) fn update_radius(&mut self, progress: &Progress) -> Option<Flaw> {
+        self.region.set(self.policies.radius.update(progress));
+        let model = self.surrogate.model();
+        let floor = model.noise_floor()?.min(progress.region.resolution);
+        if self.region.resolution() >= floor {
+            return None;
+        }
+        self.region.set(Region::with_resolution(self.region.radius(), floor));
+        self.noise.hold(self.value(), model.noise().unwrap_or(0.0));
+        Some(Flaw::Missing)
+    }
+
+    /// Spends a round of evaluations on a flaw. Where they fail it tries nearer, and then gives
+    /// ground.
+    pub(super) async fn repair_geometry(&mut self, flaw: Flaw, evaluator: &mut Evaluator) -> Phase {
+        for share in REPAIR_DISTANCES {
+            self.place_repairs(flaw, share * self.region.radius(), evaluator);
+            self.evaluate_round(evaluator).await?;
+            self.note_repairs(share < 1.0);
+            if self.admit_repairs(flaw) {
+                return Ok(());
+            }
+        }
+        if !matches!(flaw, Flaw::Point(index) if self.surrogate.model_mut().discard(index)) {
+            self.region.give_ground();
+        }
+        Ok(())
+    }
+
+    /// Places a sample that mends the flaw, and for a batch more that improve the model.
+    fn place_repairs(&mut self, flaw: Flaw, radius: f64, evaluator: &Evaluator) {
+        self.begin_round();
+        if let Flaw::Point(index) = flaw {
+            let within = self.failures.enclose(evaluator.domain());
+            self.surrogate.place_replacement(within, index, radius, &mut self.round.push().point);
+        }
+        self.add_explorers(radius, evaluator);
+    }
+
+    /// Notes the model's error at the first repair, before the model learns from it. A failure is a
+    /// hazard if it `is_repeated`.
+    fn note_repairs(&mut self, is_repeated: bool) {
+        let (samples, value) = (self.round.samples(), self.value());
+        self.accuracy.note_repairs(samples.len(), &self.region, &self.surrogate.center().point);
+        let first = &samples[0];
+        if first.is_ok() {
+            let (expected, length) = self.surrogate.predict(&self.merit, &first.point);
+            let error = self.merit.value(&first.outputs) - expected;
+            let miss = Miss { error, predicted: expected - value, value, length };
+            self.accuracy.note(miss, self.region.resolution());
+        } else if is_repeated {
+            self.failures.record(&first.point);
+            self.failures.raise_fence(self.surrogate.ground(self.region.radius()));
+        }
+    }
+
+    /// Says whether the model kept any of the round's samples.
+    fn admit_repairs(&mut self, flaw: Flaw) -> bool {
+        let (radius, geometry) = (self.region.radius(), &mut *self.policies.geometry);
+        let mut entered = false;
+        for (slot, sample) in self.round.samples().iter().enumerate().filter(|(_, s)| s.is_ok()) {
+            entered |= match flaw {
+                Flaw::Point(index) if slot == 0 => {
+                    self.surrogate.model_mut().replace(index, sample)
+                }
+                _ => self.surrogate.admit(sample, false, radius, geometry) != Placement::Discarded,
+            };
+        }
+        entered
+    }
+}
