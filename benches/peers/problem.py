@@ -48,7 +48,8 @@ class Problem:
 
 
 def table(name: str) -> Any:
-    return json.loads((Path(__file__).parents[2] / f"testdata/problems/{name}.json").read_text())
+    folder = Path(__file__).parents[2] / "crates/poised-problems/data"
+    return json.loads((folder / f"{name}.json").read_text())
 
 
 CONSTANTS: dict[str, Vector] = {name: np.array(row) for name, row in table("constants").items()}
