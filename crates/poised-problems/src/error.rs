@@ -1,11 +1,13 @@
 //! What can be wrong with an argument.
 
+use crate::suite_names::NAMES;
+
 /// A bad argument.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// No suite has this name.
-    #[error("unknown suite `{0}`; the suites are {names}", names = crate::suites::NAMES.join(", "))]
+    #[error("unknown suite `{0}`; the suites are {names}", names = NAMES.join(", "))]
     UnknownSuite(String),
     /// The suite has no problem of this name.
     #[error("suite `{suite}` has no problem `{name}`")]

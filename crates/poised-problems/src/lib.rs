@@ -30,6 +30,7 @@ pub mod profiles;
 mod published;
 mod rotation;
 mod scalable;
+mod suite_names;
 pub mod suites;
 mod tables;
 mod variants;

@@ -2,21 +2,8 @@
 
 use crate::error::require;
 use crate::hock_schittkowski::{self, Selection};
+pub use crate::suite_names::NAMES;
 use crate::{Error, Outer, Problem};
-
-/// The names that [`by_name`] knows. Each is also a function of this module.
-pub const NAMES: &[&str] = &[
-    "smooth",
-    "squares",
-    "l1",
-    "medium",
-    "minimax",
-    "hs",
-    "hs_a",
-    "hs_b",
-    "andrei",
-    "andrei_large",
-];
 
 /// The suite with one of the [`NAMES`].
 ///

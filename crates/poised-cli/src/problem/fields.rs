@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use toml::de::{DeTable, DeValue};
 
+use super::keys::KEYS;
 use crate::error::Mistake;
 use crate::text;
 
@@ -81,7 +82,7 @@ impl<'a> Field<'a> {
 
     /// TOML puts a key that follows a table's heading into that table.
     pub(super) fn refuse_misplaced_option(self) -> Result<(), Mistake> {
-        if super::read::KEYS.contains(&self.key) && !self.value.is_table() {
+        if KEYS.contains(&self.key) && !self.value.is_table() {
             return Err(self.mistake(format!("move `{}` above the first [table].", self.key)));
         }
         Ok(())

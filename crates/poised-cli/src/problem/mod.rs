@@ -1,16 +1,19 @@
 //! The problem file.
 
 mod fields;
+mod keys;
+mod outputs;
 mod program;
 mod read;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use poised::{Objective, Optimizer, Settings, Solver};
+use poised::{Optimizer, Settings, Solver};
 use toml::de::DeTable;
 
 use self::fields::Table;
+pub(crate) use self::outputs::{Components, Outputs};
 pub(crate) use self::program::Program;
 use crate::error::{Error, Mistake};
 use crate::text;
@@ -29,32 +32,6 @@ pub(crate) struct Problem {
     pub(crate) program: Program,
     pub(crate) settings: Settings,
     pub(crate) journal: Option<PathBuf>,
-}
-
-/// The names of the values that the program prints.
-pub(crate) struct Outputs {
-    pub(crate) kind: Objective,
-    /// The objective or its smooth term. A program that prints just one number needs no name for
-    /// it.
-    pub(crate) objective: Option<String>,
-    pub(crate) components: Components,
-    pub(crate) constraints: Vec<String>,
-}
-
-pub(crate) enum Components {
-    /// A name for each.
-    Named(Vec<String>),
-    /// One name for a list of them.
-    Listed(String),
-}
-
-impl Components {
-    pub(crate) fn names(&self) -> &[String] {
-        match self {
-            Self::Named(names) => names,
-            Self::Listed(name) => std::slice::from_ref(name),
-        }
-    }
 }
 
 impl Problem {

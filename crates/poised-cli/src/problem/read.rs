@@ -5,17 +5,10 @@ use std::ops::RangeInclusive;
 use poised::{Method, Objective, Outer, Settings, Solver};
 
 use super::fields::{Field, Table};
-use super::{Components, Outputs};
+use super::keys::KEYS;
+use super::outputs::{Components, Outputs};
 use crate::error::Mistake;
 use crate::text;
-
-#[rustfmt::skip]
-pub(super) const KEYS: &[&str] = &[
-    "command", "timeout", "workdir", "templates", "journal",
-    "variables", "objective", "residuals", "components", "outer", "constraints", "linear_constraints",
-    "method", "max_evals", "max_iterations", "max_time", "target", "initial_radius", "final_radius",
-    "noisy", "seed", "feasibility_tol", "filter", "batch",
-];
 
 const OUTERS: [(&str, Outer); 5] = [
     ("max", Outer::Max),

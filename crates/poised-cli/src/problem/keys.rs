@@ -1,0 +1,9 @@
+//! The keys that may stand at the top level of a problem file.
+
+#[rustfmt::skip]
+pub(super) const KEYS: &[&str] = &[
+    "command", "timeout", "workdir", "templates", "journal",
+    "variables", "objective", "residuals", "components", "outer", "constraints", "linear_constraints",
+    "method", "max_evals", "max_iterations", "max_time", "target", "initial_radius", "final_radius",
+    "noisy", "seed", "feasibility_tol", "filter", "batch",
+];
