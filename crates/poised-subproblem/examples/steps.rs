@@ -2,8 +2,7 @@
 //!
 //! Run it with `cargo run -p poised-subproblem --example steps`.
 
-use poised_linalg::Matrix;
-use poised_subproblem::{BallSolver, CauchySolver, Polytope, PolytopeSolver, TruncatedCg};
+use poised_subproblem::{BallSolver, CauchySolver, Matrix, Polytope, PolytopeSolver, TruncatedCg};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let gradient = [1.0, -2.0, 0.5];

@@ -3,8 +3,7 @@
 //! A step `s` lowers a model, such as `g·s + sᵀHs / 2`, within a region round `s = 0`.
 //!
 //! ```
-//! use poised_linalg::Matrix;
-//! use poised_subproblem::BallSolver;
+//! use poised_subproblem::{BallSolver, Matrix};
 //!
 //! let hessian = Matrix::from_rows(&[[-2.0, 0.0], [0.0, 1.0]])?;
 //! let mut step = [0.0; 2];
@@ -15,6 +14,8 @@
 //! assert!((decrease - 38.5).abs() < 1e-12);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The matrix types are re-exported from `poised-linalg`, so this is the only crate to depend on.
 //!
 //! # Steps for one quadratic
 //!
@@ -72,6 +73,7 @@ pub use ellipsoid::EllipsoidSolver;
 pub use error::StepError;
 pub use interior::{InteriorSolver, step_to_boundary};
 pub use outer::{Convex, Outer};
+pub use poised_linalg::{LinalgError, Matrix, SymmetricOperator, View, ViewMut};
 pub use polytope::Polytope;
 pub use qp::{Program, QpSolver, QpStatus};
 pub use quadratics::Quadratics;
