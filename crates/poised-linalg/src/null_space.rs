@@ -1,5 +1,12 @@
-use faer::linalg::solvers::ColPivQr;
+use faer::linalg::householder::{
+    apply_block_householder_sequence_on_the_left_in_place_scratch as reflect_scratch,
+    apply_block_householder_sequence_on_the_left_in_place_with_conj as reflect,
+};
+use faer::linalg::qr::col_pivoting::factor::{qr_in_place, qr_in_place_scratch};
+use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
+use faer::{Conj, Mat, Par};
 
+use crate::scratch::Scratch;
 use crate::{LinalgError, Matrix, View, vector};
 
 /// Splits space into the span of some rows and its orthogonal complement, by a pivoted QR
@@ -40,11 +47,10 @@ impl NullSpace {
             });
         }
         let unit = Matrix::from_fn(live.len(), n, |i, j| unit[(live[i], j)] / lengths[live[i]]);
-        let qr = ColPivQr::new(unit.view().t().faer());
-        let (q, r) = (qr.compute_Q(), qr.R());
+        let (q, r, order) = pivoted_qr(unit.view().t());
         let rank =
             (0..live.len().min(n)).take_while(|&i| r[(i, i)].abs() > tolerance.max(0.0)).count();
-        let independent: Vec<usize> = qr.P().arrays().0[..rank].iter().map(|&i| live[i]).collect();
+        let independent: Vec<usize> = order[..rank].iter().map(|&i| live[i]).collect();
         let entry =
             |i: usize, j: usize| if j <= i { r[(j, i)] * lengths[independent[i]] } else { 0.0 };
         Ok(Self {
@@ -82,4 +88,21 @@ impl NullSpace {
         self.range.mul_transposed_vec(&weights, &mut x);
         Ok(x)
     }
+}
+
+/// Returns `Q`, a matrix whose upper triangle is `R`, and the order in which `Q R` has the columns.
+///
+/// faer's own `ColPivQr` reads the global parallelism, and panics if a host has disabled that.
+fn pivoted_qr(matrix: View<'_>) -> (Mat<f64>, Mat<f64>, Vec<usize>) {
+    let (m, n) = (matrix.rows(), matrix.cols());
+    let (reflections, block) = (m.min(n), recommended_block_size::<f64>(m, n));
+    let (mut r, mut blocks) = (matrix.faer().to_owned(), Mat::zeros(block, reflections));
+    let (mut order, mut places, mut scratch) = (vec![0; n], vec![0; n], Scratch::default());
+    let tuning = Default::default();
+    let stack = scratch.stack(qr_in_place_scratch::<usize, f64>(m, n, block, Par::Seq, tuning));
+    qr_in_place(r.as_mut(), blocks.as_mut(), &mut order, &mut places, Par::Seq, stack, tuning);
+    // The reflections whose product is Q are stored below the diagonal.
+    let (mut q, stack) = (Mat::identity(m, m), scratch.stack(reflect_scratch::<f64>(m, block, m)));
+    reflect(r.get(.., ..reflections), blocks.as_ref(), Conj::No, q.as_mut(), Par::Seq, stack);
+    (q, r, order)
 }

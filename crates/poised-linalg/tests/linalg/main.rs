@@ -3,5 +3,6 @@
 mod dense;
 mod factorizations;
 mod kernels;
+mod parallelism;
 mod secant;
 mod system;
