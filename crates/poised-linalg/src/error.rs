@@ -34,6 +34,9 @@ pub enum LinalgError {
     /// The system is singular to working precision, or the update would make it so.
     #[error("the system is singular")]
     Singular,
+    /// Neither the rows nor the columns of a borrowed matrix are separate runs of adjacent entries.
+    #[error("one stride must be 1, and the other must keep the rows or the columns apart")]
+    Strides,
 }
 
 impl LinalgError {

@@ -6,6 +6,7 @@ use faer::linalg::matmul::{matmul, triangular};
 use faer::{Accum, MatMut, MatRef, Par};
 use triangular::BlockStructure::{Rectangular, TriangularLower};
 
+use crate::LinalgError;
 use crate::simd::product::Strided;
 use crate::simd::{self, Rows, by_width};
 
@@ -43,6 +44,13 @@ impl Layout {
         Self { rows, cols, stride: cols.max(1) }
     }
 
+    /// The layout with these strides, if each row is contiguous and ends before the next begins.
+    /// The stride along a single row or column is never used, so it may be anything.
+    fn strided(rows: usize, cols: usize, (down, across): (usize, usize)) -> Option<Self> {
+        let stride = if rows == 1 { cols } else { down };
+        ((across == 1 || cols == 1) && stride >= cols).then_some(Self { rows, cols, stride })
+    }
+
     /// A block's layout, and the entries that it spans.
     #[inline]
     fn block(self, rows: Range<usize>, cols: Range<usize>) -> (Self, Range<usize>) {
@@ -64,6 +72,42 @@ impl<'a> View<'a> {
     #[inline]
     pub fn new(entries: &'a [f64], rows: usize, cols: usize) -> Self {
         Self { entries, layout: Layout::dense(entries.len(), rows, cols), transposed: false }
+    }
+
+    /// Borrows another library's matrix, or a block of one, with no copy. The entry in row `i` and
+    /// column `j` is `entries[i * strides.0 + j * strides.1]`, and those between are never read.
+    ///
+    /// ```
+    /// use poised_linalg::View;
+    ///
+    /// let matrix = nalgebra::DMatrix::from_row_slice(2, 3, &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    /// let view = View::with_strides(matrix.as_slice(), 2, 3, matrix.strides())?;
+    /// assert_eq!(view.at(1, 0), 4.0);
+    /// # Ok::<(), poised_linalg::LinalgError>(())
+    /// ```
+    ///
+    /// ndarray lends its entries by `as_slice_memory_order`. A faer `MatRef` can share any slice
+    /// with a view. An owned faer `Mat` lends only a pointer, and leaves the padding after each
+    /// column unwritten: grow it to `col_stride` rows and truncate it again before making a slice.
+    ///
+    /// # Errors
+    /// [`LinalgError::Strides`] unless the matrix is stored by rows or by columns, as BLAS needs it
+    /// too. [`LinalgError::Shape`] if `entries` ends before the matrix does.
+    pub fn with_strides(
+        entries: &'a [f64],
+        rows: usize,
+        cols: usize,
+        strides: (usize, usize),
+    ) -> Result<Self, LinalgError> {
+        if rows == 0 || cols == 0 {
+            return Ok(Self::new(&[], rows, cols));
+        }
+        let by_rows = Layout::strided(rows, cols, strides);
+        let by_columns = || Layout::strided(cols, rows, (strides.1, strides.0));
+        let layout = by_rows.or_else(by_columns).ok_or(LinalgError::Strides)?;
+        let span = (layout.rows - 1).saturating_mul(layout.stride).saturating_add(layout.cols);
+        LinalgError::check_length("the slice of entries", entries.len().min(span), span)?;
+        Ok(Self { entries: &entries[..span], layout, transposed: by_rows.is_none() })
     }
 
     /// The number of rows.

@@ -16,6 +16,7 @@
 //! ```
 //!
 //! The matrix types are re-exported from `poised-linalg`, so this is the only crate to depend on.
+//! [`View::with_strides`] borrows a matrix of faer, nalgebra or ndarray with no copy.
 //!
 //! # Steps for one quadratic
 //!

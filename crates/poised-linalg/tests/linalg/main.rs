@@ -2,6 +2,7 @@
 
 mod dense;
 mod factorizations;
+mod foreign;
 mod kernels;
 mod parallelism;
 mod secant;
