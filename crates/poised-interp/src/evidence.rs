@@ -3,6 +3,10 @@ use poised_linalg::{Matrix, vector};
 use crate::error::{InterpError, require};
 use crate::{Interpolation, Kernel};
 
+/// The second-order terms' usage is what the others leave of the rank, which rounding can make
+/// negative. This floor keeps the advice finite.
+const LEAST_USAGE: f64 = 1e-3;
+
 /// The factors by which the values ask for a kernel's weights to change, relative to its terms of
 /// second order. Applying them again and again maximizes the likelihood.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,7 +66,8 @@ impl Evidence {
         // Each pair is what the values use and what they would be expected to; over all terms, both
         // are the rank.
         let [cubic, ridge] = self.usage(interpolation);
-        let second_order = [0, 1].map(|k| (rank - cubic[k] - kernel.ridge * ridge[k]).max(1e-3));
+        let second_order =
+            [0, 1].map(|k| (rank - cubic[k] - kernel.ridge * ridge[k]).max(LEAST_USAGE));
         let ratio = |[used, expected]: [f64; 2]| {
             if used > 0.0 && expected > 0.0 { used / expected } else { 1.0 }
         };

@@ -1,5 +1,10 @@
 use poised_linalg::{Matrix, vector};
 
+/// For eigenvalues below this size, the terms from the twelfth on are lost in rounding.
+const SERIES_REACH: f64 = 0.3;
+/// Bounds the loop. The exponential overflows long before.
+const MOST_HALVINGS: f64 = 64.0;
+
 /// Finds `exp(X)` and `exp(−X)` of a symmetric matrix by scaling and squaring. For a small norm
 /// that is a dozen products, and many times faster than an eigendecomposition.
 #[derive(Clone, Debug, Default)]
@@ -21,8 +26,7 @@ impl Exponential {
         [plus, minus]: [&mut Matrix; 2],
     ) {
         let Self { scaled, square, power, work } = self;
-        // Below 0.3, the terms from the twelfth on are lost in rounding.
-        let halvings = (bound / 0.3).log2().ceil().clamp(0.0, 64.0) as i32;
+        let halvings = (bound / SERIES_REACH).log2().ceil().clamp(0.0, MOST_HALVINGS) as i32;
         scaled.assign(matrix.view());
         vector::scale(scaled.as_mut_slice(), factor * 0.5_f64.powi(halvings));
         multiply(square, scaled, scaled);

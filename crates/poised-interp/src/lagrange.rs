@@ -5,6 +5,11 @@ use crate::error::InterpError;
 use crate::expansion::Expansion;
 use crate::{Interpolation, Kernel};
 
+/// The directions, and then the turns on the sphere, of a rough search. Each costs O(pn), and a
+/// large Lagrange value repairs the set nearly as well as the largest.
+const ROUGH_ITERATIONS: usize = 2;
+const ROUGH_TURNS: usize = 1;
+
 /// The Lagrange function of one point: 1 there and 0 at the others. Where it is largest in size is
 /// the best place for a point that replaces this one.
 #[derive(Clone, Debug, Default)]
@@ -88,7 +93,9 @@ impl Lagrange {
         vector::scale(&mut self.weights, interpolation.frame.unit.powi(-2));
         vector::collect(&mut self.diagonal, self.expansion.diagonal(interpolation));
         let cg = self.cg.get_or_insert_with(|| {
-            TruncatedCg::default().with_max_iterations(2).with_boundary_steps(1)
+            TruncatedCg::default()
+                .with_max_iterations(ROUGH_ITERATIONS)
+                .with_boundary_steps(ROUGH_TURNS)
         });
         let (weights, diagonal) = (&mut self.weights, &mut self.diagonal);
         best_of_both_signs(

@@ -1,9 +1,15 @@
+use std::ops::Range;
+
 use poised_linalg::{Matrix, View, vector};
 use poised_subproblem::Quadratics;
 
 use crate::expansion::Expansion;
 use crate::metric::congruence;
 use crate::{InterpError, Interpolation, Metric};
+
+/// Vectors of these lengths can be multiplied with no overflow or underflow. Others are scaled
+/// first.
+const SAFE_SIZES: Range<f64> = 1e-100..1e100;
 
 /// What a new model keeps of the last one's Hessian.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -235,7 +241,7 @@ pub(crate) fn shrink_factor(values: &[f64], bends: &[f64]) -> f64 {
         return 1.0;
     }
     let size = vector::norm(bends);
-    let factor = if (1e-100..1e100).contains(&size) {
+    let factor = if SAFE_SIZES.contains(&size) {
         vector::dot(values, bends) / size
     } else {
         values.iter().zip(bends).map(|(value, bend)| value * (bend / size)).sum()

@@ -4,6 +4,13 @@ use poised_subproblem::Polytope;
 use crate::error::{InterpError, require};
 use crate::{Interpolation, Lagrange};
 
+/// The replacements for each point after which a repair gives up. With `lambda` barely above 1,
+/// each gains next to nothing.
+const MOST_REPLACEMENTS: usize = 100;
+/// A point this share of the reach outside counts as inside. A repair puts points on the boundary,
+/// and must not replace them again for their rounding.
+const EDGE: f64 = 1e-8;
+
 /// The steps over which poisedness is measured.
 #[derive(Clone, Copy, Debug)]
 pub struct Neighborhood<'a> {
@@ -139,7 +146,7 @@ impl Poisedness {
         let (mut point, mut values) = (vec![0.0; n], vec![0.0; interpolation.set().outputs()]);
         self.build_walls(neighborhood, n)?;
         let reach = neighborhood.reach(n);
-        for replaced in 0..100 * p {
+        for replaced in 0..MOST_REPLACEMENTS * p {
             interpolation.check_factorized()?;
             let leaving = match self.farthest_outside(interpolation, reach) {
                 Some(far) => self
@@ -169,7 +176,7 @@ impl Poisedness {
     /// The farthest of the points that lie beyond the reach or a wall.
     fn farthest_outside(&mut self, interpolation: &Interpolation, reach: f64) -> Option<usize> {
         let (local, unit) = (&interpolation.local, interpolation.frame.unit);
-        let (center, slack) = (local.row(interpolation.center()), 1e-8 * reach);
+        let (center, slack) = (local.row(interpolation.center()), EDGE * reach);
         vector::argmax(local.iter_rows().map(|z| {
             vector::collect(&mut self.step, z.iter().zip(center).map(|(z, c)| unit * (z - c)));
             let distance = vector::norm(&self.step);

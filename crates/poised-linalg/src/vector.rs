@@ -1,6 +1,11 @@
 //! Kernels on slices. Two slices that meet must have the same length, which debug builds check.
 
+use std::ops::Range;
+
 use crate::simd::{self, WORTHWHILE, slices};
+
+/// A sum of squares in this range has not overflowed, and no square that underflowed would count.
+const SAFE_SQUARES: Range<f64> = 1e-280..1e280;
 
 /// `a · b`.
 #[inline]
@@ -45,7 +50,7 @@ pub fn scale(x: &mut [f64], factor: f64) {
 #[inline]
 pub fn norm(x: &[f64]) -> f64 {
     let squares = dot(x, x);
-    if (1e-280..1e280).contains(&squares) || squares.is_nan() {
+    if SAFE_SQUARES.contains(&squares) || squares.is_nan() {
         squares.sqrt()
     } else {
         rescaled_norm(x)

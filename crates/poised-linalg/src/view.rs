@@ -12,6 +12,13 @@ use crate::simd::{self, Rows, by_width};
 
 /// Up to this many multiplications, a product is not worth handing to faer.
 const SMALL_PRODUCT: usize = 150_000;
+/// The columns of a symmetric product that are formed at a time: one tile of three of the widest
+/// registers. Narrower bands would skip more of the upper triangle, but in slower products.
+const BAND: usize = 24;
+/// Above this order, faer's triangular product repays its long setup.
+const LARGE_SYMMETRIC: usize = 4 * BAND;
+/// The entries in a cache line.
+const TILE: usize = 8;
 
 /// A borrowed matrix, block or transpose. Its operations panic if the shapes do not match.
 #[derive(Clone, Copy, Debug)]
@@ -292,10 +299,8 @@ impl<'a> ViewMut<'a> {
     /// `self += factor · a b`, where both terms are symmetric. The sum is symmetric to the last
     /// bit.
     pub fn add_symmetric_product(mut self, factor: f64, a: View<'_>, b: View<'_>) {
-        const BAND: usize = 24;
         let (n, depth) = (self.layout.rows, a.cols());
-        // faer's triangular product has the most to set up.
-        if n > 4 * BAND {
+        if n > LARGE_SYMMETRIC {
             let (sum, a, b) = (self.reborrow().faer(), a.faer(), b.faer());
             let full = Rectangular;
             triangular::matmul(
@@ -324,7 +329,6 @@ impl<'a> ViewMut<'a> {
 
     /// Copies the lower triangle of a square matrix to the upper.
     pub fn mirror_lower(self) {
-        const TILE: usize = 8;
         let Layout { rows, cols, stride } = self.layout;
         assert_eq!(rows, cols, "a symmetric matrix is square");
         for first in (0..rows).step_by(TILE) {

@@ -1,3 +1,7 @@
+/// Up to this ratio a step says that the model or the radius is wrong. It is one of the tuned
+/// constants of [`TwoLevel`](crate::radius::TwoLevel).
+const POOR_RATIO: f64 = 0.2;
+
 /// The size of the trust region.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -62,6 +66,6 @@ pub struct Progress {
 impl Progress {
     /// Whether the step gained less than a fifth of its promise.
     pub(crate) fn is_poor(&self) -> bool {
-        self.ratio <= 0.2 || self.ratio.is_nan()
+        self.ratio <= POOR_RATIO || self.ratio.is_nan()
     }
 }

@@ -4,6 +4,14 @@ use poised_linalg::vector;
 
 use crate::line::Parabola;
 
+/// The intervals of the first search. A quadratic has at most two minima on a circle, so few will
+/// do.
+const GRID: usize = 8;
+/// Newton's method needs two or three from the grid. The rest allow for bisections.
+const MAX_REFINEMENTS: usize = 8;
+/// The relative change of `t` that ends the search. The value's error is about its square.
+const TOLERANCE: f64 = 1e-4;
+
 /// The model's change from `s` to `cos θ · s + sin θ · w`, as a function of `t = tan(θ / 2)`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Arc {
@@ -27,17 +35,16 @@ impl Arc {
 
     /// The minimizer over `[0, end]`: the best of a grid, refined by Newton's method.
     pub(crate) fn lowest(self, end: f64) -> f64 {
-        const GRID: usize = 8;
         let node = |k: usize| end * (k as f64 / GRID as f64);
         let best = vector::argmax((0..=GRID).map(|k| -self.at(node(k)))).unwrap_or(0);
         let (mut low, mut high) = (node(best.saturating_sub(1)), node(GRID.min(best + 1)));
         let mut t = node(best);
-        for _ in 0..8 {
+        for _ in 0..MAX_REFINEMENTS {
             let (slope, curvature) = self.derivatives(t);
             *(if slope < 0.0 { &mut low } else { &mut high }) = t;
             let newton = t - 0.5 * (1.0 + t * t) * (slope / curvature);
             let next = if (low..=high).contains(&newton) { newton } else { 0.5 * (low + high) };
-            if (next - std::mem::replace(&mut t, next)).abs() <= 1e-4 * t {
+            if (next - std::mem::replace(&mut t, next)).abs() <= TOLERANCE * t {
                 break;
             }
         }

@@ -7,6 +7,10 @@ use crate::error::{StepError, check_length};
 use crate::substitution::Substitution;
 use crate::{BallSolver, Polytope, PolytopeSolver};
 
+/// A variable within this share of its terms from a bound has reached it. It is twice the error
+/// with which `PolytopeSolver` follows a wall.
+const BOUND_NOISE: f64 = 64.0 * f64::EPSILON;
+
 /// Minimizes `g·s + sᵀHs / 2` over `sᵀGs ≤ radius²`, where the shape `G` is positive definite.
 #[derive(Clone, Debug, Default)]
 pub struct EllipsoidSolver {
@@ -63,7 +67,7 @@ impl EllipsoidSolver {
         let Substitution { gradient, hessian, step: y, .. } = &mut self.model;
         let decrease = self.polytope.solve(gradient, hessian.view(), radius, &self.walls, y)?;
         self.map.mul_vec(y, step);
-        let rounding = 64.0 * f64::EPSILON * (y.len() as f64).sqrt() * vector::norm(y);
+        let rounding = BOUND_NOISE * (y.len() as f64).sqrt() * vector::norm(y);
         for (i, s) in step.iter_mut().enumerate() {
             let (below, above) = (*s - lower[i], upper[i] - *s);
             if below.min(above) <= rounding * vector::norm(self.map.row(i)) {

@@ -7,6 +7,10 @@ use crate::error::{StepError, require};
 use crate::substitution::Substitution;
 use crate::{BallSolver, Polytope};
 
+/// The least `√slack`, for a normal of length 1. It keeps the rounding of a repeated wall's row
+/// well below 1.
+const LEAST_ROOT: f64 = 1e-12;
+
 /// The largest `t` with `t · direction` within the walls, or infinity if no wall lies ahead.
 ///
 /// # Errors
@@ -127,9 +131,8 @@ impl InteriorSolver {
     }
 }
 
-/// `√slack`, kept high enough that the rounding of a repeated wall's row stays well below 1.
 fn root_of_slack((normal, slack): (&[f64], f64)) -> f64 {
-    slack.sqrt().max(1e-12 * vector::norm(normal)).max(f64::MIN_POSITIVE)
+    slack.sqrt().max(LEAST_ROOT * vector::norm(normal)).max(f64::MIN_POSITIVE)
 }
 
 fn rotate((cos, sin): (f64, f64), a: &mut [f64], b: &mut [f64]) {

@@ -1,12 +1,20 @@
 //! Changes of units by powers of two, which round nothing.
 
+use std::ops::Range;
+
 use poised_linalg::{Matrix, View, vector};
 
 use crate::arguments::{check_radius, check_shapes};
 use crate::error::StepError;
 
-/// The entries that a norm sums at a time.
+/// The entries that a norm sums at a time, so that a rescaled copy of them fits on the stack.
 const PIECE: usize = 128;
+/// A power of two up to this exponent is a normal number, and so is its reciprocal.
+const SAFE_EXPONENT: i32 = 1000;
+/// A sum of squares in this range has not overflowed, and underflow has not changed its last bit.
+const SAFE_SQUARES: Range<f64> = 1e-250..1e250;
+/// The relative error of a term of `sᵀHs`: the rounding of the entry and of its products.
+const TERM_NOISE: f64 = 2.0 * f64::EPSILON;
 
 /// `⌊log₂ |x|⌋` for a normal number, and −1023 for a smaller one.
 #[inline]
@@ -17,7 +25,7 @@ pub(crate) fn exponent(x: f64) -> i32 {
 /// Three powers of two whose product is `2ᵉ`, which may itself be out of range.
 #[inline]
 fn factors(e: i32) -> [f64; 3] {
-    let e = e.clamp(-3000, 3000);
+    let e = e.clamp(-3 * SAFE_EXPONENT, 3 * SAFE_EXPONENT);
     [e / 3, e / 3, e - 2 * (e / 3)].map(|e| f64::from_bits(((e + 1023) as u64) << 52))
 }
 
@@ -33,7 +41,7 @@ pub(crate) fn shifted(x: f64, e: i32) -> f64 {
 pub(crate) fn shift(x: &mut [f64], e: i32) {
     match e {
         0 => {}
-        -1000..=1000 => vector::scale(x, shifted(1.0, e)),
+        _ if e.abs() <= SAFE_EXPONENT => vector::scale(x, shifted(1.0, e)),
         _ => factors(e).into_iter().for_each(|factor| vector::scale(x, factor)),
     }
 }
@@ -42,7 +50,7 @@ pub(crate) fn shift(x: &mut [f64], e: i32) {
 #[inline]
 pub(crate) fn norm(x: &[f64]) -> f64 {
     let squares = if x.len() <= PIECE { vector::dot(x, x) } else { squares_by_pieces(x) };
-    if (1e-250..1e250).contains(&squares) { squares.sqrt() } else { rescaled_norm(x) }
+    if SAFE_SQUARES.contains(&squares) { squares.sqrt() } else { rescaled_norm(x) }
 }
 
 fn squares_by_pieces(x: &[f64]) -> f64 {
@@ -52,7 +60,7 @@ fn squares_by_pieces(x: &[f64]) -> f64 {
 /// Sums the same pieces in the same order as [`norm`], so that it rounds in the same way.
 #[cold]
 fn rescaled_norm(x: &[f64]) -> f64 {
-    let e = exponent(vector::max_abs(x)).clamp(-1000, 1000);
+    let e = exponent(vector::max_abs(x)).clamp(-SAFE_EXPONENT, SAFE_EXPONENT);
     let mut buffer = [0.0; PIECE];
     let squares = x.chunks(PIECE).map(|piece| {
         let scaled = &mut buffer[..piece.len()];
@@ -121,7 +129,7 @@ impl UnitModel {
         let terms = self.hessian.iter_rows().zip(step).map(|(row, s)| weigh(row) * s.abs());
         // No entry reaches 2, which nearly always settles it in O(n).
         let bound = 2.0 * step.len() as f64 * vector::dot(step, step);
-        decrease < 2.0 * f64::EPSILON * bound && decrease < 2.0 * f64::EPSILON * terms.sum::<f64>()
+        decrease < TERM_NOISE * bound && decrease < TERM_NOISE * terms.sum::<f64>()
     }
 
     /// Takes `step` to the caller's units and returns its decrease. A step that rises becomes zero.

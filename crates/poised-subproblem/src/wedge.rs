@@ -8,9 +8,19 @@ use crate::error::{StepError, require};
 use crate::line::{Parabola, normalize};
 use crate::scaling::UnitModel;
 
-/// `tan(θ / 2)` for the widest turn, of about 127°.
+/// `tan(θ / 2)` for the widest turn, of about 127°. It passes the right angle, at which
+/// the step lies along the tangent.
 const WIDEST_TURN: f64 = 2.0;
+/// The intervals of a search along a turn. A node costs O(1), and a coarse grid could miss a gap.
 const GRID: usize = 32;
+/// The share of the decrease that a turn may give up, by (13) of Zheng and Zhou.
+const MOST_LOSS: f64 = 0.5;
+/// A direction at a smaller angle to the step leaves a tangent that is mostly rounding.
+const LEAST_SINE: f64 = 1e-10;
+/// The relative precision of a turn. The wedge's edge is a rule of thumb, so more gains nothing.
+const ONSET_TOLERANCE: f64 = 1e-4;
+/// Ends the search for an onset at 0, which no relative precision reaches.
+const MAX_BISECTIONS: usize = 60;
 
 /// The wedge step of Marazzi and Nocedal, "Wedge trust region methods for derivative free
 /// optimization", Math. Program. 91 (2002).
@@ -106,7 +116,7 @@ impl WedgeSolver {
                 let loss = arc(&self.model, step, &self.tangent, &mut self.work);
                 let lagrange = arc(&self.lagrange, step, &self.tangent, &mut self.work);
                 let size = |t| (level + lagrange.at(t)).abs().min(wanted);
-                let too_costly = |t| loss.at(t) > 0.5 * decrease;
+                let too_costly = |t| loss.at(t) > MOST_LOSS * decrease;
                 let end = onset(WIDEST_TURN, too_costly).map_or(WIDEST_TURN, |(before, _)| before);
                 let t = onset(end, |t| size(t) >= wanted).map_or_else(
                     || {
@@ -147,7 +157,7 @@ impl WedgeSolver {
         }
         let sine = normalize(&mut self.tangent);
         vector::scale(&mut self.tangent, length);
-        sine > 1e-10 && length > 0.0
+        sine > LEAST_SINE && length > 0.0
     }
 }
 
@@ -170,8 +180,8 @@ fn node(end: f64, k: usize) -> f64 {
 fn onset(end: f64, holds: impl Fn(f64) -> bool) -> Option<(f64, f64)> {
     let k = (1..=GRID).find(|&k| holds(node(end, k)))?;
     let (mut before, mut after) = (node(end, k - 1), node(end, k));
-    for _ in 0..60 {
-        if after - before <= 1e-4 * after {
+    for _ in 0..MAX_BISECTIONS {
+        if after - before <= ONSET_TOLERANCE * after {
             break;
         }
         let middle = 0.5 * (before + after);

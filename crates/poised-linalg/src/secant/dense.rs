@@ -1,6 +1,10 @@
 use super::{Pair, SecantOperator, check_scale};
 use crate::{LinalgError, Matrix, SymmetricOperator, View, vector};
 
+/// Rounding can use up the smallest eigenvalue of a very ill-conditioned matrix. That has happened
+/// if `sᵀBs` is below this share of `‖B s‖`.
+const LEAST_COSINE: f64 = 1e-14;
+
 /// The BFGS approximation `B` of a Hessian, held as a dense matrix:
 ///
 /// ```text
@@ -39,8 +43,7 @@ impl SecantOperator for Bfgs {
     ) -> Result<(), LinalgError> {
         let curvature = self.pair.prepare(&self.matrix, step, change, shift)?;
         let mut modelled = self.pair.take_image(&self.matrix);
-        // Rounding can use up the smallest eigenvalue of a very ill-conditioned matrix.
-        let is_sound = modelled > 1e-14 * vector::norm(&self.pair.image);
+        let is_sound = modelled > LEAST_COSINE * vector::norm(&self.pair.image);
         if !(self.is_scaled && is_sound) {
             self.restart(self.pair.scale())?;
             modelled = self.pair.take_image(&self.matrix);

@@ -8,6 +8,14 @@ pub use limited::LimitedBfgs;
 
 use crate::{LinalgError, SymmetricOperator, vector};
 
+/// `s·z` must exceed this share of `‖z‖`, or the update would add a huge eigenvalue made of
+/// rounding.
+const LEAST_COSINE: f64 = 1e-10;
+/// `s·z` must also exceed this, so that `z·z` does not underflow.
+const LEAST_CURVATURE: f64 = 1e-150;
+/// The share of the curvature along the step that a damped update gives up. It is Powell's choice.
+const DAMPING: f64 = 0.8;
+
 /// A positive definite approximation `B` of a Hessian, which learns from changes of the gradient.
 pub trait SecantOperator: SymmetricOperator {
     /// Forgets all updates and becomes `scale · I`, from which the next update starts.
@@ -77,7 +85,7 @@ impl Pair {
     }
 
     fn is_curved(&self) -> bool {
-        self.curvature() > (1e-10 * vector::norm(&self.change)).max(1e-150)
+        self.curvature() > (LEAST_COSINE * vector::norm(&self.change)).max(LEAST_CURVATURE)
     }
 
     /// `z·z / s·z`, which lies among the Hessian's eigenvalues if the function is a convex
@@ -95,7 +103,7 @@ impl Pair {
     /// Powell's damping: moves `z` toward `B s` until `s·z = sᵀBs / 5`.
     fn damp(&mut self, hessian: &impl SymmetricOperator) {
         let modelled = self.take_image(hessian);
-        let share = (0.8 * modelled / (modelled - self.curvature())).clamp(0.0, 1.0);
+        let share = (DAMPING * modelled / (modelled - self.curvature())).clamp(0.0, 1.0);
         vector::scale(&mut self.change, share);
         vector::add_scaled(&mut self.change, 1.0 - share, &self.image);
     }

@@ -13,6 +13,10 @@ use pulp::Simd;
 /// The widest register. Shorter rows take plain loops.
 pub(crate) const WORTHWHILE: usize = 8;
 
+/// The rows that a loop takes at a time. They share each load of the other operand, and their sums
+/// still fit in the registers.
+pub(crate) const GROUP: usize = 4;
+
 /// Defines a function whose body is compiled for each instruction set, and picks one when called.
 macro_rules! dispatched {
     ($(#[$doc:meta])* fn $name:ident($simd:ident, $($arg:ident: $kind:ty),*) -> $output:ty $body:block) => {

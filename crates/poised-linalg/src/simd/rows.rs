@@ -8,10 +8,10 @@ use super::{Rows, body, body_mut, dispatched, fresh_lanes, last, set_last};
 macro_rules! for_groups {
     ($count:expr, |$first:ident, $size:ident| $body:block) => {{
         let (mut $first, count) = (0, $count);
-        while $first + 4 <= count {
-            const $size: usize = 4;
+        while $first + $crate::simd::GROUP <= count {
+            const $size: usize = $crate::simd::GROUP;
             $body
-            $first += 4;
+            $first += $size;
         }
         while $first < count {
             const $size: usize = 1;

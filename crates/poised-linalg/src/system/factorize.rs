@@ -8,14 +8,21 @@
 use std::ops::Range;
 
 use super::{InterpolationSystem, LOST};
+use crate::simd::GROUP;
 use crate::{LinalgError, Matrix, View, ViewMut, vector};
 
-/// The relative raises of the kernel's diagonal to try, in turn.
+/// The relative raises of the kernel's diagonal to try, in turn. The first is a few roundings. Each
+/// blurs the interpolation, so the least that makes the matrix definite is kept.
 const NUGGETS: [f64; 5] = [1e-15, 1e-14, 1e-12, 1e-9, 1e-5];
 
-/// The rows of a triangle that one product fills.
+/// The rows of a triangle that one product fills: enough for a fast product, and few enough that
+/// little is spent on the zeros beside the diagonal.
 const BAND: usize = 48;
+/// The same where the band is the product's depth, and each band costs a pass over the result.
 const WIDE_BAND: usize = 96;
+/// A zero on the kernel's diagonal counts as this share of the least other entry. The point at the
+/// origin is then the favoured anchor, with a finite weight.
+const LEAST_DIAGONAL: f64 = 0.01;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Workspace {
@@ -94,7 +101,7 @@ impl Workspace {
         let (p, q) = (tail.rows(), tail.cols());
         let diagonal = (0..p).map(|i| kernel[(i, i)]);
         let least = diagonal.clone().filter(|entry| entry.is_normal()).reduce(f64::min);
-        let floor = 0.01 * least.unwrap_or(1.0);
+        let floor = LEAST_DIAGONAL * least.unwrap_or(1.0);
         vector::collect(&mut self.scales, diagonal);
         self.scales.iter_mut().for_each(|entry| *entry = entry.max(floor).sqrt().recip());
         self.order.clear();
@@ -206,9 +213,8 @@ fn eliminate(matrix: &mut Matrix, rows: Range<usize>) -> bool {
         vector::scale(row, square.sqrt().recip());
         return square > 0.0 && square.is_finite();
     }
-    // Products take four rows at a time.
-    let later_len =
-        if rows.len() > 4 { (rows.len() / 2).next_multiple_of(4) } else { rows.len() / 2 };
+    let half = rows.len() / 2;
+    let later_len = if rows.len() > GROUP { half.next_multiple_of(GROUP) } else { half };
     let middle = rows.end - later_len;
     if !eliminate(matrix, rows.start..middle) {
         return false;

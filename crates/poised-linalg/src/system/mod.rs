@@ -5,6 +5,7 @@ mod update;
 
 use std::ops::Range;
 
+use crate::simd::GROUP;
 use crate::{LinalgError, Matrix, View, vector};
 
 /// A number this small beside its terms is lost in rounding.
@@ -12,6 +13,8 @@ const LOST: f64 = 1e-13;
 
 /// What fits in a first-level cache, beside a few vectors.
 const CACHED_ENTRIES: usize = 2000;
+/// Up to this many rows of values, one pass over the factor beats two matrix products.
+const FEW_OUTPUTS: usize = 4;
 
 /// The factorized inverse of the system that interpolates at `p` points,
 ///
@@ -93,7 +96,7 @@ impl InterpolationSystem {
     ) -> Result<(), LinalgError> {
         let (count, p, q) = (values.rows(), self.len, self.tail.cols().min(self.len));
         LinalgError::check_length("a row of values", values.cols(), p)?;
-        if count > 4 {
+        if count > FEW_OUTPUTS {
             projected.assign_product(values.view(), self.projector().t());
             weights.assign_product(projected.view().block(0..count, q..p), self.factor().t());
             return Ok(());
@@ -104,7 +107,7 @@ impl InterpolationSystem {
             self.projector().block(0..q, 0..p).mul_vec(values, &mut projected.row_mut(k)[..q]);
         }
         // A band of Z is fetched once, and serves every row from the cache.
-        let height = (CACHED_ENTRIES / p.max(1)).max(1).next_multiple_of(4);
+        let height = (CACHED_ENTRIES / p.max(1)).max(1).next_multiple_of(GROUP);
         for band in (q..p).step_by(height).map(|first| first..p.min(first + height)) {
             for (k, values) in values.iter_rows().enumerate() {
                 let image = &mut projected.row_mut(k)[band.clone()];

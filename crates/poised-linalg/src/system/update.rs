@@ -3,6 +3,13 @@
 use super::{InterpolationSystem, LOST, read_column};
 use crate::{LinalgError, vector};
 
+/// A new point's variance is a difference of terms the size of its own kernel. Below this share of
+/// that, too few digits are left to divide by.
+const LEAST_VARIANCE: f64 = 1e-12;
+/// A smaller sum of squares may have lost digits to underflow, and its rotation would not be
+/// orthogonal.
+const LEAST_SQUARES: f64 = 1e-290;
+
 impl InterpolationSystem {
     /// Adds the proposed point as the last.
     ///
@@ -12,7 +19,7 @@ impl InterpolationSystem {
     pub fn add(&mut self) -> Result<(), LinalgError> {
         let (p, q) = (self.len, self.tail.cols());
         let new = &self.candidate;
-        if !new.live || p == self.kernel.rows() || new.variance <= 1e-12 * new.own {
+        if !new.live || p == self.kernel.rows() || new.variance <= LEAST_VARIANCE * new.own {
             return Err(LinalgError::Singular);
         }
         // W⁻¹ gains v vᵀ / variance, where v = (W⁻¹ w, −1).
@@ -126,7 +133,7 @@ impl InterpolationSystem {
         cosines.resize(sines.len(), 0.0);
         for (sin, cos) in sines.iter_mut().zip(cosines.iter_mut()) {
             squares += *sin * *sin;
-            if squares < 1e-290 {
+            if squares < LEAST_SQUARES {
                 (*cos, *sin) = (1.0, 0.0);
             } else {
                 let size = squares.sqrt();

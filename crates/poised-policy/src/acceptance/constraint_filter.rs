@@ -1,6 +1,10 @@
 use super::{Acceptance, Change, Trial};
 use crate::error::setters;
 
+/// The share of its promise that a restoration step must keep. It overrules the filter, so it must
+/// show real progress.
+const RESTORING_SHARE: f64 = 0.1;
+
 /// Fletcher and Leyffer's filter, which needs no penalty. A trial with objective `f⁺` and violation
 /// `v⁺` must beat the center, and every pair `(f, v)` that the filter holds:
 ///
@@ -75,7 +79,7 @@ impl Acceptance for ConstraintFilter {
         if objective.predicted > self.switch * center.violation.powi(2) {
             return passes && achieves(objective, self.successful);
         }
-        let accepted = passes || achieves(violation, 0.1);
+        let accepted = passes || achieves(violation, RESTORING_SHARE);
         if accepted && center.violation > 0.0 {
             self.insert(center);
         }

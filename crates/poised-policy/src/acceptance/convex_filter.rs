@@ -1,6 +1,10 @@
 use super::{Acceptance, GradientFilter, Needs, Trial};
 use crate::error::setters;
 
+/// The first ceiling is at most this many times `|f₀|` above `f₀`, so that it scales with a tiny
+/// objective.
+const RELATIVE_HEADROOM: f64 = 1e6;
+
 /// Lets a [`GradientFilter`] overrule the ratio while the model is convex, even uphill:
 ///
 /// 1. Reject if `f⁺ > f_sup`, which starts at `f₀ + min(10⁶ |f₀|, headroom)`.
@@ -39,7 +43,7 @@ impl ConvexFilter {
 impl Acceptance for ConvexFilter {
     fn accepts(&mut self, trial: &Trial<'_>) -> bool {
         let center = trial.merit.before;
-        let first = center + (1e6 * center.abs()).min(self.headroom);
+        let first = center + (RELATIVE_HEADROOM * center.abs()).min(self.headroom);
         // A rising penalty can lift the center itself above the ceiling.
         let is_below = trial.merit.after <= self.ceiling.get_or_insert(first).max(center);
         if !is_below {

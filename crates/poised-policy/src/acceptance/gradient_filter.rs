@@ -1,5 +1,9 @@
 use crate::error::setters;
 
+/// The largest `γ √n`. A member's largest entry is at least `‖h‖ / √n`, so below 1 a small enough
+/// gradient always passes.
+const MOST_MARGIN: f64 = 0.5;
+
 /// A list of gradients, none of which is smaller than another in every entry. A gradient `g` passes
 /// if for every member `h` there is an entry `j` with
 ///
@@ -75,7 +79,7 @@ impl GradientFilter {
         }
         self.members.truncate(kept);
         let norm = gradient.iter().fold(0.0, |norm: f64, g| norm.hypot(*g));
-        self.members.push(self.margin.min(0.5 / (self.dimension as f64).sqrt()) * norm);
+        self.members.push(self.margin.min(MOST_MARGIN / (self.dimension as f64).sqrt()) * norm);
         self.members.extend(gradient.iter().map(|g| g.abs()));
         true
     }

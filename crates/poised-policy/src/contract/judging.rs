@@ -5,6 +5,11 @@ use crate::acceptance::{Change, Trial};
 use crate::penalty::Tradeoff;
 use crate::{Acceptance, Penalty, Reference};
 
+/// The rounding of a running mean of the values used here, which are of order 1000.
+const MEAN_NOISE: f64 = 1e-9;
+/// A longer series counts as endless. A penalty that grows by sums needs this many.
+const MOST_ESCALATIONS: usize = 100 * ROUNDS;
+
 /// Checks a fresh [`Reference`].
 ///
 /// # Errors
@@ -21,7 +26,7 @@ pub fn reference(fresh: &(impl Reference + Clone)) -> Result<(), Breach> {
             }
             highest = f64::max(highest, value);
             let answer = twin.update(value, moved);
-            let in_range = (value..=highest + 1e-9).contains(&answer);
+            let in_range = (value..=highest + MEAN_NOISE).contains(&answer);
             Rule::ReferenceInRange.demand(in_range, (value, highest, answer))?;
             Rule::ResetForgets.demand(used.update(value, moved) == answer, (round, answer))?;
         }
@@ -113,7 +118,7 @@ pub fn penalty(fresh: &(impl Penalty + Clone)) -> Result<(), Breach> {
         Rule::PenaltyValid.demand(is_positive(penalty), (tradeoff, penalty))?;
     }
     let (mut rule, mut penalty) = (fresh.clone(), fresh.initial());
-    for _ in 0..100 * ROUNDS {
+    for _ in 0..MOST_ESCALATIONS {
         let Some(next) = rule.escalate(penalty) else { return Ok(()) };
         Rule::PenaltyValid.demand(is_positive(next) && next > penalty, (penalty, next))?;
         penalty = next;

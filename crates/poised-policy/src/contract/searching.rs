@@ -5,6 +5,9 @@ use crate::geometry::Candidates;
 use crate::recovery::{Rejection, Retry};
 use crate::{Geometry, Recovery};
 
+/// Each retry costs an evaluation, so a series this long counts as endless.
+const MOST_RETRIES: usize = 100;
+
 /// Checks a fresh [`Recovery`].
 ///
 /// # Errors
@@ -30,7 +33,7 @@ pub fn recovery(fresh: &(impl Recovery + Clone)) -> Result<(), Breach> {
             };
             Rule::RetryValid.demand(is_valid, (rejection, retry))?;
             let Retry::Shorten(share) = retry else { break };
-            Rule::Terminates.demand(rejection.attempts < 100, rejection)?;
+            Rule::Terminates.demand(rejection.attempts < MOST_RETRIES, rejection)?;
             rejection.attempts += 1;
             rejection.fraction = share;
         }

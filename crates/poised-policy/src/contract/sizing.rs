@@ -4,6 +4,11 @@ use super::{Breach, ROUNDS, Rule, Spread, is_positive};
 use crate::criticality::{Demand, Stationarity};
 use crate::{Criticality, Placement, Progress, Radius, Region};
 
+/// A radius that has fallen from about 1 to this counts as driven to zero.
+const VANISHED: f64 = 1e-12;
+/// The iterations of one run: several times the memory of any rule here.
+const RUN_LENGTH: usize = 20;
+
 /// A full step on a trusted model, whose point is discarded.
 fn full_step(ratio: f64) -> Progress {
     Progress {
@@ -39,24 +44,24 @@ fn iterate(rule: &mut impl Radius, region: Region, progress: Progress) -> Result
 /// [`Rule::ResetForgets`].
 pub fn radius(fresh: &(impl Radius + Clone)) -> Result<(), Breach> {
     let (mut rule, mut region) = (fresh.clone(), Region::new(1.0));
-    for _ in 0..20 {
+    for _ in 0..RUN_LENGTH {
         region = iterate(&mut rule, region, full_step(1.0))?;
         Rule::SuccessesKeep.demand(region.radius >= 1.0, region)?;
     }
     for ratio in [0.0, -1.0, f64::NEG_INFINITY] {
         let (mut rule, mut region) = (rule.clone(), region);
         for _ in 0..ROUNDS {
-            if region.resolution > 1e-12 {
+            if region.resolution > VANISHED {
                 region = iterate(&mut rule, region, full_step(ratio))?;
             }
         }
-        Rule::FailuresShrink.demand(region.resolution <= 1e-12, (ratio, region))?;
+        Rule::FailuresShrink.demand(region.resolution <= VANISHED, (ratio, region))?;
     }
     let mut spread = Spread::default();
-    for _ in 0..ROUNDS / 20 {
+    for _ in 0..ROUNDS / RUN_LENGTH {
         rule.reset();
         let (mut twin, mut region) = (fresh.clone(), Region::new(spread.magnitude(-3.0, 1.0)));
-        for round in 0..20 {
+        for round in 0..RUN_LENGTH {
             let progress = Progress {
                 step_length: if spread.chance(0.1) { 0.0 } else { spread.between(0.0, 1.0) },
                 placement: [Placement::Added, Placement::Replaced, Placement::Discarded][round % 3],
@@ -85,7 +90,7 @@ fn settle(
             return Ok(demand);
         };
         Rule::RegionValid.demand(is_positive(radius), (state, demand))?;
-        if demand == Demand::Proceed(radius) || radius < 1e-12 {
+        if demand == Demand::Proceed(radius) || radius < VANISHED {
             return Ok(demand);
         }
         Rule::StopCertified.demand(!state.exact, (state, demand))?;

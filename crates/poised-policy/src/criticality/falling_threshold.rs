@@ -1,6 +1,10 @@
 use super::{Criticality, Demand, Stationarity};
 use crate::error::setters;
 
+/// A certification's least share of the radius. A measure that is zero by chance must not end the
+/// run.
+const LEAST_SHARE: f64 = 0.01;
+
 /// Certifies the model only when the measure `χ` has fallen to a threshold `εᵢ`, which then falls
 /// too: `εᵢ₊₁ = μ χ`. The model is certified at the radius `εᵢ₊₁` and tested again, and the step
 /// after a certification has the radius `θ χ`.
@@ -45,7 +49,7 @@ impl Criticality for FallingThreshold {
         }
         if measure <= self.threshold.unwrap_or(self.first_threshold) {
             let threshold = *self.threshold.insert(self.shrink * measure);
-            Demand::Certify(threshold.min(radius).max(0.01 * radius))
+            Demand::Certify(threshold.min(radius).max(LEAST_SHARE * radius))
         } else if certifications > 0 {
             Demand::Proceed((self.proportion * measure).min(self.entry_radius))
         } else {

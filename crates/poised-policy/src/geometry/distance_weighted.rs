@@ -1,8 +1,14 @@
 use super::{Candidates, Geometry, Standard};
 use crate::Progress;
 
+/// The power of the distance. It is high, so the Lagrange value decides only among points about
+/// equally far, or where it nearly vanishes.
 const POWER: i32 = 10;
+/// A point is far beyond this many radii. It is wide because steps replace far points at no cost.
 const REACH_RADII: f64 = 18.0;
+/// The same for a model on few points, each of which weighs more in the gradient.
+const EAGER_REACH_RADII: f64 = 4.0;
+/// Points within this many radii are equally near, so that only their Lagrange values count.
 const NEAR: f64 = 0.5;
 
 /// A model whose recent errors are below this needs no repair, however far its points.
@@ -27,7 +33,7 @@ impl Default for DistanceWeighted {
 impl DistanceWeighted {
     /// For a model on few points: keeps them nearer, and looks for a far one after every poor step.
     pub fn eager() -> Self {
-        Self { reach: 4.0, eager: true }
+        Self { reach: EAGER_REACH_RADII, eager: true }
     }
 }
 

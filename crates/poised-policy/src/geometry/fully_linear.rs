@@ -2,6 +2,9 @@ use super::{Candidates, Geometry, Standard};
 use crate::Progress;
 use crate::error::setters;
 
+/// A quadratic's error from a point grows as this power of its distance.
+const ERROR_ORDER: i32 = 3;
+
 /// Conn, Scheinberg and Vicente's care of the set: after every step with `ρ < η₁` it is held to
 /// `Λ`-poisedness within `reach` radii, which makes the model fully linear, and fully quadratic if
 /// the set determines a quadratic.
@@ -38,7 +41,7 @@ impl Geometry for FullyLinear {
     fn leaving(&mut self, candidates: &Candidates<'_>) -> Option<usize> {
         let Candidates { lagrange, from_center, from_new, accepted, .. } = *candidates;
         let (distances, least) = if accepted { (from_new, 0.0) } else { (from_center, 1.0) };
-        candidates.best(least, |j| lagrange[j].abs() * distances[j].max(1.0).powi(3))
+        candidates.best(least, |j| lagrange[j].abs() * distances[j].max(1.0).powi(ERROR_ORDER))
     }
 
     fn standard(&self) -> Standard {

@@ -19,7 +19,8 @@ pub struct SelfCorrecting {
     lambda: f64,
 }
 
-/// A Lagrange value up to this size counts as zero.
+/// A Lagrange value up to this size counts as zero: the exchange would cost the set half its
+/// digits.
 const NEGLIGIBLE: f64 = 1e-8;
 
 impl Default for SelfCorrecting {

@@ -1,5 +1,13 @@
 use super::{Penalty, Tradeoff};
 
+/// At the least exact penalty the merit function is flat along some way out of the constraints.
+const MARGIN: f64 = 2.0;
+/// The share of the penalty that a step keeps at least, so that one poor estimate does not undo it.
+const KEPT_SHARE: f64 = 0.5;
+/// These keep the penalty positive, and its product with a violation finite.
+const LEAST_PENALTY: f64 = 1e-30;
+const MOST_PENALTY: f64 = 1e100;
+
 /// Twice what makes the penalty exact and the step a descent step, falling by at most half a step:
 ///
 /// ```text
@@ -18,6 +26,8 @@ impl Penalty for MultiplierPenalty {
             *tradeoff;
         let descent =
             if violation_decrease > 0.0 { -objective_decrease / violation_decrease } else { 0.0 };
-        (2.0 * multipliers.max(descent)).max(0.5 * penalty).clamp(1e-30, 1e100)
+        (MARGIN * multipliers.max(descent))
+            .max(KEPT_SHARE * penalty)
+            .clamp(LEAST_PENALTY, MOST_PENALTY)
     }
 }

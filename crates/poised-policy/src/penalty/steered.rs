@@ -1,6 +1,9 @@
 use super::{Penalty, Tradeoff};
 use crate::error::setters;
 
+/// A violation at the level of the step solver's rounding is no neglect.
+const VIOLATION_NOISE: f64 = 1e-12;
+
 /// Raises the penalty `σ` as soon as a step neglects the constraints, without waiting for a search
 /// to settle. With `Δf` and `Δv` the predicted decreases of the objective and of the violation, and
 /// `Δv*` the most that any step could remove, `σ` grows by `growth` unless
@@ -42,8 +45,8 @@ impl Penalty for SteeredPenalty {
 
     fn update(&mut self, tradeoff: &Tradeoff) -> f64 {
         let Tradeoff { penalty, objective_decrease, violation_decrease, .. } = *tradeoff;
-        // A violation at the level of the step solver's rounding is no neglect.
-        let owed = self.share * tradeoff.attainable_decrease - 1e-12 * (1.0 + tradeoff.violation);
+        let owed = self.share * tradeoff.attainable_decrease
+            - VIOLATION_NOISE * (1.0 + tradeoff.violation);
         let neglects = violation_decrease < owed
             || objective_decrease + penalty * violation_decrease < penalty * owed;
         if neglects { self.escalate(penalty).unwrap_or(penalty) } else { penalty }

@@ -3,6 +3,12 @@ use crate::error::setters;
 use crate::window::Window;
 use crate::{Progress, Region};
 
+/// The mean ratios from which `c` grows and below which it shrinks: the classical thresholds.
+const GOOD_RATIO: f64 = 0.75;
+const POOR_RATIO: f64 = 0.25;
+/// A step below this share of the radius says nothing of a larger region, so `c` does not grow.
+const SHORT_STEP: f64 = 0.1;
+
 /// The radius `Δ = c ‖g‖^γ`, whose factor follows a weighted mean `ρ'` of the last `m` ratios:
 ///
 /// ```text
@@ -83,8 +89,10 @@ impl Radius for GradientPower {
         self.stayed = !progress.accepted;
         self.ratios.push(ratio, self.memory);
         let mut change = match self.mean_ratio() {
-            0.75.. if progress.step_length >= 0.1 * progress.region.radius => self.growth,
-            ..0.25 if progress.trusted => self.shrink,
+            GOOD_RATIO.. if progress.step_length >= SHORT_STEP * progress.region.radius => {
+                self.growth
+            }
+            ..POOR_RATIO if progress.trusted => self.shrink,
             _ => 1.0,
         };
         if let Some((factor, largest)) = &mut self.factor {

@@ -1,13 +1,32 @@
+use std::ops::Range;
+
 use super::Radius;
 use crate::{Progress, Region};
 
+/// After a good step, the radius in step lengths: room to go further along a valley.
 const GROWTH: f64 = 1.7;
+/// The same after a step that the model predicted accurately, and so may predict much further.
 const BOLD_GROWTH: f64 = 3.0;
+/// The share of the radius that a poor step leaves at most, and any other at least.
 const SHRINKAGE: f64 = 0.43;
+/// The factor on the resolution. A smaller one would leave the whole set far away at once.
 const REFINEMENT: f64 = 0.25;
+/// The shortest step worth an evaluation, in resolutions. A good model gains from very short ones.
 const SHORTEST: f64 = 0.015;
+/// After a fair step, the radius in step lengths: the model was near its limit there.
 const FAIR_SHARE: f64 = 0.8;
+/// After a poor step, the most step lengths, so that a short failure shrinks a wide region at once.
 const POOR_SHARE: f64 = 1.5;
+/// The ratios of an accurate prediction. One far above 1 is luck, and earns no bold growth.
+const ACCURATE_RATIOS: Range<f64> = 0.9..1.1;
+/// The least ratio of a good step, as in Powell's methods.
+const GOOD_RATIO: f64 = 0.7;
+/// The radius after a refinement, in old resolutions. It is above the new one, so that one poor
+/// step does not refine again.
+const REFINED_RADIUS: f64 = 0.5;
+/// The factors and the shortest step for a model on few points, which needs them evenly spaced.
+const CAUTIOUS_FACTORS: [f64; 4] = [2.0, 2.0, 1.0, 1.0];
+const CAUTIOUS_SHORTEST: f64 = 0.1;
 
 /// A radius `Δ` that follows the steps, above a resolution `r` that only falls. With `‖s‖` the
 /// step's length, the default is
@@ -38,7 +57,7 @@ impl Default for TwoLevel {
 impl TwoLevel {
     /// Constants for a model on few points, which very short or long steps would spoil.
     pub fn cautious() -> Self {
-        Self { factors: [2.0, 2.0, 1.0, 1.0], shortest: 0.1 }
+        Self { factors: CAUTIOUS_FACTORS, shortest: CAUTIOUS_SHORTEST }
     }
 }
 
@@ -48,15 +67,15 @@ impl Radius for TwoLevel {
         let [accurate, good, fair, poor] = self.factors;
         let next = if !progress.is_poor() {
             let factor = match ratio {
-                0.9..1.1 => accurate,
-                0.7.. => good,
+                _ if ACCURATE_RATIOS.contains(&ratio) => accurate,
+                GOOD_RATIO.. => good,
                 _ => fair,
             };
             (SHRINKAGE * radius).max(factor * step_length)
         } else if radius > resolution || !progress.trusted {
             (SHRINKAGE * radius).min(poor * step_length)
         } else {
-            return Region::with_resolution(0.5 * resolution, REFINEMENT * resolution);
+            return Region::with_resolution(REFINED_RADIUS * resolution, REFINEMENT * resolution);
         };
         Region::with_resolution(next, resolution)
     }

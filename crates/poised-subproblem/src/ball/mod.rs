@@ -10,10 +10,21 @@ use crate::line::normalize;
 use crate::scaling::{UnitModel, shifted};
 use spectral::Spectral;
 
-/// About what an eigendecomposition costs.
+/// This many factorizations cost about as much as the eigendecomposition that settles every case.
 const MAX_FACTORIZATIONS: usize = 16;
 /// A relative change of the step that its linearization gives to about twelve digits.
 const LINEAR_CHANGE: f64 = 1e-6;
+/// The share by which `λ` may fall with no new factorization. A much lower one might leave `H + λI`
+/// indefinite.
+const SAFE_FALL: f64 = 1e-11;
+/// Widens the upper bound on `λ`, so that a root on it lies strictly inside the bracket.
+const BOUND_MARGIN: f64 = 1.01;
+/// The relative error in the length at which a guess of `λ` will do, as a factorization follows.
+const GUESS_TOLERANCE: f64 = 1e-4;
+/// After an overshoot the root tends to lie near the bracket's low end, so the split is kept
+/// between these shares of the width. The least moves it off a low end of 0.
+const LEAST_SPLIT: f64 = 0.01;
+const MOST_SPLIT: f64 = 0.3;
 
 /// Finds the global minimizer of `g·s + sᵀHs / 2` over `‖s‖ ≤ radius`, for any symmetric `H`.
 ///
@@ -105,8 +116,7 @@ impl BallSolver {
                 }
                 let softness = self.differentiate(step, length);
                 let change = (length / radius - 1.0) / softness;
-                // A much lower shift might leave H + λI indefinite.
-                let is_safe = change >= -1e-11 * shift;
+                let is_safe = change >= -SAFE_FALL * shift;
                 if is_safe && change.abs() * vector::norm(&self.drift) <= LINEAR_CHANGE {
                     vector::add_scaled(step, -change * length, &self.drift);
                     vector::scale(step, radius / vector::norm(step));
@@ -146,7 +156,8 @@ impl BallSolver {
             row.iter().map(|entry| entry.abs()).sum::<f64>() - row[i].abs() - row[i]
         };
         let discs = hessian.iter_rows().enumerate().map(reach).fold(0.0, f64::max);
-        1.01 * (vector::norm(gradient) / radius + discs.min(vector::norm(hessian.as_slice())))
+        BOUND_MARGIN
+            * (vector::norm(gradient) / radius + discs.min(vector::norm(hessian.as_slice())))
     }
 
     /// Sets `drift`, and returns its component along the step.
@@ -177,7 +188,7 @@ impl BallSolver {
         if !vector::all_finite(&weights) {
             return f64::NAN;
         }
-        secular::root(&[0.0, far - near], &weights, self.model.radius, 1e-4) - near
+        secular::root(&[0.0, far - near], &weights, self.model.radius, GUESS_TOLERANCE) - near
     }
 }
 
@@ -186,7 +197,7 @@ fn next_shift(guess: f64, low: f64, high: f64, has_overshot: bool) -> Option<f64
     let inside = |shift: &f64| low < *shift && *shift < high;
     let width = high - low;
     let split = if has_overshot {
-        (low * high).sqrt().max(low + 0.01 * width).min(low + 0.3 * width)
+        (low * high).sqrt().max(low + LEAST_SPLIT * width).min(low + MOST_SPLIT * width)
     } else {
         low + 0.5 * width
     };

@@ -1,5 +1,8 @@
 //! The secular equation `Σ (weightᵢ / (poleᵢ + σ))² = radius²`.
 
+/// Newton's method needs a few. This ends it where rounding keeps it from the tolerance.
+const MAX_ITERATIONS: usize = 100;
+
 /// `weight / gap`, where a term without weight counts for nothing even at its pole.
 #[inline]
 pub(super) fn term(weight: f64, gap: f64) -> f64 {
@@ -13,7 +16,7 @@ pub(super) fn term(weight: f64, gap: f64) -> f64 {
 pub(super) fn root(poles: &[f64], weights: &[f64], radius: f64, tolerance: f64) -> f64 {
     let terms = || poles.iter().zip(weights).filter(|(_, weight)| **weight != 0.0);
     let mut shift = terms().fold(0.0, |low: f64, (pole, w)| low.max(w.abs() / radius - pole));
-    for _ in 0..100 {
+    for _ in 0..MAX_ITERATIONS {
         let (mut squares, mut slope) = (0.0, 0.0);
         for (pole, weight) in terms() {
             let inverse = 1.0 / (pole + shift).max(f64::MIN_POSITIVE);

@@ -5,6 +5,14 @@ use poised_linalg::{Matrix, SymmetricEigen, vector};
 use super::secular;
 use crate::scaling::UnitModel;
 
+/// An eigenvalue's rounding error, as a share of the largest.
+const EIGENVALUE_NOISE: f64 = 8.0 * f64::EPSILON;
+/// The relative error in the step's length: a little above the rounding of its sum.
+const LENGTH_TOLERANCE: f64 = 1e-14;
+/// A sound step gains all that the eigenvalues promise. One that gains less than this share has
+/// followed their errors.
+const LEAST_DELIVERED: f64 = 0.5;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Spectral {
     eigen: SymmetricEigen,
@@ -33,11 +41,11 @@ impl Spectral {
         let multiplier = self.solve_with_floor(f64::NEG_INFINITY, model.radius, step);
         let pull = vector::dot(&self.weights, &self.coordinates);
         let expected = 0.5 * (pull - multiplier * model.radius * model.radius);
-        if model.value(step) <= 0.5 * expected && !model.is_noise(-expected, step) {
+        if model.value(step) <= LEAST_DELIVERED * expected && !model.is_noise(-expected, step) {
             return multiplier;
         }
         // The step followed an eigenvalue that is all rounding error.
-        let noise = 8.0 * f64::EPSILON * vector::max_abs(self.eigen.values());
+        let noise = EIGENVALUE_NOISE * vector::max_abs(self.eigen.values());
         self.solve_with_floor(noise, model.radius, step)
     }
 
@@ -46,7 +54,7 @@ impl Spectral {
         let values = self.eigen.values();
         let lift = (-values[0].max(floor)).max(0.0);
         vector::collect(&mut self.poles, values.iter().map(|value| value.max(floor) + lift));
-        let shift = secular::root(&self.poles, &self.weights, radius, 1e-14);
+        let shift = secular::root(&self.poles, &self.weights, radius, LENGTH_TOLERANCE);
         let terms = self.poles.iter().zip(&self.weights);
         vector::collect(&mut self.coordinates, terms.map(|(p, w)| -secular::term(*w, p + shift)));
         if lift > 0.0 && shift < f64::MIN_POSITIVE {

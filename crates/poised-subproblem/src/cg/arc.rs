@@ -9,6 +9,9 @@ use crate::error::StepError;
 use crate::line::Parabola;
 use crate::scaling::norm;
 
+/// Below this share of the gradient's outward part, rounding leaves it no tangent to speak of.
+const LEAST_TANGENT: f64 = 1e-8;
+
 /// The least `t ≤ 1` at which the arc meets a bound, with the variable and the bound.
 fn first_bound(
     bounds: Bounds<'_>,
@@ -48,8 +51,8 @@ impl Search<'_> {
             let outward = vector::dot(residual, other) / length;
             residual.iter_mut().zip(other.iter()).for_each(|(r, s)| *r -= outward * (s / length));
             let slope = norm(residual);
-            // Below this, rounding leaves the residual no tangent to speak of.
-            if slope <= self.negligible_slope(settings).max(1e-8 * outward.abs()) || slope.is_nan()
+            if slope <= self.negligible_slope(settings).max(LEAST_TANGENT * outward.abs())
+                || slope.is_nan()
             {
                 break;
             }

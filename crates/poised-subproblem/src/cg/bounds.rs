@@ -2,6 +2,11 @@
 
 use crate::error::{StepError, check_length, require};
 
+/// Bounds beyond this many radii are ignored. The margin is far above a step's rounding.
+const NEAR_SPHERE: f64 = 1.001;
+/// Times of arrival within this factor differ only by their rounding.
+const SAME_TIME: f64 = 1.0 + 4.0 * f64::EPSILON;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds<'a> {
     pub(crate) lower: &'a [f64],
@@ -19,7 +24,7 @@ impl<'a> Bounds<'a> {
 
     /// Whether a bound lies in the ball, or within rounding of it.
     pub(crate) fn cuts(self, radius: f64) -> bool {
-        let reach = 1.001 * radius;
+        let reach = NEAR_SPHERE * radius;
         self.lower.iter().zip(self.upper).any(|(lower, upper)| *lower >= -reach || *upper <= reach)
     }
 
@@ -43,7 +48,7 @@ impl<'a> Bounds<'a> {
     /// Where variable `i` is at time `t`: exactly on its bound, once it has arrived.
     #[inline]
     pub(crate) fn travel(self, i: usize, from: f64, rate: f64, t: f64) -> f64 {
-        if self.arrival(i, from, rate) <= t * (1.0 + 4.0 * f64::EPSILON) {
+        if self.arrival(i, from, rate) <= t * SAME_TIME {
             self.ahead(i, rate)
         } else {
             self.clamp(i, from + t * rate)

@@ -11,6 +11,9 @@ use crate::error::{StepError, require};
 pub(crate) use bounds::Bounds;
 use search::{Search, Vectors};
 
+/// The decrease that is left goes as the gradient's square, so here it is down to rounding.
+const DEFAULT_TOLERANCE: f64 = 1e-8;
+
 /// Lowers `g·s + sᵀHs / 2` by conjugate gradients, until they converge or reach `‖s‖ = radius`.
 ///
 /// It needs only products with `H`, and `O(n)` work for each. In a ball the step is at least as
@@ -32,7 +35,12 @@ struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { tolerance: 1e-8, max_iterations: None, min_gain: 0.0, boundary_steps: 0 }
+        Self {
+            tolerance: DEFAULT_TOLERANCE,
+            max_iterations: None,
+            min_gain: 0.0,
+            boundary_steps: 0,
+        }
     }
 }
 

@@ -11,7 +11,16 @@ use crate::scaling::norm;
 
 /// Passing fewer bounds than this is not worth the product that a projected search costs.
 const FEW_BOUNDS: usize = 3;
+/// Each trial of a projected search costs a product. After these it settles for the first bound.
 const MAX_PROJECTIONS: usize = 5;
+/// Each trial goes this share as far as the last, so that a few span a wide range.
+const BACKTRACK: f64 = 0.25;
+/// After this many, a trial goes at most to the geometric mean with the first bend, which may be
+/// many orders nearer.
+const PLAIN_BACKTRACKS: usize = 2;
+/// In exact arithmetic a conjugate direction has the residual's whole slope. With less than this
+/// share it has lost its conjugacy, and the iteration restarts.
+const LEAST_DESCENT: f64 = 0.1;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Vectors {
@@ -71,7 +80,7 @@ impl<'a> Search<'a> {
     pub(super) fn run(&mut self, settings: Settings) -> Result<bool, StepError> {
         let enough = self.negligible_slope(settings);
         let (mut slope, mut memory) = (self.first_slope, 0.0);
-        for _ in 0..settings.max_iterations.unwrap_or(10 * self.step.len() + 20) {
+        for _ in 0..settings.max_iterations.unwrap_or(default_iterations(self.step.len())) {
             if slope <= enough || !slope.is_finite() {
                 break;
             }
@@ -146,7 +155,7 @@ impl<'a> Search<'a> {
             let pairs = direction.iter_mut().zip(residual.iter());
             pairs.for_each(|(d, r)| *d = memory * *d - inverse * r);
         }
-        if memory <= 0.0 || vector::dot(direction, residual) > -0.1 * slope {
+        if memory <= 0.0 || vector::dot(direction, residual) > -LEAST_DESCENT * slope {
             direction.iter_mut().zip(residual.iter()).for_each(|(d, r)| *d = -inverse * r);
         }
     }
@@ -226,8 +235,18 @@ impl<'a> Search<'a> {
                 self.travel(bounds, t);
                 return Ok(true);
             }
-            t = if attempt < 2 { 0.25 * t } else { (0.25 * t).min((first * t).sqrt()) };
+            t = if attempt < PLAIN_BACKTRACKS {
+                BACKTRACK * t
+            } else {
+                (BACKTRACK * t).min((first * t).sqrt())
+            };
         }
         Ok(false)
     }
+}
+
+/// Exact arithmetic needs `n` directions. Rounding, and a restart at each bound, take several times
+/// more.
+fn default_iterations(n: usize) -> usize {
+    10 * n + 20
 }

@@ -24,7 +24,7 @@ impl Cone {
     pub(super) fn project(&mut self, walk: &mut Walk) -> bool {
         self.weights.clear();
         let negligible = walk.noise() * vector::norm(&walk.gradient);
-        for _ in 0..=3 * walk.slacks.len() {
+        for _ in 0..=most_holds(walk.slacks.len()) {
             walk.face.reduce(&walk.gradient, &mut self.reduced);
             vector::scale(&mut self.reduced, -1.0);
             if walk.aim(&self.reduced) <= negligible {
@@ -55,4 +55,9 @@ impl Cone {
             walk.face.release(first, &walk.model.hessian);
         }
     }
+}
+
+/// Each wall is usually held at most once. The limit ends a cycle that rounding causes.
+fn most_holds(walls: usize) -> usize {
+    3 * walls
 }

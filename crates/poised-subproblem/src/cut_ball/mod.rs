@@ -13,8 +13,24 @@ use crate::{BallSolver, Polytope};
 use cone::Cone;
 use walk::{Hit, Walk};
 
-/// The most moves on one face towards a minimizer that is only local.
+/// The most moves on one face towards a minimizer that is only local. They converge
+/// only linearly under a convex tether, and the step is feasible wherever they stop.
 const MAX_LOCAL_MOVES: usize = 40;
+/// The far side of the ball gets a descent of its own if it starts with this share of the best
+/// decrease. That descent doubles the cost.
+const PROMISING: f64 = 0.1;
+/// A relative fall of the model that rounding could account for.
+const VALUE_NOISE: f64 = 1e-14;
+/// A move below this share of the step's length, near a minimizer, changes the value by less than
+/// its rounding.
+const SHORT_MOVE: f64 = 1e-9;
+/// The radial tether's curvature over `‖H‖`, so that it outweighs any curvature of the model.
+const RADIAL_STIFFNESS: f64 = 4.0;
+/// A multiplier below this share of the gradient's terms has no reliable sign.
+const MULTIPLIER_NOISE: f64 = 1e-12;
+/// One stall in this many releases the next wall in turn. The others release the most negative,
+/// which is usually right.
+const ROTATION_PERIOD: usize = 4;
 
 /// Minimizes `g·s + sᵀHs / 2` over the steps with `‖s‖ ≤ radius` in a [`Polytope`] that holds 0.
 ///
@@ -136,7 +152,7 @@ impl PolytopeSolver {
                 break;
             }
         }
-        if self.walk.value < 0.1 * best {
+        if self.walk.value < PROMISING * best {
             self.descend()?;
             if self.walk.value < best {
                 step.copy_from_slice(&self.walk.point);
@@ -149,15 +165,15 @@ impl PolytopeSolver {
     fn descend(&mut self) -> Result<(), StepError> {
         let size = self.walk.point.len() + self.walk.slacks.len();
         let (mut settled, mut stalls) = (f64::INFINITY, 0);
-        for _ in 0..20 + 10 * size {
+        for _ in 0..most_faces(size) {
             let Some(multiplier) = self.minimize_on_face()? else {
                 self.slide();
                 continue;
             };
             let value = self.walk.value;
-            stalls = if value < settled - 1e-14 * value.abs() { 0 } else { stalls + 1 };
+            stalls = if value < settled - VALUE_NOISE * value.abs() { 0 } else { stalls + 1 };
             settled = value;
-            if stalls > 10 + size || !self.release(multiplier, stalls) {
+            if stalls > most_stalls(size) || !self.release(multiplier, stalls) {
                 break;
             }
         }
@@ -178,7 +194,7 @@ impl PolytopeSolver {
                 if outcome == Move::Uphill {
                     outcome = self.move_on_face(convex)?;
                 }
-                let short = 1e-9 * vector::norm(&self.walk.point);
+                let short = SHORT_MOVE * vector::norm(&self.walk.point);
                 if !matches!(outcome, Move::Arrived(distance) if distance > short) {
                     break;
                 }
@@ -224,7 +240,7 @@ impl PolytopeSolver {
             Tether::None => {}
             Tether::Radial => {
                 normalize(&mut self.work);
-                let stiffness = 4.0 * vector::norm(self.hessian.as_slice());
+                let stiffness = RADIAL_STIFFNESS * vector::norm(self.hessian.as_slice());
                 self.hessian.add_outer(stiffness, &self.work, &self.work);
             }
             Tether::Convex(lift) => {
@@ -242,7 +258,7 @@ impl PolytopeSolver {
         walk.turn_back();
         let sphere = to_sphere(&walk.point, &walk.direction, walk.model.radius);
         let reach = walk.profile().lowest().clamp(0.0, sphere);
-        if reach <= 1e-9 * sphere.max(vector::norm(&walk.point)) {
+        if reach <= SHORT_MOVE * sphere.max(vector::norm(&walk.point)) {
             return Move::Uphill;
         }
         self.go(self.walk.first_wall(reach), reach)
@@ -282,13 +298,16 @@ impl PolytopeSolver {
         vector::assign(&mut self.work, &walk.gradient);
         vector::add_scaled(&mut self.work, ball_multiplier, &walk.point);
         walk.face.multipliers(&self.work, &mut self.multipliers);
-        let noise = 1e-12 * (vector::norm(&walk.model.gradient) + vector::norm(&walk.gradient));
+        let noise =
+            MULTIPLIER_NOISE * (vector::norm(&walk.model.gradient) + vector::norm(&walk.gradient));
         let pulling = (0..self.multipliers.len()).rev().filter(|&k| self.multipliers[k] < -noise);
         let count = pulling.clone().count();
         let chosen = match stalls {
             0 => None,
-            _ if !stalls.is_multiple_of(4) => vector::argmax(self.multipliers.iter().map(|y| -y)),
-            _ => pulling.clone().nth(stalls / 4 % count.max(1)),
+            _ if !stalls.is_multiple_of(ROTATION_PERIOD) => {
+                vector::argmax(self.multipliers.iter().map(|y| -y))
+            }
+            _ => pulling.clone().nth(stalls / ROTATION_PERIOD % count.max(1)),
         };
         for position in pulling.filter(|&k| chosen.is_none_or(|chosen| chosen == k)) {
             walk.face.release(position, &walk.model.hessian);
@@ -303,4 +322,15 @@ fn reserve<const N: usize>(lists: [&mut Vec<f64>; N], len: usize) {
         list.clear();
         list.reserve(len);
     }
+}
+
+/// For `size` variables and walls. A descent meets most walls at most once, so only a cycle gets
+/// here.
+fn most_faces(size: usize) -> usize {
+    20 + 10 * size
+}
+
+/// The releases in a row that may gain nothing: about one for each wall of a degenerate point.
+fn most_stalls(size: usize) -> usize {
+    10 + size
 }

@@ -7,6 +7,9 @@ use crate::Polytope;
 use crate::line::{Parabola, normalize};
 use crate::scaling::{UnitModel, shifted};
 
+/// The error of each entry of a direction, after the reflections that hold the walls.
+const RATE_NOISE: f64 = 32.0 * f64::EPSILON;
+
 /// The first wall ahead, and how far it is.
 pub(super) type Hit = Option<(usize, f64)>;
 
@@ -87,7 +90,7 @@ impl Walk {
 
     /// The rate at which rounding alone approaches a wall that depends on the held ones.
     pub(super) fn noise(&self) -> f64 {
-        32.0 * f64::EPSILON * (self.direction.len() as f64).sqrt()
+        RATE_NOISE * (self.direction.len() as f64).sqrt()
     }
 
     /// The first wall within `reach`. Of several at one place, it is the one met most squarely.

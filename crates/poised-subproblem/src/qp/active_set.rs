@@ -11,6 +11,26 @@ use super::rows::{HARD, Rows, Side};
 const SLOPE_NOISE: f64 = 1e-13;
 /// A distance below this fraction of the size of `x` is rounding error.
 const DISTANCE_NOISE: f64 = 1e-14;
+/// The gap that may be left to a working row, as a share of the size of `x`.
+const SETTLED_NOISE: f64 = 2.0 * DISTANCE_NOISE;
+/// A row is violated only by more than this, so that a gap which was left does not count.
+const SIDE_NOISE: f64 = 3.0 * DISTANCE_NOISE;
+/// Rows contradict only by more than this, times the sum of the multipliers that magnify their
+/// errors.
+const CONFLICT_NOISE: f64 = 20.0 * DISTANCE_NOISE;
+/// Caps that sum, or nearly parallel rows would excuse any violation.
+const MOST_MAGNIFICATION: f64 = 1e3;
+/// A warm start drops a row at a smaller angle to those before it. Meeting it could throw `x` far
+/// away.
+const WARM_ANGLE: f64 = 1e-7;
+/// Later rounds of a solve remove the rounding errors that a long path leaves.
+const ROUNDS: usize = 3;
+/// Another round is due if `x` ends below this share of its size on the way, as it has lost those
+/// digits.
+const SHRUNK: f64 = 1e-3;
+/// The size of `x` counts as at least this share of the last, so that a solution at 0 keeps a
+/// tolerance.
+const SIZE_MEMORY: f64 = 1e-6;
 
 /// Minimizes `g · x + ½ xᵀ H x + Σ weightᵢ · distance(aᵢ · x, rangeᵢ)`.
 ///
@@ -73,7 +93,7 @@ impl ActiveSet {
         self.working.retain(|&i| {
             i < m
                 && self.rows.limits[i].on(self.sides[i]).is_finite()
-                && self.face.add(self.rows.normals.row(i), 1e-7)
+                && self.face.add(self.rows.normals.row(i), WARM_ANGLE)
         });
         self.sides.resize(m, Side::Inside);
         for (i, side) in self.sides.iter_mut().enumerate() {
@@ -90,11 +110,10 @@ impl ActiveSet {
 
     /// Solves again after a change to the objective alone.
     pub(crate) fn resume(&mut self) -> QpStatus {
-        // Later rounds remove the rounding errors that a long path leaves.
-        for round in 0..3 {
+        for round in 0..ROUNDS {
             let old_size = self.size;
             let feasible = self.settle();
-            if round > 0 && feasible && self.size >= 1e-3 * old_size {
+            if round > 0 && feasible && self.size >= SHRUNK * old_size {
                 break;
             }
             let status = if feasible { QpStatus::Optimal } else { self.find_feasible() };
@@ -125,14 +144,10 @@ impl ActiveSet {
         let gap = |&i: &usize| rows.limits[i].on(sides[i]) - vector::dot(rows.normals.row(i), x);
         vector::collect(&mut self.scratch, self.working.iter().map(gap));
         let jump = vector::max_abs(&self.scratch);
-        self.face.close_gaps(
-            &mut self.scratch,
-            2.0 * DISTANCE_NOISE * before.max(self.data_size),
-            x,
-        );
-        self.size = vector::max_abs(x).max(jump).max(1e-6 * before).max(self.data_size);
+        self.face.close_gaps(&mut self.scratch, SETTLED_NOISE * before.max(self.data_size), x);
+        self.size = vector::max_abs(x).max(jump).max(SIZE_MEMORY * before).max(self.data_size);
         rows.products(x, &mut self.products);
-        let noise = 3.0 * DISTANCE_NOISE * self.size;
+        let noise = SIDE_NOISE * self.size;
         let mut feasible = true;
         for ((side, limits), &product) in sides.iter_mut().zip(&rows.limits).zip(&self.products) {
             *side = match *side {
@@ -164,7 +179,7 @@ impl ActiveSet {
             if self.is_violated(row) {
                 let gap = self.products[row] - self.rows.limits[row].on(self.sides[row]);
                 let magnification: f64 = self.multipliers.iter().map(|m| m.abs()).sum();
-                if gap.abs() > 20.0 * DISTANCE_NOISE * self.size * magnification.min(1e3) {
+                if gap.abs() > CONFLICT_NOISE * self.size * magnification.min(MOST_MAGNIFICATION) {
                     return QpStatus::Infeasible;
                 }
                 self.sides[row] = Side::Inside;
@@ -178,11 +193,10 @@ impl ActiveSet {
         self.face.set_hessian(curved.then_some(&self.hessian), &mut self.direction);
         let hessian_size = if curved { vector::max_abs(self.hessian.as_slice()) } else { 0.0 };
         let (mut stationary, mut stalls, mut released) = (false, 0, None);
-        for _ in 0..100 + 30 * (self.x.len() + self.rows.len()) {
+        for _ in 0..most_pivots(self.x.len() + self.rows.len()) {
             let terms = self.find_slope(goal) + hessian_size * vector::max_abs(&self.x);
             let noise = SLOPE_NOISE * terms;
-            // Bland's least-index rule cannot cycle, but is slow, so it waits for a long stall.
-            let least_index = stalls > 10 + 3 * self.x.len();
+            let least_index = stalls > long_stall(self.x.len());
             let hessian = curved.then_some(&self.hessian);
             let ray = (!stationary)
                 .then(|| self.face.descend(hessian, &self.slope, noise, &mut self.direction));
@@ -308,4 +322,15 @@ impl Goal {
             _ => HARD,
         }
     }
+}
+
+/// For `size` variables and rows. A solve takes a few pivots for each, so only a cycle gets here.
+fn most_pivots(size: usize) -> usize {
+    100 + 30 * size
+}
+
+/// Bland's least-index rule cannot cycle, but is slow, so it waits for this many pivots with no
+/// move.
+fn long_stall(n: usize) -> usize {
+    10 + 3 * n
 }

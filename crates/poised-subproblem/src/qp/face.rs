@@ -6,6 +6,14 @@ use super::turn::Turn;
 
 /// Curvature below this fraction of the Hessian's norm is rounding error.
 const FLAT: f64 = 1e-15;
+/// A normal at a smaller angle to those before it would magnify a gap's rounding a thousandfold.
+const NEARLY_DEPENDENT: f64 = 1e-3;
+/// A Newton step is taken down to this share of the slopes' noise, so that what it leaves is not
+/// taken for a slope or a multiplier.
+const NEWTON_NOISE: f64 = 0.01;
+/// A pivot is a difference. Below this many flat curvatures it may be all rounding error, which the
+/// direct product is not.
+const DOUBTFUL_PIVOT: f64 = 1e11;
 
 /// The objective along a unit direction.
 #[derive(Clone, Copy, Debug)]
@@ -97,7 +105,11 @@ impl Face {
         for j in 0..gaps.len() {
             let row = self.normals.row(j);
             let gap = gaps[j] - vector::dot(&row[..j], &gaps[..j]);
-            gaps[j] = if gap.abs() <= noise && row[j].abs() < 1e-3 { 0.0 } else { gap / row[j] };
+            gaps[j] = if gap.abs() <= noise && row[j].abs() < NEARLY_DEPENDENT {
+                0.0
+            } else {
+                gap / row[j]
+            };
             vector::add_scaled(x, gaps[j], self.basis.row(x.len() - 1 - j));
         }
     }
@@ -133,7 +145,7 @@ impl Face {
         direction: &mut [f64],
     ) -> Option<Ray> {
         loop {
-            let size = self.newton(gradient, 0.01 * noise, direction);
+            let size = self.newton(gradient, NEWTON_NOISE * noise, direction);
             let Some(slope) = self.steepest_other(hessian, gradient, noise, direction) else {
                 let length = normalize(direction, 1.0);
                 let root = size / length;
@@ -199,8 +211,7 @@ impl Face {
         row[..next].copy_from_slice(known);
         let mut pivot = vector::dot(conjugate, &product) - vector::dot(known, known);
         let mut squared_length = 1.0;
-        // A small difference may be all rounding error, which the direct product is not.
-        if pivot <= 1e11 * self.flat_curvature {
+        if pivot <= DOUBTFUL_PIVOT * self.flat_curvature {
             self.subtract_solution(conjugate);
             hessian.mul_vec(conjugate, &mut product);
             pivot = vector::dot(conjugate, &product);

@@ -16,6 +16,10 @@ pub use program::Program;
 pub(crate) use program::check_range;
 pub(crate) use rows::{HARD, Rows};
 
+/// An eigenvalue may be negative by this share of the largest entry, as rounding leaves those of a
+/// semidefinite product.
+const CONVEXITY_SLACK: f64 = 1e-10;
+
 /// How the solution of a [`Program`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -78,7 +82,8 @@ impl QpSolver {
         self.load(program, x)?;
         let size = vector::max_abs(program.hessian.as_slice());
         if size > 0.0 {
-            let convex = self.cholesky.factorize(program.hessian.view(), 1e-10 * size).is_ok();
+            let convex =
+                self.cholesky.factorize(program.hessian.view(), CONVEXITY_SLACK * size).is_ok();
             require(convex, "the Hessian", "positive semidefinite")?;
             self.method.hessian.assign(program.hessian.view());
         }

@@ -1,5 +1,8 @@
 use poised_linalg::Matrix;
 
+/// An entry this small beside 1 needs no rotation, and its square is still far from underflow.
+const NEGLIGIBLE: f64 = 1e-100;
+
 /// A plane rotation.
 #[derive(Clone, Copy)]
 pub(super) struct Turn {
@@ -12,7 +15,7 @@ impl Turn {
     /// size.
     pub(crate) fn onto_first(first: f64, second: f64) -> Option<Self> {
         let length = (first * first + second * second).sqrt();
-        (second.abs() > 1e-100).then(|| Self { cos: first / length, sin: second / length })
+        (second.abs() > NEGLIGIBLE).then(|| Self { cos: first / length, sin: second / length })
     }
 
     #[inline]

@@ -7,6 +7,40 @@ use crate::qp::ActiveSet;
 
 /// The length aimed at, so that rounding to either side leaves the point in the ball.
 const AIM: f64 = 1.0 - 1e-12;
+/// How far the QP follows a ray with no minimum: twice the ball's diameter, so surely out of it.
+const HORIZON: f64 = 4.0;
+/// Enough for bisection alone to close the bracket. The correction usually needs a few.
+const MAX_TRIALS: usize = 40;
+/// The relative width of a closed bracket. The solution jumps within it, so a chord ends the
+/// search.
+const CLOSED: f64 = 1e-9;
+/// The objective is of order 1, so beside a larger `μ` it is lost in rounding.
+const MOST_MULTIPLIER: f64 = 1e15;
+/// A guess below this share of the bracket's top, or of 1, is the rounding of the difference that
+/// gave it.
+const LEAST_GUESS: f64 = 1e-15;
+/// A `μ` below this share of the Hessian's diagonal is lost when it is added.
+const DIAGONAL_NOISE: f64 = 3e-15;
+/// With no Hessian, a `μ` below this is lost beside a gradient of order 1.
+const LEAST_MULTIPLIER: f64 = 1e-18;
+/// A `μ` within this factor of the least counts as 0: no trial below it would differ.
+const NEARLY_LOST: f64 = 3.0;
+/// The trial after `μ = 0` proves too low: a modest curvature for an objective of order 1.
+const FIRST_RISE: f64 = 0.1;
+/// While the bracket is open at one end, `μ` moves by these factors, since its order is unknown.
+const RISE: f64 = 10.0;
+const FALL: f64 = 0.01;
+/// The squared distance of two solutions whose chord will do. Its error goes as this square.
+const SHORT_CHORD: f64 = 1e-12;
+/// The QP does not answer a change in `μ` that is lost in its rounding. So while a miss is below
+/// `NEAR_MISS` and keeps the share `STUCK` of the last, each change is `BOOST` times bolder.
+const NEAR_MISS: f64 = 1e-3;
+const STUCK: f64 = 0.9;
+const BOOST: f64 = 30.0;
+/// Caps the first trial of the next search, which should not inherit a failed one's extreme.
+const MOST_REMEMBERED: f64 = 1e3;
+/// If less of the solution than this moves with `μ`, the face pins it, and only another face helps.
+const LEAST_MOVING: f64 = 1e-12;
 
 /// Keeps `‖position + d‖ ≤ 1`, where `d` is the leading variables of a QP, by adding
 /// `½ μ ‖position + d‖²` to its objective. Each trial of `μ` starts from the last one's solution.
@@ -34,15 +68,17 @@ impl Bracket {
     fn next(&self, guess: f64) -> Option<f64> {
         let (low, high) = (self.low.unwrap_or(0.0), self.high);
         match self.low {
-            _ if low >= (1.0 - 1e-9) * high || low > 1e15 => None,
-            _ if guess > low.max(1e-15 * high.min(low + 1.0)).max(self.least) && guess < high => {
+            _ if low >= (1.0 - CLOSED) * high || low > MOST_MULTIPLIER => None,
+            _ if guess > low.max(LEAST_GUESS * high.min(low + 1.0)).max(self.least)
+                && guess < high =>
+            {
                 Some(guess)
             }
             None => Some(0.0),
-            _ if high.is_infinite() => Some(if low > 0.0 { 10.0 * low } else { 0.1 }),
-            _ if high <= 3.0 * self.least => None,
+            _ if high.is_infinite() => Some(if low > 0.0 { RISE * low } else { FIRST_RISE }),
+            _ if high <= NEARLY_LOST * self.least => None,
             _ if low > 0.0 => Some(low.sqrt() * high.sqrt()),
-            _ => Some((0.01 * high).max(self.least)),
+            _ => Some((FALL * high).max(self.least)),
         }
     }
 }
@@ -56,17 +92,17 @@ impl BallSearch {
         vector::assign(&mut self.gradient, &qp.gradient);
         vector::reset(&mut self.inside, qp.x.len());
         vector::reset(&mut self.outside, qp.x.len());
-        qp.horizon = Some(4.0);
+        qp.horizon = Some(HORIZON);
         let solved = self.search(qp, position);
         self.shift(qp, position, 0.0);
         solved
     }
 
     fn search(&mut self, qp: &mut ActiveSet, position: &[f64]) -> bool {
-        let least = (3e-15 * vector::norm(&self.diagonal)).max(1e-18);
+        let least = (DIAGONAL_NOISE * vector::norm(&self.diagonal)).max(LEAST_MULTIPLIER);
         let mut bracket = Bracket { low: None, high: f64::INFINITY, least };
         let (mut last_miss, mut boost) = (f64::INFINITY, 1.0);
-        for trial in 0..40 {
+        for trial in 0..MAX_TRIALS {
             let mu = self.multiplier;
             self.shift(qp, position, mu);
             let status = if trial == 0 { qp.solve() } else { qp.resume() };
@@ -90,11 +126,10 @@ impl BallSearch {
                 self.outside.copy_from_slice(&qp.x);
             }
             let closed = bracket.low.is_some() && bracket.high.is_finite();
-            if closed && vector::squared_distance(&self.inside, &self.outside) <= 1e-12 {
+            if closed && vector::squared_distance(&self.inside, &self.outside) <= SHORT_CHORD {
                 break;
             }
-            // The QP does not answer a change in μ that is lost in its rounding.
-            boost = if miss < 1e-3 && miss > 0.9 * last_miss { 30.0 * boost } else { 1.0 };
+            boost = if miss < NEAR_MISS && miss > STUCK * last_miss { BOOST * boost } else { 1.0 };
             last_miss = miss;
             let change =
                 if optimal { self.correction(qp, position.len(), length) } else { f64::NAN };
@@ -102,8 +137,8 @@ impl BallSearch {
             let Some(next) = bracket.next(guess) else { break };
             self.multiplier = next;
         }
-        self.multiplier = bracket.high.min(self.multiplier).min(1e3);
-        if bracket.high > 3.0 * least {
+        self.multiplier = bracket.high.min(self.multiplier).min(MOST_REMEMBERED);
+        if bracket.high > NEARLY_LOST * least {
             self.meet_sphere(position, &mut qp.x);
         } else {
             qp.x.copy_from_slice(&self.inside);
@@ -125,7 +160,7 @@ impl BallSearch {
         let speed = vector::norm(motion);
         let moving = -vector::dot(motion, &self.end[..n]) / speed;
         let wanted = (moving * moving + (AIM - length) * (AIM + length)).sqrt();
-        if moving > 1e-12 { moving / speed * (moving / wanted - 1.0) } else { f64::NAN }
+        if moving > LEAST_MOVING { moving / speed * (moving / wanted - 1.0) } else { f64::NAN }
     }
 
     /// Where the solution jumps across the sphere, as in the hard case, takes the point between.

@@ -7,6 +7,10 @@ use super::terms::Terms;
 use crate::Polytope;
 use crate::error::{StepError, check_length, require};
 
+/// The relative error at which cutting planes stop. It is small because no later iteration corrects
+/// this one.
+const PRECISION: f64 = 1e-7;
+
 /// Minimizes the linearized `f + h(c) + penalty · violation`, plus `½ sᵀ H s` if an `H` is given,
 /// over `‖s‖∞ ≤ radius` cut by walls. The models' own Hessians are not used.
 ///
@@ -76,7 +80,7 @@ impl CompositeLp {
         vector::scale(curvature.as_mut_slice(), radius / terms.unit * radius);
         origin.reset(task);
         subproblem.reset(task, terms);
-        let (region, point, precision) = (Region::Cube, &*origin, 1e-7);
+        let (region, point, precision) = (Region::Cube, &*origin, PRECISION);
         let request =
             Request { task, region, point, inside: true, curvature, precision, negligible: 0.0 };
         step.fill(0.0);

@@ -7,10 +7,42 @@ use super::restoration::Restoration;
 use super::subproblem::{Region, Request, Subproblem};
 use super::terms::{Form, Terms};
 
+/// A sound descent converges in a few iterations. Each is feasible, so stopping early is safe.
 const ITERATIONS: usize = 30;
+/// Each failed iteration raises the damping tenfold or more. After these, more would not help.
 const FAILURES: usize = 5;
 /// The descent ends when it expects less than this fraction of what it has gained.
 const CONVERGED: f64 = 1e-10;
+/// The same for a norm or cutting planes, whose subproblems are solved only about this well.
+const ROUGHLY_CONVERGED: f64 = 1e-7;
+/// The relative error of an output's change.
+const ROUNDING: f64 = 1e-15;
+/// A move below this share of the step changes only its last digits.
+const LEAST_MOVE: f64 = 1e-14;
+/// The relative error at which cutting planes stop. The next iteration corrects it.
+const CUT_PRECISION: f64 = 0.01;
+/// A move that gains this share of its prediction is not worth a second QP to correct it.
+const GOOD_SHARE: f64 = 0.7;
+/// The share of its prediction that a move must gain: Armijo's condition.
+const SUFFICIENT_SHARE: f64 = 0.1;
+/// Each trial goes this share as far as the last, down to about a thousandth. A move that needs
+/// less is better found again with damping.
+const BACKTRACK: f64 = 0.4;
+const TRIALS: i32 = 8;
+/// The damping's factor after a whole move, so that Newton's rate soon returns.
+const RELAXATION: f64 = 0.1;
+/// A move cut to no less than this keeps the damping. A shorter one adds the curvature that would
+/// have made it this fraction of the next.
+const FAIR_FRACTION: f64 = 0.3;
+/// After a failed search, the damping makes the next move about as short as the last trial.
+const FAILED_STIFFNESS: f64 = 1e3;
+/// A QP that predicts no decrease may be indefinite. The damping then grows by this factor, from
+/// `FIRST_DAMPING` of the Hessian's norm, so that the second such failure makes it convex.
+const DAMPING_GROWTH: f64 = 10.0;
+const FIRST_DAMPING: f64 = 0.1;
+/// Outside these, either the damping or an objective of order 1 is lost beside the other.
+const LEAST_DAMPING: f64 = 1e-12;
+const MOST_DAMPING: f64 = 1e12;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Descent {
@@ -53,7 +85,9 @@ impl Descent {
             let length = vector::norm(&self.subproblem.shift);
             if predicted >= -self.negligible {
                 self.weights.copy_from_slice(&self.subproblem.weights);
-                if predicted <= self.negligible || length <= 1e-14 * vector::norm(&point.position) {
+                if predicted <= self.negligible
+                    || length <= LEAST_MOVE * vector::norm(&point.position)
+                {
                     return failures == 0;
                 }
             }
@@ -72,13 +106,15 @@ impl Descent {
             if iteration > 0 {
                 let stiffness = predicted / terms.unit / length / length;
                 damping = match found {
-                    Some((_, 1.0)) => 0.1 * damping,
-                    Some((_, 0.3..)) => damping,
-                    Some((_, fraction)) => damping + 0.3 * stiffness / fraction,
-                    None if predicted > 0.0 => damping + 1e3 * stiffness,
-                    None => (10.0 * damping).max(0.1 * curvature_size).max(1e-12),
+                    Some((_, 1.0)) => RELAXATION * damping,
+                    Some((_, FAIR_FRACTION..)) => damping,
+                    Some((_, fraction)) => damping + FAIR_FRACTION * stiffness / fraction,
+                    None if predicted > 0.0 => damping + FAILED_STIFFNESS * stiffness,
+                    None => (DAMPING_GROWTH * damping)
+                        .max(FIRST_DAMPING * curvature_size)
+                        .max(LEAST_DAMPING),
                 }
-                .min(1e12);
+                .min(MOST_DAMPING);
             }
         }
         false
@@ -108,7 +144,7 @@ impl Descent {
         self.place_trial(task, point, 1.0);
         self.shift_point(point);
         let plain = self.judge_trial(task, terms, point);
-        if plain >= 0.7 * predicted {
+        if plain >= GOOD_SHARE * predicted {
             return Some((plain, 1.0));
         }
         let request = request(task, &self.shifted, false, &self.curvature, self.negligible);
@@ -116,13 +152,13 @@ impl Descent {
             self.correction.copy_from_slice(&self.subproblem.shift);
             vector::add_scaled(&mut self.correction, -1.0, &self.shift);
         }
-        for fraction in (0..8).map(|k| 0.4_f64.powi(k)) {
+        for fraction in (0..TRIALS).map(|k| BACKTRACK.powi(k)) {
             self.place_trial(task, point, fraction);
             let decrease = self.judge_trial(task, terms, point);
-            if decrease >= plain.max(0.1 * fraction * predicted) {
+            if decrease >= plain.max(SUFFICIENT_SHARE * fraction * predicted) {
                 return Some((decrease, fraction));
             }
-            if plain >= 0.1 * fraction * predicted {
+            if plain >= SUFFICIENT_SHARE * fraction * predicted {
                 self.correction.fill(0.0);
                 self.place_trial(task, point, 1.0);
                 let decrease = self.judge_trial(task, terms, point);
@@ -165,22 +201,30 @@ fn request<'a>(
     curvature: &'a Matrix,
     negligible: f64,
 ) -> Request<'a> {
-    Request { task, region: Region::Ball, point, inside, curvature, precision: 0.01, negligible }
+    Request {
+        task,
+        region: Region::Ball,
+        point,
+        inside,
+        curvature,
+        precision: CUT_PRECISION,
+        negligible,
+    }
 }
 
 /// A decrease that is not worth another iteration.
 fn negligible(task: Task<'_>, terms: &Terms, point: &Point, gained: f64) -> f64 {
-    let rounding = 1e-15 * terms.unit * vector::norm(&point.position);
+    let rounding = ROUNDING * terms.unit * vector::norm(&point.position);
     match terms.form {
         // What is left of a sum of squares may be far below the rounding of what has gone.
         Form::Squares if !terms.smooth => {
             let (c, changes) = (task.model.models.values(), &point.changes);
             let squares = task.model.components().map(|i| (c[i] + changes[i]).powi(2));
-            let noise = task.model.components().map(|i| (1e-15 * changes[i]).powi(2));
+            let noise = task.model.components().map(|i| (ROUNDING * changes[i]).powi(2));
             let (left, noise) = (squares.sum::<f64>(), noise.sum::<f64>());
             CONVERGED * gained.min(left) + noise + noise.sqrt() * left.sqrt()
         }
-        Form::Norm | Form::Cuts => 1e-7 * gained + rounding,
+        Form::Norm | Form::Cuts => ROUGHLY_CONVERGED * gained + rounding,
         _ => CONVERGED * gained + rounding,
     }
 }

@@ -4,7 +4,8 @@ use super::point::{Point, Task};
 use crate::QpStatus;
 use crate::qp::ActiveSet;
 
-/// A constraint, a wall or the sphere is active within this many radii.
+/// A constraint, a wall or the sphere is active within this many radii: far more than
+/// the error with which a step meets it.
 const NEAR: f64 = 1e-6;
 /// Undamped, the multipliers of nearly dependent constraints grow without bound.
 const DAMPING: f64 = 1e-8;
@@ -25,8 +26,7 @@ impl MultiplierFit {
         let (n, constraints) = (point.position.len(), task.model.constraints());
         self.find_active(task, point);
         let count = self.signs.len();
-        // The fit costs the cube of the count; the subproblem's multipliers are valid too.
-        if count > 100 + 4 * n {
+        if count > most_fitted(n) {
             return;
         }
         weights[constraints].fill(0.0);
@@ -75,4 +75,10 @@ impl MultiplierFit {
         }
         push(&point.position, 1.0, (f64::INFINITY, 1.0 - vector::norm(&point.position)));
     }
+}
+
+/// The fit costs the cube of the number of active rows. With more than these, the subproblem's own
+/// multipliers stay, which are valid too.
+fn most_fitted(n: usize) -> usize {
+    100 + 4 * n
 }

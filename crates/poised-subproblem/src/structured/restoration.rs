@@ -6,6 +6,15 @@ use crate::qp::{ActiveSet, HARD};
 
 /// A constraint holds if it misses by this fraction of its reach, for each radius of step.
 const ROUNDING: f64 = 1e-14;
+/// The share by which a point may leave the ball. Newton's method nears the sphere from outside.
+const SPHERE_NOISE: f64 = 1e-12;
+/// Newton's method needs a few moves where it converges at all.
+const MAX_MOVES: usize = 20;
+/// The share of the step's length by which the QP judges rounding. Its tolerance is then well below
+/// `ROUNDING`, so it does not ignore a miss that counts here.
+const DATA_SHARE: f64 = 0.02;
+/// No move within the unit ball is this long.
+const DIAMETER: f64 = 2.0;
 
 /// Newton's method for the constraints: each move is the shortest that meets their linearization.
 #[derive(Clone, Debug, Default)]
@@ -17,16 +26,16 @@ impl Restoration {
     /// Moves `point` until the constraints and walls hold, within `ball` radii. False if it cannot.
     pub(crate) fn restore(&mut self, task: Task<'_>, ball: f64, point: &mut Point) -> bool {
         self.qp.forget();
-        let mut longest = 2.0;
-        for _ in 0..20 {
+        let mut longest = DIAMETER;
+        for _ in 0..MAX_MOVES {
             let length = vector::norm(&point.position);
-            if length <= ball * (1.0 + 1e-12) && holds(task, point) {
+            if length <= ball * (1.0 + SPHERE_NOISE) && holds(task, point) {
                 return true;
             }
             let qp = &mut self.qp;
             qp.reset(point.position.len());
             qp.hessian.reset_identity(point.position.len());
-            qp.data_size = 0.02 * length;
+            qp.data_size = DATA_SHARE * length;
             task.push_limits(point, false, &mut qp.rows);
             task.push_walls(&point.position, false, &mut qp.rows);
             qp.rows.push(&point.position, (f64::NEG_INFINITY, length * (ball - length)), HARD);

@@ -9,10 +9,17 @@ use super::terms::Terms;
 use crate::error::{StepError, require};
 use crate::{Polytope, PolytopeSolver};
 
-/// The share of the radius that the normal step may take.
+/// The share of the radius that the normal step may take. The rest is room for the objective.
 const NORMAL_SHARE: f64 = 0.8;
 /// By how much of their change within the radius redundant constraints may be loosened, in turn.
+/// The first covers their models' rounding, and the second an ill-conditioned fit.
 const SLACKS: [f64; 2] = [1e-12, 1e-9];
+/// Multipliers that pull this many times harder than the objective must nearly cancel each other.
+const WEDGED_FORCE: f64 = 1e4;
+/// Any slack gains about its own size. One that gains this many times more has opened a direction.
+const LEAST_RETURN: f64 = 1e3;
+/// The share of that gain which it is worth giving up to meet the constraints exactly.
+const TIGHTENING_PRICE: f64 = 0.01;
 
 /// What the models predict for a step. Both figures come from changes, so they stay accurate when
 /// far smaller than the outputs, except through a [`Custom`](crate::Outer::Custom) `h`.
@@ -142,7 +149,7 @@ impl SequentialQp {
     /// Whether some constraints nearly depend on others, as their huge multipliers show.
     fn is_wedged(&self, task: Task<'_>) -> bool {
         let force = |i: usize| self.descent.weights[i].abs() * task.reaches[i];
-        task.model.constraints().any(|i| force(i) > 1e4 * self.terms.unit)
+        task.model.constraints().any(|i| force(i) > WEDGED_FORCE * self.terms.unit)
     }
 
     /// Models of redundant constraints differ by their errors, and so pinch off directions that are
@@ -158,10 +165,10 @@ impl SequentialQp {
             self.candidate.move_to(task, &self.point.position);
             let converged = self.descent.minimize(loose, terms, &mut self.candidate);
             let gain = terms.decrease(task.model, &self.point.changes, &self.candidate.changes);
-            if gain > 1e3 * slack * terms.unit {
+            if gain > LEAST_RETURN * slack * terms.unit {
                 std::mem::swap(&mut self.point, &mut self.candidate);
                 self.weights.copy_from_slice(&self.descent.weights);
-                self.tighten(task, 0.01 * gain);
+                self.tighten(task, TIGHTENING_PRICE * gain);
             }
             if converged && !self.is_wedged(task) {
                 break;

@@ -11,6 +11,16 @@ use crate::qp::{ActiveSet, HARD};
 
 /// A norm is smoothed within this fraction of its unit from zero.
 const LEAST_NORM: f64 = 1e-7;
+/// The relative error in `η` at which the search ends. The value's error is about its square.
+const NORM_TOLERANCE: f64 = 1e-7;
+/// Enough for bisection alone to reach that tolerance.
+const MAX_SECANTS: usize = 40;
+/// With no upper bound on `η`, the next trial is this many norms, to overshoot and so find one.
+const NORM_GROWTH: f64 = 4.0;
+/// The unit of `h` is at least this share of the terms', as the planes are divided by it.
+const LEAST_UNIT: f64 = 1e-14;
+/// A gap between `h` and its planes below this share of its unit is the QP's rounding.
+const CUT_NOISE: f64 = 1e-13;
 
 /// The unit region around `s = 0`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,19 +127,23 @@ impl Subproblem {
         let mut eta = vector::norm(&self.residuals).max(least);
         let (mut low, mut high, mut last) = (0.0, f64::INFINITY, None);
         let mut decrease = None;
-        for _ in 0..40 {
+        for _ in 0..MAX_SECANTS {
             decrease = Some(self.solve_squares(request, terms, 1.0 / eta)?);
             let norm = vector::norm(&self.residuals);
             let miss = eta / norm - 1.0;
             *(if miss > 0.0 { &mut high } else { &mut low }) = eta;
-            if miss.abs() <= 1e-7 || high <= least || low >= (1.0 - 1e-7) * high {
+            if miss.abs() <= NORM_TOLERANCE || high <= least || low >= (1.0 - NORM_TOLERANCE) * high
+            {
                 break;
             }
             let secant = |(old, old_miss): (f64, f64)| eta - miss * (eta - old) / (miss - old_miss);
             let guess = last.map_or(norm, secant).max(least);
             last = Some((eta, miss));
-            let middle =
-                if high.is_finite() { low.max(least).sqrt() * high.sqrt() } else { 4.0 * norm };
+            let middle = if high.is_finite() {
+                low.max(least).sqrt() * high.sqrt()
+            } else {
+                NORM_GROWTH * norm
+            };
             eta = if guess > low && guess < high { guess } else { middle };
         }
         decrease
@@ -138,13 +152,13 @@ impl Subproblem {
     /// Kelley's method. Its decreases are not monotone, so the best move is kept.
     fn solve_by_cuts(&mut self, request: Request<'_>, terms: &mut Terms) -> Option<f64> {
         let (model, n) = (request.task.model, request.point.position.len());
-        let limit = 40 + 20 * n;
+        let limit = most_cuts(n);
         if self.cuts.len() > limit {
             self.cuts.prune();
         }
         let level = self.cuts.touch(model, &request.point.changes)?;
         self.build(request, terms);
-        let (first_row, unit) = (self.qp.rows.len(), terms.outer.unit.max(1e-14 * terms.unit));
+        let (first_row, unit) = (self.qp.rows.len(), terms.outer.unit.max(LEAST_UNIT * terms.unit));
         self.qp.gradient[n] = unit / terms.unit;
         let mut best = f64::NEG_INFINITY;
         for _ in 0..limit {
@@ -160,7 +174,7 @@ impl Subproblem {
             }
             let Some(reached) = self.cuts.touch(model, &self.changes) else { break };
             let error = reached - level - unit * self.qp.x[n];
-            let enough = request.precision * best + request.negligible + 1e-13 * unit;
+            let enough = request.precision * best + request.negligible + CUT_NOISE * unit;
             if decrease + error - best <= enough {
                 break;
             }
@@ -259,4 +273,10 @@ impl Subproblem {
         let bend: f64 = rows.map(|(row, d)| d * vector::dot(row, &self.shift)).sum();
         Some(terms.decrease(task.model, &point.changes, &self.changes) - 0.5 * bend * terms.unit)
     }
+}
+
+/// A vertex takes `n + 1` planes, and a curved `h` many times more. Each is a row of every later
+/// QP.
+fn most_cuts(n: usize) -> usize {
+    40 + 20 * n
 }

@@ -6,6 +6,12 @@ use super::StructuredModel;
 use super::point::Task;
 use crate::{Convex, Outer};
 
+/// The unit of a custom `h` comes from its subgradient at the center, but is at least this share of
+/// what those on either side give.
+const LEAST_CENTRAL_SLOPE: f64 = 1e-6;
+/// A norm that has fallen to this share of its first value is rounding error, and has no direction.
+const VANISHED: f64 = 1e-13;
+
 /// `sign · change[output] − gap`. With a sign of 0 it is a constant.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {
@@ -134,7 +140,7 @@ impl Terms {
                     self.after.iter().zip(reaches).map(|(v, r)| v.abs() * r).sum::<f64>()
                 });
                 let largest = vector::max_abs(&sizes);
-                if sizes[1] > 0.0 { sizes[1].max(1e-6 * largest) } else { largest }
+                if sizes[1] > 0.0 { sizes[1].max(LEAST_CENTRAL_SLOPE * largest) } else { largest }
             }
             _ => vector::norm(reaches),
         }
@@ -181,7 +187,7 @@ impl Terms {
             let c = model.models.values();
             vector::collect(&mut self.after, model.components().map(|i| c[i] + changes[i]));
             let norm = vector::norm(&self.after);
-            let vanishes = norm <= 1e-13 * vector::norm(&c[model.components()]);
+            let vanishes = norm <= VANISHED * vector::norm(&c[model.components()]);
             let factor = if vanishes { 0.0 } else { 1.0 / norm };
             vector::scale(weights, 0.5 * factor);
             model.components().zip(&self.after).for_each(|(i, c)| weights[i] = c * factor);
