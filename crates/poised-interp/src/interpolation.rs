@@ -1,6 +1,7 @@
 use poised_linalg::{InterpolationSystem, Matrix, vector};
 
 use crate::bearings::Bearings;
+use crate::contract::LagrangeIdentity;
 use crate::error::{InterpError, require};
 use crate::frame::Frame;
 use crate::kernel_matrix::KernelMatrix;
@@ -29,6 +30,7 @@ pub struct Interpolation {
     proposal: Proposal,
     kernel_matrix: KernelMatrix,
     tail_matrix: Matrix,
+    identity: LagrangeIdentity,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -69,6 +71,7 @@ impl Interpolation {
             proposal: Proposal::default(),
             kernel_matrix: KernelMatrix::default(),
             tail_matrix: Matrix::default(),
+            identity: LagrangeIdentity::default(),
         })
     }
 
@@ -143,6 +146,7 @@ impl Interpolation {
         self.tail_matrix.view_mut().block(0..p, 1..n + 1).copy_from(self.local.view());
         let matrix = self.kernel_matrix.fill(kernel, &self.local, &self.features);
         self.system.factorize(matrix.view(), self.tail_matrix.view(), self.capacity)?;
+        debug_assert!(self.identity.holds(&self.system, matrix, &self.tail_matrix), "ℓⱼ(yᵢ) = δᵢⱼ");
         self.factorized = true;
         self.bearings.reserve(self.capacity);
         self.proposal.bearings.reserve(self.capacity);

@@ -5,6 +5,7 @@ use poised_linalg::{SymmetricOperator, vector};
 use crate::TruncatedCg;
 use crate::arguments::{check_model, check_radius};
 use crate::cg::{Bounds, curvature};
+use crate::contract;
 use crate::error::{StepError, check_length, require};
 use crate::line::{Parabola, normalize};
 
@@ -109,7 +110,13 @@ impl BoxSolver {
         let arrivals = direction.iter().enumerate().map(|(i, d)| region.arrival(i, 0.0, *d));
         let t = if line.slope < 0.0 { arrivals.fold(line.lowest(), f64::min) } else { 0.0 };
         step.iter_mut().enumerate().for_each(|(i, s)| *s = region.travel(i, 0.0, direction[i], t));
-        Ok(line.at(t).abs().min(f64::MAX))
+        let decrease = line.at(t).abs().min(f64::MAX);
+        debug_assert!(contract::in_box(step, &self.lower, &self.upper), "s is in the region");
+        debug_assert!(
+            contract::predicts(decrease, (gradient, hessian.as_dense()), step, radius),
+            "m(0) − m(s)"
+        );
+        Ok(decrease)
     }
 
     /// Writes the step of [`TruncatedCg::solve_in_box`] to `step` and returns the model's decrease.
@@ -138,6 +145,10 @@ impl BoxSolver {
             decrease = self.cg.improve(gradient, hessian, f64::INFINITY, region, step)?;
             self.negative_curvature |= self.cg.met_negative_curvature();
         }
+        debug_assert!(
+            contract::predicts(decrease, (gradient, hessian.as_dense()), step, radius),
+            "m(0) − m(s)"
+        );
         Ok(decrease)
     }
 

@@ -3,6 +3,7 @@
 use poised_linalg::{Cholesky, Matrix, View, vector};
 
 use crate::cg::Bounds;
+use crate::contract;
 use crate::error::{StepError, check_length};
 use crate::substitution::Substitution;
 use crate::{BallSolver, Polytope, PolytopeSolver};
@@ -39,9 +40,10 @@ impl EllipsoidSolver {
         step: &mut [f64],
     ) -> Result<f64, StepError> {
         self.load(gradient, hessian, shape, step)?;
-        let Substitution { gradient, hessian, step: y, .. } = &mut self.model;
-        let decrease = self.ball.solve(gradient, hessian.view(), radius, y)?;
+        let Substitution { gradient: g, hessian: h, step: y, .. } = &mut self.model;
+        let decrease = self.ball.solve(g, h.view(), radius, y)?;
         self.map.mul_vec(y, step);
+        self.debug_check(decrease, (gradient, hessian), shape, radius, step);
         Ok(decrease)
     }
 
@@ -64,8 +66,8 @@ impl EllipsoidSolver {
         let bounds = Bounds::new(lower, upper, gradient.len())?;
         self.load(gradient, hessian, shape, step)?;
         self.build_walls(bounds)?;
-        let Substitution { gradient, hessian, step: y, .. } = &mut self.model;
-        let decrease = self.polytope.solve(gradient, hessian.view(), radius, &self.walls, y)?;
+        let Substitution { gradient: g, hessian: h, step: y, .. } = &mut self.model;
+        let decrease = self.polytope.solve(g, h.view(), radius, &self.walls, y)?;
         self.map.mul_vec(y, step);
         let rounding = BOUND_NOISE * (y.len() as f64).sqrt() * vector::norm(y);
         for (i, s) in step.iter_mut().enumerate() {
@@ -74,7 +76,27 @@ impl EllipsoidSolver {
                 *s = if below < above { lower[i] } else { upper[i] };
             }
         }
+        debug_assert!(contract::in_box(step, lower, upper), "lower ≤ s ≤ upper");
+        self.debug_check(decrease, (gradient, hessian), shape, radius, step);
         Ok(decrease)
+    }
+
+    /// The step `s = W y` has the rounding of a vector of length `‖W‖ radius`.
+    fn debug_check(
+        &self,
+        decrease: f64,
+        (gradient, hessian): (&[f64], View<'_>),
+        shape: View<'_>,
+        radius: f64,
+        step: &[f64],
+    ) {
+        let hessian = contract::ORDINARY.contains(&radius).then_some(hessian);
+        let reach = || vector::norm(self.map.as_slice()) * radius;
+        debug_assert!(contract::in_ellipsoid(step, shape, self.map.view(), radius), "sᵀGs ≤ Δ²");
+        debug_assert!(
+            contract::predicts(decrease, (gradient, hessian), step, reach()),
+            "m(0) − m(s)"
+        );
     }
 
     fn load(

@@ -3,6 +3,7 @@
 use poised_linalg::{Matrix, View, vector};
 
 use crate::arguments::check_walls;
+use crate::contract;
 use crate::error::{StepError, require};
 use crate::substitution::Substitution;
 use crate::{BallSolver, Polytope};
@@ -96,16 +97,21 @@ impl InteriorSolver {
         for (i, multiplier) in self.multipliers.iter().enumerate() {
             vector::scale(self.weighted.row_mut(i), multiplier.abs());
         }
-        let Substitution { gradient, hessian, step: y, .. } = &mut self.model;
-        hessian.view_mut().add_symmetric_product(1.0, to_slacks.t(), self.weighted.view());
-        let decrease = self.ball.solve(gradient, hessian.view(), radius, y)?;
+        let Substitution { gradient: g, hessian: h, step: y, .. } = &mut self.model;
+        h.view_mut().add_symmetric_product(1.0, to_slacks.t(), self.weighted.view());
+        let decrease = self.ball.solve(g, h.view(), radius, y)?;
         to_step.mul_vec(y, step);
         vector::reset(&mut self.work, m);
         to_slacks.mul_vec(y, &mut self.work);
         let terms = self.multipliers.iter().zip(&self.work);
         let barrier: f64 =
             terms.map(|(multiplier, change)| multiplier.abs() * change * change).sum();
-        Ok((decrease + 0.5 * barrier).min(f64::MAX))
+        let decrease = (decrease + 0.5 * barrier).min(f64::MAX);
+        // The ellipsoid lies in the ball. The barrier's terms cancel in the decrease and may be far
+        // larger than it, so only its sign is checked.
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(contract::predicts(decrease, (gradient, None), step, radius), "m(s) ≤ m(0)");
+        Ok(decrease)
     }
 
     /// Updates the factors of the identity by one row for each wall, with plane rotations.

@@ -51,6 +51,7 @@ mod ball;
 mod cauchy;
 mod cg;
 mod circle;
+mod contract;
 mod cut_ball;
 mod ellipsoid;
 mod error;

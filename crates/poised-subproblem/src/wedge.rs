@@ -4,6 +4,7 @@ use poised_linalg::{View, vector};
 
 use crate::BallSolver;
 use crate::circle::{Arc, turn};
+use crate::contract;
 use crate::error::{StepError, require};
 use crate::line::{Parabola, normalize};
 use crate::scaling::UnitModel;
@@ -66,17 +67,23 @@ impl WedgeSolver {
                 requirement: "finite and of the model's size",
             }
         })?;
-        let UnitModel { gradient, hessian, radius, .. } = &self.model;
-        let decrease = self.ball.solve(gradient, hessian.view(), *radius, step)?;
+        let unit = &self.model;
+        let best = self.ball.solve(&unit.gradient, unit.hessian.view(), unit.radius, step)?;
         let height = self.find_peak()?;
         self.gamma = gamma;
         if self.lagrange.value(step).abs() < gamma * height {
-            let reached = self.turn_out(step, decrease, gamma * height);
+            let reached = self.turn_out(step, best, gamma * height);
             if reached < gamma * height {
                 self.gamma = reached / height;
             }
         }
-        Ok(self.model.finish(step))
+        let decrease = self.model.finish(step);
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(
+            contract::predicts(decrease, (gradient, Some(hessian)), step, radius),
+            "m(0) − m(s)"
+        );
+        Ok(decrease)
     }
 
     /// The `γ` that the last step meets: the one given, or a lower one.

@@ -5,6 +5,7 @@ mod spectral;
 
 use poised_linalg::{Cholesky, Matrix, View, vector};
 
+use crate::contract;
 use crate::error::StepError;
 use crate::line::normalize;
 use crate::scaling::{UnitModel, shifted};
@@ -77,7 +78,13 @@ impl BallSolver {
             found.unwrap_or_else(|| self.spectral.solve(&mut self.model, step))
         };
         self.multiplier = shifted(multiplier, self.model.value_unit - 2 * self.model.length_unit);
-        Ok(self.model.finish(step))
+        let decrease = self.model.finish(step);
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(
+            contract::predicts(decrease, (gradient, Some(hessian)), step, radius),
+            "m(0) − m(s)"
+        );
+        Ok(decrease)
     }
 
     /// The `λ` of the last step. It is 0 inside the ball, and for a radius of 0.

@@ -7,6 +7,7 @@ mod search;
 use poised_linalg::{SymmetricOperator, vector};
 
 use crate::arguments::{check_model, check_radius};
+use crate::contract;
 use crate::error::{StepError, require};
 pub(crate) use bounds::Bounds;
 use search::{Search, Vectors};
@@ -148,7 +149,17 @@ impl TruncatedCg {
         if search.run(self.settings)? && self.settings.boundary_steps > 0 {
             search.turn_on_sphere(gradient, self.settings)?;
         }
-        Ok(search.finish())
+        let decrease = search.finish();
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(
+            bounds.is_none_or(|Bounds { lower, upper }| contract::in_box(step, lower, upper)),
+            "lower ≤ s ≤ upper"
+        );
+        debug_assert!(
+            contract::predicts(decrease, (gradient, hessian.as_dense()), step, radius),
+            "m(0) − m(s)"
+        );
+        Ok(decrease)
     }
 }
 

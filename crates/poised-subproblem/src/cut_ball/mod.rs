@@ -7,6 +7,7 @@ mod walk;
 use poised_linalg::{Matrix, View, vector};
 
 use crate::arguments::check_walls;
+use crate::contract;
 use crate::error::StepError;
 use crate::line::{normalize, to_sphere};
 use crate::{BallSolver, Polytope};
@@ -107,7 +108,14 @@ impl PolytopeSolver {
             step.copy_from_slice(&self.walk.point);
             self.try_opposite(step)?;
         }
-        Ok(self.walk.model.finish(step))
+        let decrease = self.walk.model.finish(step);
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(contract::within_walls(step, walls, radius), "s is within the walls");
+        debug_assert!(
+            contract::predicts(decrease, (gradient, Some(hessian)), step, radius),
+            "m(0) − m(s)"
+        );
+        Ok(decrease)
     }
 
     /// Makes room for any face, since the first calls may need none.

@@ -93,6 +93,7 @@ impl CompositeLp {
                 .zip(&subproblem.shift)
                 .for_each(|(s, u)| *s = radius * u.clamp(-1.0, 1.0));
         }
+        debug_assert!(step.iter().all(|s| s.abs() <= radius), "‖s‖∞ ≤ Δ");
         Ok(decrease.max(0.0))
     }
 

@@ -6,6 +6,7 @@ use super::multipliers::MultiplierFit;
 use super::point::{Point, Task};
 use super::restoration::holds;
 use super::terms::Terms;
+use crate::contract;
 use crate::error::{StepError, require};
 use crate::{Polytope, PolytopeSolver};
 
@@ -96,6 +97,17 @@ impl SequentialQp {
         self.tangential_step(Task { room: &room, ..task }, feasible);
         let found = self.finish(task, step);
         (self.reaches, self.room) = (reaches, room);
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(
+            !model.smooth
+                || model.outer.is_some()
+                || contract::agree(
+                    found.objective_decrease,
+                    -models.change(0, step),
+                    self.reaches[0]
+                ),
+            "f(0) − f(s)"
+        );
         Ok(found)
     }
 
