@@ -4,8 +4,8 @@ use super::StructuredModel;
 use super::point::{Point, Task};
 use super::subproblem::{Region, Request, Subproblem};
 use super::terms::Terms;
-use crate::Polytope;
 use crate::error::{StepError, check_length, require};
+use crate::{Polytope, contract};
 
 /// The relative error at which cutting planes stop. It is small because no later iteration corrects
 /// this one.
@@ -85,15 +85,18 @@ impl CompositeLp {
             Request { task, region, point, inside: true, curvature, precision, negligible: 0.0 };
         step.fill(0.0);
         let Some(mut decrease) = subproblem.solve(request, terms) else { return Ok(0.0) };
+        subproblem.shift.iter_mut().for_each(|u| *u = u.clamp(-1.0, 1.0));
+        if !task.walls_admit(&subproblem.shift) {
+            decrease = subproblem.project_on_walls(request, terms);
+        }
         if terms.restore_norm(model, &subproblem.changes, &mut subproblem.weights) {
             decrease = terms.decrease(model, &origin.changes, &subproblem.changes);
         }
         if decrease > 0.0 {
-            step.iter_mut()
-                .zip(&subproblem.shift)
-                .for_each(|(s, u)| *s = radius * u.clamp(-1.0, 1.0));
+            step.iter_mut().zip(&subproblem.shift).for_each(|(s, u)| *s = radius * u);
         }
         debug_assert!(step.iter().all(|s| s.abs() <= radius), "‖s‖∞ ≤ Δ");
+        debug_assert!(contract::within_walls(step, walls, radius), "s is within the walls");
         Ok(decrease.max(0.0))
     }
 

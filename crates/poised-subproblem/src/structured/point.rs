@@ -4,6 +4,10 @@ use super::StructuredModel;
 use crate::Polytope;
 use crate::qp::{HARD, Rows};
 
+/// The share of the radius by which a point may leave the ball or cross a wall. It is about a
+/// hundred times the error of a well-scaled QP.
+pub(super) const REGION_NOISE: f64 = 1e-12;
+
 /// What a step may do, beside staying in its region.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Task<'a> {
@@ -20,6 +24,15 @@ impl Task<'_> {
     /// Each enforced constraint's output and allowed changes.
     pub(crate) fn limits(&self) -> impl Iterator<Item = (usize, (f64, f64))> {
         self.model.constraints().zip(self.room.iter().copied())
+    }
+
+    /// Whether `position` is within the walls. A QP's solution may not be: it meets its rows only
+    /// to the rounding of its largest variable, and an epigraph's level can be huge.
+    pub(crate) fn walls_admit(&self, position: &[f64]) -> bool {
+        self.walls.walls().all(|(normal, limit)| {
+            let room = limit.max(0.0) / self.radius + REGION_NOISE * vector::norm(normal);
+            vector::dot(normal, position) <= room
+        })
     }
 
     /// Adds the walls, as rows on a move from `position`. If `inside`, they all let it stay.

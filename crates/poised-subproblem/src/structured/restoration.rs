@@ -1,13 +1,11 @@
 use poised_linalg::vector;
 
-use super::point::{Point, Task};
+use super::point::{Point, REGION_NOISE, Task};
 use crate::QpStatus;
 use crate::qp::{ActiveSet, HARD};
 
 /// A constraint holds if it misses by this fraction of its reach, for each radius of step.
 const ROUNDING: f64 = 1e-14;
-/// The share by which a point may leave the ball. Newton's method nears the sphere from outside.
-const SPHERE_NOISE: f64 = 1e-12;
 /// Newton's method needs a few moves where it converges at all.
 const MAX_MOVES: usize = 20;
 /// The share of the step's length by which the QP judges rounding. Its tolerance is then well below
@@ -29,7 +27,10 @@ impl Restoration {
         let mut longest = DIAMETER;
         for _ in 0..MAX_MOVES {
             let length = vector::norm(&point.position);
-            if length <= ball * (1.0 + SPHERE_NOISE) && holds(task, point) {
+            if length <= ball * (1.0 + REGION_NOISE)
+                && task.walls_admit(&point.position)
+                && holds(task, point)
+            {
                 return true;
             }
             let qp = &mut self.qp;
@@ -56,4 +57,22 @@ pub(super) fn holds(task: Task<'_>, point: &Point) -> bool {
     task.limits().all(|(i, (lower, upper))| {
         (lower - point.changes[i]).max(point.changes[i] - upper) <= rounding * task.reaches[i]
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Polytope, Quadratics, StructuredModel};
+
+    #[test]
+    fn a_point_beyond_a_wall_is_projected_on_it() {
+        let (models, mut walls) = (Quadratics::zeros(1, 2), Polytope::new(2));
+        walls.push(&[1.0, 1.0], 1.0).unwrap();
+        let model = StructuredModel::new(&models).smooth(true);
+        let task = Task { model, radius: 2.0, walls: &walls, reaches: &[0.0], room: &[] };
+        let mut point = Point::default();
+        point.move_to(task, &[0.75, 0.25]);
+        assert!(Restoration::default().restore(task, 1.0, &mut point));
+        assert!(vector::squared_distance(&point.step, &[1.0, 0.0]).sqrt() < 1e-14);
+    }
 }

@@ -98,6 +98,7 @@ impl SequentialQp {
         let found = self.finish(task, step);
         (self.reaches, self.room) = (reaches, room);
         debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(contract::within_walls(step, walls, radius), "s is within the walls");
         debug_assert!(
             !model.smooth
                 || model.outer.is_some()

@@ -255,7 +255,7 @@ impl Subproblem {
     }
 
     fn run(&mut self, request: Request<'_>, terms: &mut Terms) -> Option<f64> {
-        let Request { task, point, curvature, .. } = request;
+        let point = request.point;
         let solved = match request.region {
             Region::Ball => self.ball.solve(&mut self.qp, &point.position),
             Region::Cube => self.qp.solve() != QpStatus::Infeasible,
@@ -264,14 +264,38 @@ impl Subproblem {
             return None;
         }
         vector::assign(&mut self.shift, &self.qp.x[..point.position.len()]);
-        point.predict(&self.shift, &mut self.changes);
         self.weights[usize::from(terms.smooth)..].fill(0.0);
         for &(row, output, ratio) in &self.links {
             self.weights[output] += ratio * self.qp.multiplier(row);
         }
+        Some(self.predict(request, terms))
+    }
+
+    /// Takes the last move from `s = 0` to the nearest point of the cube that is within the walls,
+    /// or else back to 0. Returns its decrease.
+    pub(crate) fn project_on_walls(&mut self, request: Request<'_>, terms: &mut Terms) -> f64 {
+        let Self { qp, shift, .. } = self;
+        qp.forget();
+        qp.reset(shift.len());
+        qp.hessian.reset_identity(shift.len());
+        qp.data_size = vector::max_abs(shift);
+        request.task.push_walls(shift, false, &mut qp.rows);
+        shift.iter().enumerate().for_each(|(j, u)| qp.rows.push_bound(j, (-1.0 - u, 1.0 - u)));
+        qp.solve();
+        shift.iter_mut().zip(&qp.x).for_each(|(u, d)| *u = (*u + d).clamp(-1.0, 1.0));
+        if !request.task.walls_admit(shift) {
+            shift.fill(0.0);
+        }
+        self.predict(request, terms)
+    }
+
+    /// Sets the changes after the move, and returns the decrease in the terms and the quadratic.
+    fn predict(&mut self, request: Request<'_>, terms: &mut Terms) -> f64 {
+        let Request { task, point, curvature, .. } = request;
+        point.predict(&self.shift, &mut self.changes);
         let rows = curvature.iter_rows().zip(&self.shift);
         let bend: f64 = rows.map(|(row, d)| d * vector::dot(row, &self.shift)).sum();
-        Some(terms.decrease(task.model, &point.changes, &self.changes) - 0.5 * bend * terms.unit)
+        terms.decrease(task.model, &point.changes, &self.changes) - 0.5 * bend * terms.unit
     }
 }
 

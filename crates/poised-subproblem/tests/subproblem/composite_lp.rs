@@ -58,3 +58,20 @@ fn negative_curvature_is_dropped_and_the_multipliers_balance() {
     assert!(vector::squared_distance(solver.multipliers(), &[2.0 / 3.0, 1.0 / 3.0]) < 1e-28);
     assert!(solver.solve(model, None, -1.0, 1.0, &walls, &mut step).is_err());
 }
+
+#[test]
+fn a_wall_holds_beside_constraints_of_very_different_sizes() {
+    let mut models = Quadratics::zeros(4, 1);
+    models.values_mut()[2] = 3e-136;
+    for (i, slope) in [2.5e101, -2e-15, -5e-28, -1e-192].into_iter().enumerate() {
+        models.gradient_mut(i)[0] = slope;
+    }
+    let model = StructuredModel::new(&models).smooth(true).ranges(&[(f64::NEG_INFINITY, 0.0); 3]);
+    let (mut walls, mut step) = (Polytope::new(1), [0.0]);
+    walls.push(&[-1.0], 4e89).unwrap();
+    let decrease = CompositeLp::default().solve(model, None, 1.0, 1e90, &walls, &mut step).unwrap();
+
+    // The objective outweighs the constraints, so the step goes down to the wall.
+    assert!((step[0] / -4e89 - 1.0).abs() < 1e-12, "{step:?}");
+    assert!((decrease / 1e191 - 1.0).abs() < 1e-12, "{decrease}");
+}
