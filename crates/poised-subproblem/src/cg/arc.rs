@@ -40,6 +40,10 @@ impl Search<'_> {
         gradient: &[f64],
         settings: Settings,
     ) -> Result<(), StepError> {
+        // The tangent comes from `g·s`. If that underflows, a turn would leave the sphere.
+        if self.decrease < f64::MIN_POSITIVE {
+            return Ok(());
+        }
         let mut previous = f64::INFINITY;
         for _ in 0..settings.boundary_steps {
             if previous == f64::INFINITY {

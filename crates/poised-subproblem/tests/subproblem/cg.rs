@@ -154,3 +154,11 @@ fn negative_curvature_is_reported_for_the_last_step_only() {
         assert_eq!(cg.met_negative_curvature(), curvature < 0.0);
     }
 }
+
+#[test]
+fn a_step_whose_decrease_underflows_stays_in_the_ball() {
+    let (mut cg, mut step) = (TruncatedCg::default().with_boundary_steps(3), [0.0]);
+    let (gradient, radius) = ([-5.149779774429071e-229], 1.0797404328600295e-94);
+    cg.solve(&gradient, &Matrix::zeros(1, 1), radius, &mut step).unwrap();
+    assert!((step[0] / radius - 1.0).abs() < 1e-14, "{step:?}");
+}
