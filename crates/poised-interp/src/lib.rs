@@ -31,7 +31,6 @@ mod contract;
 mod error;
 mod evidence;
 mod expansion;
-mod exponential;
 mod frame;
 mod interpolation;
 mod kernel;

@@ -1,7 +1,6 @@
 use poised_linalg::{Matrix, SymmetricEigen, View, vector};
 
 use crate::error::{InterpError, require};
-use crate::exponential::Exponential;
 
 /// A measure of distance, `‖M y‖`. The vector `u = M y` is a *step* in the metric's coordinates.
 ///
@@ -74,7 +73,6 @@ pub struct AdaptiveMetric {
     logarithm: Matrix,
     metric: Metric,
     eigen: SymmetricEigen,
-    exponential: Exponential,
     goal: Matrix,
     work: Matrix,
 }
@@ -98,7 +96,6 @@ impl AdaptiveMetric {
             logarithm,
             metric: Metric::identity(),
             eigen: SymmetricEigen::default(),
-            exponential: Exponential::default(),
             goal,
             work,
         })
@@ -138,8 +135,9 @@ impl AdaptiveMetric {
             vector::add_scaled(self.goal.as_mut_slice(), 1.0 - share, self.logarithm.as_slice());
         }
         self.logarithm.assign(self.goal.view());
-        let Metric { forward, inverse } = &mut self.metric;
-        self.exponential.both(&self.logarithm, 0.5, -0.5 * floor, [forward, inverse]);
+        self.eigen.factorize(self.logarithm.view())?;
+        self.eigen.map(|value| (0.5 * value).exp(), &mut self.metric.forward);
+        self.eigen.map(|value| (-0.5 * value).exp(), &mut self.metric.inverse);
         Ok(())
     }
 }
