@@ -7,13 +7,12 @@ use faer::{Accum, MatMut, MatRef, Par};
 use triangular::BlockStructure::{Rectangular, TriangularLower};
 
 use crate::LinalgError;
-use crate::simd::product::Strided;
-use crate::simd::{self, Rows, by_width};
+use crate::simd::{self, Rows, Strided, by_width};
 
-/// Up to this many multiplications, a product is not worth handing to faer.
+/// Up to this many multiplications, a product of narrow rows is not worth handing to faer.
 const SMALL_PRODUCT: usize = 150_000;
-/// The columns of a symmetric product that are formed at a time: one tile of three of the widest
-/// registers. Narrower bands would skip more of the upper triangle, but in slower products.
+/// The columns of a symmetric product that are formed at a time. Narrower bands would skip more of
+/// the upper triangle, but in slower products.
 const BAND: usize = 24;
 /// Above this order, faer's triangular product repays its long setup.
 const LARGE_SYMMETRIC: usize = 4 * BAND;
@@ -271,28 +270,15 @@ impl<'a> ViewMut<'a> {
         assert!([a.rows(), b.rows(), b.cols()] == [rows, depth, cols], "the shapes of a product");
         let (shape, work) = ([rows, depth, cols], rows * depth * cols);
         if work == 0 {
-        } else if b.transposed || work > SMALL_PRODUCT {
-            self.add_large_product(factor, a, b);
-        } else if cols < simd::WORTHWHILE {
-            simd::narrow::add_product(
-                (self.entries, stride),
-                shape,
-                factor,
-                a.strided(),
-                b.stored(),
-            );
+        } else if cols < simd::WORTHWHILE && !b.transposed && work <= SMALL_PRODUCT {
+            let sum = (self.entries, stride);
+            simd::narrow::add_product(sum, shape, factor, a.strided(), b.stored());
         } else {
-            simd::product::add_product(
-                (self.entries, stride),
-                shape,
-                factor,
-                a.strided(),
-                b.stored(),
-            );
+            self.add_faer_product(factor, a, b);
         }
     }
 
-    fn add_large_product(self, factor: f64, a: View<'_>, b: View<'_>) {
+    fn add_faer_product(self, factor: f64, a: View<'_>, b: View<'_>) {
         matmul(self.faer(), Accum::Add, a.faer(), b.faer(), factor, Par::Seq);
     }
 

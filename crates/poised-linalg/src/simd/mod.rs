@@ -4,7 +4,6 @@
 //! the one before. That is faster than a masked load, but needs rows of [`WORTHWHILE`] entries.
 
 pub(crate) mod narrow;
-pub(crate) mod product;
 pub(crate) mod rows;
 pub(crate) mod slices;
 
@@ -105,5 +104,19 @@ impl<'a> Rows<'a> {
             *row = self.row(first + r, cols);
         }
         rows
+    }
+}
+
+/// A matrix in any layout: the distances from an entry to the next row and to the next column.
+#[derive(Clone, Copy)]
+pub(crate) struct Strided<'a> {
+    pub(crate) entries: &'a [f64],
+    pub(crate) strides: (usize, usize),
+}
+
+impl Strided<'_> {
+    #[inline(always)]
+    pub(crate) fn at(self, i: usize, j: usize) -> f64 {
+        self.entries[i * self.strides.0 + j * self.strides.1]
     }
 }

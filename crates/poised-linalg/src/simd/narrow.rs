@@ -1,8 +1,8 @@
-//! The loops of [`rows`](super::rows) and [`product`](super::product) for rows shorter than a
-//! register, unrolled for each length.
+//! The loops of [`rows`](super::rows), and a matrix product, for rows shorter than a register. They
+//! are unrolled for each length. With faer in their place, a whole run in 2 to 7 variables takes up
+//! to 1.4 times as long.
 
-use super::Rows;
-use super::product::Strided;
+use super::{Rows, Strided};
 
 /// Runs the body with `$n` as a constant for each length below [`WORTHWHILE`](super::WORTHWHILE).
 macro_rules! for_length {

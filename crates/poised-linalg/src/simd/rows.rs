@@ -20,7 +20,6 @@ macro_rules! for_groups {
         }
     }};
 }
-pub(super) use for_groups;
 
 /// Each row's dot product with `x`, or with `GAP` its squared distance from it.
 #[inline(always)]
