@@ -27,10 +27,10 @@
 #![warn(unreachable_pub, unnameable_types)]
 
 mod bearings;
+mod contract;
 mod error;
 mod evidence;
 mod expansion;
-mod exponential;
 mod frame;
 mod interpolation;
 mod kernel;

@@ -3,9 +3,14 @@
 use poised_linalg::{Matrix, View, vector};
 
 use crate::arguments::check_walls;
+use crate::contract;
 use crate::error::{StepError, require};
 use crate::substitution::Substitution;
 use crate::{BallSolver, Polytope};
+
+/// The least `√slack`, for a normal of length 1. It keeps the rounding of a repeated wall's row
+/// well below 1.
+const LEAST_ROOT: f64 = 1e-12;
 
 /// The largest `t` with `t · direction` within the walls, or infinity if no wall lies ahead.
 ///
@@ -92,16 +97,21 @@ impl InteriorSolver {
         for (i, multiplier) in self.multipliers.iter().enumerate() {
             vector::scale(self.weighted.row_mut(i), multiplier.abs());
         }
-        let Substitution { gradient, hessian, step: y, .. } = &mut self.model;
-        hessian.view_mut().add_symmetric_product(1.0, to_slacks.t(), self.weighted.view());
-        let decrease = self.ball.solve(gradient, hessian.view(), radius, y)?;
+        let Substitution { gradient: g, hessian: h, step: y, .. } = &mut self.model;
+        h.view_mut().add_symmetric_product(1.0, to_slacks.t(), self.weighted.view());
+        let decrease = self.ball.solve(g, h.view(), radius, y)?;
         to_step.mul_vec(y, step);
         vector::reset(&mut self.work, m);
         to_slacks.mul_vec(y, &mut self.work);
         let terms = self.multipliers.iter().zip(&self.work);
         let barrier: f64 =
             terms.map(|(multiplier, change)| multiplier.abs() * change * change).sum();
-        Ok((decrease + 0.5 * barrier).min(f64::MAX))
+        let decrease = (decrease + 0.5 * barrier).min(f64::MAX);
+        // The ellipsoid lies in the ball. The barrier's terms cancel in the decrease and may be far
+        // larger than it, so only its sign is checked.
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(contract::predicts(decrease, (gradient, None), step, radius), "m(s) ≤ m(0)");
+        Ok(decrease)
     }
 
     /// Updates the factors of the identity by one row for each wall, with plane rotations.
@@ -127,9 +137,8 @@ impl InteriorSolver {
     }
 }
 
-/// `√slack`, kept high enough that the rounding of a repeated wall's row stays well below 1.
 fn root_of_slack((normal, slack): (&[f64], f64)) -> f64 {
-    slack.sqrt().max(1e-12 * vector::norm(normal)).max(f64::MIN_POSITIVE)
+    slack.sqrt().max(LEAST_ROOT * vector::norm(normal)).max(f64::MIN_POSITIVE)
 }
 
 fn rotate((cos, sin): (f64, f64), a: &mut [f64], b: &mut [f64]) {

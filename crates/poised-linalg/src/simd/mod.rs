@@ -4,7 +4,6 @@
 //! the one before. That is faster than a masked load, but needs rows of [`WORTHWHILE`] entries.
 
 pub(crate) mod narrow;
-pub(crate) mod product;
 pub(crate) mod rows;
 pub(crate) mod slices;
 
@@ -12,6 +11,10 @@ use pulp::Simd;
 
 /// The widest register. Shorter rows take plain loops.
 pub(crate) const WORTHWHILE: usize = 8;
+
+/// The rows that a loop takes at a time. They share each load of the other operand, and their sums
+/// still fit in the registers.
+pub(crate) const GROUP: usize = 4;
 
 /// Defines a function whose body is compiled for each instruction set, and picks one when called.
 macro_rules! dispatched {
@@ -101,5 +104,19 @@ impl<'a> Rows<'a> {
             *row = self.row(first + r, cols);
         }
         rows
+    }
+}
+
+/// A matrix in any layout: the distances from an entry to the next row and to the next column.
+#[derive(Clone, Copy)]
+pub(crate) struct Strided<'a> {
+    pub(crate) entries: &'a [f64],
+    pub(crate) strides: (usize, usize),
+}
+
+impl Strided<'_> {
+    #[inline(always)]
+    pub(crate) fn at(self, i: usize, j: usize) -> f64 {
+        self.entries[i * self.strides.0 + j * self.strides.1]
     }
 }

@@ -2,6 +2,8 @@
 
 mod dense;
 mod factorizations;
+mod foreign;
 mod kernels;
+mod parallelism;
 mod secant;
 mod system;

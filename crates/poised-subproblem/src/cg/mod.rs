@@ -7,9 +7,13 @@ mod search;
 use poised_linalg::{SymmetricOperator, vector};
 
 use crate::arguments::{check_model, check_radius};
+use crate::contract;
 use crate::error::{StepError, require};
 pub(crate) use bounds::Bounds;
 use search::{Search, Vectors};
+
+/// The decrease that is left goes as the gradient's square, so here it is down to rounding.
+const DEFAULT_TOLERANCE: f64 = 1e-8;
 
 /// Lowers `g·s + sᵀHs / 2` by conjugate gradients, until they converge or reach `‖s‖ = radius`.
 ///
@@ -32,7 +36,12 @@ struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { tolerance: 1e-8, max_iterations: None, min_gain: 0.0, boundary_steps: 0 }
+        Self {
+            tolerance: DEFAULT_TOLERANCE,
+            max_iterations: None,
+            min_gain: 0.0,
+            boundary_steps: 0,
+        }
     }
 }
 
@@ -140,7 +149,17 @@ impl TruncatedCg {
         if search.run(self.settings)? && self.settings.boundary_steps > 0 {
             search.turn_on_sphere(gradient, self.settings)?;
         }
-        Ok(search.finish())
+        let decrease = search.finish();
+        debug_assert!(contract::in_ball(step, radius), "‖s‖ ≤ Δ");
+        debug_assert!(
+            bounds.is_none_or(|Bounds { lower, upper }| contract::in_box(step, lower, upper)),
+            "lower ≤ s ≤ upper"
+        );
+        debug_assert!(
+            contract::predicts(decrease, (gradient, hessian.as_dense()), step, radius),
+            "m(0) − m(s)"
+        );
+        Ok(decrease)
     }
 }
 
