@@ -22,7 +22,8 @@ pub(crate) struct Ledger {
     /// Set in place of an answer, to end the run.
     pub(crate) stop: Option<Status>,
     pub(crate) iterations: usize,
-    feasibility_tol: f64,
+    /// What any violation may be before the first sample.
+    first_tolerance: f64,
     /// What each constraint's violation may be.
     tolerances: Vec<f64>,
     best: Option<usize>,
@@ -33,8 +34,8 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(crate) fn new(feasibility_tol: f64) -> Self {
-        Self { feasibility_tol, ..Self::default() }
+    pub(crate) fn new(first_tolerance: f64) -> Self {
+        Self { first_tolerance, ..Self::default() }
     }
 
     pub(crate) fn evaluations(&self) -> usize {
@@ -74,7 +75,7 @@ impl Ledger {
                 &mut self.row,
                 evaluation.objective_outputs().chain(evaluation.constraints.iter().copied()),
             );
-            self.tolerances.resize(layout.ranges.len(), self.feasibility_tol);
+            self.tolerances.resize(layout.ranges.len(), self.first_tolerance);
             let fun = layout.objective(&self.row);
             if fun.is_finite() {
                 record = Record {
@@ -91,12 +92,9 @@ impl Ledger {
         self.consider(index);
     }
 
-    /// Widens each constraint's tolerance by its spread over the first sample.
-    pub(crate) fn widen_tolerances(&mut self, spreads: &[f64]) {
-        vector::collect(
-            &mut self.tolerances,
-            spreads.iter().map(|spread| self.feasibility_tol * spread.clamp(1.0, f64::MAX)),
-        );
+    /// Takes each constraint's tolerance, once the first sample has shown its spread.
+    pub(crate) fn set_tolerances(&mut self, tolerances: Vec<f64>) {
+        self.tolerances = tolerances;
         self.best = None;
         (0..self.history.len()).for_each(|index| self.consider(index));
     }

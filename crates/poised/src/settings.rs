@@ -36,6 +36,9 @@ pub struct Settings {
     pub seed: u64,
     /// A nonlinear constraint is met within this times max(1, its spread over the first sample).
     pub feasibility_tol: f64,
+    /// Every nonlinear constraint is met within this, in its own units. It replaces
+    /// `feasibility_tol`.
+    pub max_violation: Option<f64>,
     /// Whether a Fletcher-Leyffer filter judges the steps under nonlinear constraints, in place of
     /// the method's rule. By default it does for [`Method::Default`] without noise.
     pub filter: Option<bool>,
@@ -57,6 +60,7 @@ impl Default for Settings {
             noisy: false,
             seed: 0,
             feasibility_tol: 1e-8,
+            max_violation: None,
             filter: None,
             batch: 1,
         }
@@ -89,12 +93,16 @@ impl Settings {
                 "is {radius}, above the initial_radius {initial}"
             );
         }
-        let tolerance = self.feasibility_tol;
-        ensure!(
-            tolerance >= 0.0 && tolerance.is_finite(),
-            "feasibility_tol",
-            "is {tolerance}, but must be finite and not negative"
-        );
+        for (name, tolerance) in [
+            ("feasibility_tol", self.feasibility_tol),
+            ("max_violation", self.max_violation.unwrap_or_default()),
+        ] {
+            ensure!(
+                tolerance >= 0.0 && tolerance.is_finite(),
+                name,
+                "is {tolerance}, but must be finite and not negative"
+            );
+        }
         if let Some(scale) = &self.scale {
             ensure!(scale.len() == n, "scale", "has {} entries for {n} variables", scale.len());
             for (i, size) in scale.iter().enumerate() {
@@ -106,6 +114,12 @@ impl Settings {
             }
         }
         Ok(())
+    }
+
+    /// The violation allowed to a nonlinear constraint with this spread over the first sample.
+    /// Before that sample, the spread is zero.
+    pub(crate) fn tolerance(&self, spread: f64) -> f64 {
+        self.max_violation.unwrap_or(self.feasibility_tol * spread.clamp(1.0, f64::MAX))
     }
 
     pub(crate) fn budget(&self, n: usize) -> usize {

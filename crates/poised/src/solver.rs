@@ -263,6 +263,11 @@ impl Solver<'_> {
         self.set(|settings| settings.feasibility_tol = tolerance)
     }
 
+    /// Sets [`Settings::max_violation`].
+    pub fn max_violation(self, tolerance: f64) -> Self {
+        self.set(|settings| settings.max_violation = Some(tolerance))
+    }
+
     /// Sets [`Settings::filter`].
     pub fn filter(self, filter: bool) -> Self {
         self.set(|settings| settings.filter = Some(filter))

@@ -41,12 +41,9 @@ impl Engine {
         }
         if is_first {
             let spanning = set.samples.len().min(self.center.point.len() + 1);
-            let spreads = self.merit.calibrate(
-                &set.samples[..spanning],
-                self.region.radius,
-                self.settings.feasibility_tol,
-            );
-            self.oracle.ledger.widen_tolerances(&spreads);
+            let tolerances =
+                self.merit.calibrate(&set.samples[..spanning], self.region.radius, &self.settings);
+            self.oracle.ledger.set_tolerances(tolerances);
             set.samples.iter_mut().for_each(|sample| sample.normalize(&self.merit.units));
             set.samples.retain(Sample::is_ok);
         }

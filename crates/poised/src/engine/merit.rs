@@ -4,6 +4,7 @@ use poised_linalg::vector;
 use poised_subproblem::{Outer, Quadratics, StructuredModel};
 
 use super::Sample;
+use crate::Settings;
 use crate::problem::Layout;
 
 /// `objective + penalty · violation`, of outputs that have been divided by their units.
@@ -104,7 +105,7 @@ impl Merit {
     }
 
     /// Sets the units from the first sample, whose first point is the center, and returns each
-    /// constraint's spread over it.
+    /// constraint's tolerance, in the user's units.
     ///
     /// The objective's unit is a power of two, so that multiplying it by one changes no rounding.
     /// A constraint's unit is its change over one unit of the variables.
@@ -112,7 +113,7 @@ impl Merit {
         &mut self,
         samples: &[Sample],
         radius: f64,
-        feasibility_tol: f64,
+        settings: &Settings,
     ) -> Vec<f64> {
         let (center, first) = (&samples[0].outputs, self.layout.first_constraint());
         let changes = |i: usize| samples.iter().map(move |sample| sample.outputs[i] - center[i]);
@@ -140,7 +141,7 @@ impl Merit {
             first
         ];
 
-        let mut spreads = Vec::new();
+        let mut tolerances = Vec::new();
         for (i, range) in (first..).zip(&mut self.layout.ranges) {
             let spread = changes(i).fold(0.0, f64::max) - changes(i).fold(0.0, f64::min);
             let slope = vector::norm(&changes(i).collect::<Vec<_>>()) / radius;
@@ -151,9 +152,10 @@ impl Merit {
             });
             *range = (range.0 / unit, range.1 / unit);
             self.units.push(unit);
-            self.tolerances.push(feasibility_tol * spread.clamp(1.0, f64::MAX) / unit);
-            spreads.push(spread);
+            let tolerance = settings.tolerance(spread);
+            self.tolerances.push(tolerance / unit);
+            tolerances.push(tolerance);
         }
-        spreads
+        tolerances
     }
 }

@@ -67,7 +67,7 @@ impl Optimizer {
         let mut optimizer = Self {
             start: space.start().to_vec(),
             began: Instant::now(),
-            ledger: Box::new(Ledger::new(settings.feasibility_tol)),
+            ledger: Box::new(Ledger::new(settings.tolerance(0.0))),
             state: State::Running(engine::start(&problem, &settings, recipe, space.clone())),
             told: Vec::new(),
             rounds: 0,

@@ -129,7 +129,7 @@ impl Optimizer {
         let (fun, maxcv) = (layout.objective(outputs), layout.violation(outputs));
         let record = Record { x, fun, maxcv, outputs, failure: None };
         // The ledger has no tolerances before its first success.
-        let feasible = maxcv <= self.settings.feasibility_tol
+        let feasible = maxcv <= self.settings.tolerance(0.0)
             || (self.ledger.best().is_some() && self.ledger.is_feasible(record));
         Line::new(record, feasible, evaluation)
     }

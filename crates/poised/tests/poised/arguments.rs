@@ -37,6 +37,7 @@ fn a_bad_argument_is_named_before_any_evaluation() {
         ("final_radius", good().final_radius(-1.0)),
         ("final_radius", good().initial_radius(0.1).final_radius(1.0)),
         ("feasibility_tol", good().feasibility_tol(NAN)),
+        ("max_violation", good().max_violation(-1.0)),
         ("scale", good().scale([1.0])),
         ("scale", good().scale([1.0, 0.0])),
         ("warm_start", good().warm_start([1.0], 1.0)),
@@ -61,6 +62,16 @@ fn a_method_that_cannot_take_a_problem_names_one_that_can() {
     let solver = |method| Solver::new([0.0]).method(method).least_squares(|x| [x[0] - 1.0, 2.0]);
     let Err(Error::Unsupported { instead, .. }) = solver(Method::Lean) else { panic!() };
     assert!(solver(instead).unwrap().success);
+}
+
+#[test]
+fn max_violation_is_in_the_constraints_own_units() {
+    // The constraint is violated by 0.5 at best, and spreads over about 1000.
+    let solver = || Solver::new([0.0]).constraint_fn(..=-0.5, |x| 1e3 * x[0] * x[0]);
+    let succeeds = |solver: Solver<'_>| solver.minimize(|x| x[0] * x[0]).unwrap().success;
+    assert!(succeeds(solver().feasibility_tol(0.4)));
+    assert!(!succeeds(solver().feasibility_tol(0.4).max_violation(0.4)));
+    assert!(succeeds(solver().max_violation(0.6)));
 }
 
 #[test]
