@@ -85,3 +85,19 @@ def test_forked_workers_do_not_hold_the_journal(journal):
     with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork")) as pool:
         poised.minimize(bowl, X0, journal=journal, batch=2, executor=pool, max_evals=6)
         assert str(journal) not in pool.submit(open_files).result()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
+@pytest.mark.parametrize("ending", ["pass", "first.stop()"])
+def test_a_forked_child_leaves_the_lock_to_its_parent(journal: Path, ending: str) -> None:
+    script = f"""if True:
+        import os, sys, poised
+        first = poised.Optimizer([0, 0], journal=sys.argv[1])
+        if not os.fork():
+            {ending}
+            sys.exit()
+        os.wait()
+        poised.Optimizer([0, 0], journal=sys.argv[1])
+    """
+    command = [sys.executable, "-c", script, str(journal)]
+    assert "in use" in subprocess.run(command, capture_output=True, text=True, timeout=120).stderr

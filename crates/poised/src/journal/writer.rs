@@ -1,8 +1,9 @@
 //! The one writer of a journal.
 
 use std::fs::{File, TryLockError};
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::process;
 use std::time::Duration;
 
 use serde::Serialize;
@@ -13,6 +14,9 @@ use crate::Error;
 pub(crate) struct Writer {
     path: PathBuf,
     file: File,
+    /// The process that took the lock. A forked child has a copy of this writer, and shares its
+    /// lock.
+    owner: u32,
     /// The number of bytes that are safely on disk.
     length: u64,
     /// Whether a torn line may follow them.
@@ -34,8 +38,16 @@ impl Writer {
         let file =
             File::options().read(true).write(true).create(true).truncate(false).open(path)?;
         warnings.extend(lock(&file)?);
-        let (path, backlog) = (path.to_owned(), Vec::new());
-        let mut writer = Self { path, file, length: 0, is_torn: false, backlog, restart: false };
+        warnings.extend(sync_data(&file)?);
+        let mut writer = Self {
+            path: path.to_owned(),
+            file,
+            owner: process::id(),
+            length: 0,
+            is_torn: false,
+            backlog: Vec::new(),
+            restart: false,
+        };
         let contents = parse::read(&writer.file)?;
         warnings.extend(contents.warning());
         (writer.length, writer.is_torn) = (contents.length, contents.torn.is_some());
@@ -78,7 +90,8 @@ impl Writer {
         }
         self.file.seek(SeekFrom::Start(self.length))?;
         self.file.write_all(&self.backlog)?;
-        self.file.sync_data()?;
+        // The warning, if there is one, was given when the file was opened.
+        sync_data(&self.file)?;
         self.length += self.backlog.len() as u64;
         self.backlog.clear();
         Ok(())
@@ -101,8 +114,11 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        // Closing is not enough while a forked child shares the descriptor.
-        let _ = self.file.unlock();
+        // Closing is not enough while a forked child shares the descriptor. But unlocking in the
+        // child would take the lock from its parent.
+        if process::id() == self.owner {
+            let _ = self.file.unlock();
+        }
     }
 }
 
@@ -123,6 +139,23 @@ fn lock(file: &File) -> Result<Option<String>, JournalFault> {
     Err(JournalFault::InUse)
 }
 
+/// Puts what was written on disk, or gives a warning where the file system has no way to. Any other
+/// error may mean that data is lost.
+fn sync_data(file: &File) -> io::Result<Option<String>> {
+    /// Apple's `ENOTSUP`, which its network shares answer and which has no [`ErrorKind`].
+    const APPLE_UNSUPPORTED: i32 = 45;
+    let Err(error) = file.sync_data() else { return Ok(None) };
+    // POSIX has `EINVAL` for a file that cannot be synced.
+    let is_unsupported = matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)
+        || (cfg!(target_vendor = "apple") && error.raw_os_error() == Some(APPLE_UNSUPPORTED));
+    if !is_unsupported {
+        return Err(error);
+    }
+    Ok(Some(format!(
+        "The journal cannot be synced to disk ({error}), so a power cut may lose its last lines."
+    )))
+}
+
 /// Makes a new file's name as durable as its contents, where the system can.
 fn sync_folder(path: &Path) {
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
@@ -134,6 +167,23 @@ mod tests {
     use super::*;
     use crate::Journal;
     use crate::problem::Problem;
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_file_that_cannot_sync_gives_a_warning_and_takes_its_lines() {
+        let folder = tempfile::tempdir().unwrap();
+        let header = Header::new(&Problem::new(vec![0.0]), Default::default());
+        let mut warnings = Vec::new();
+        let (mut writer, _) =
+            Writer::open(&folder.path().join("run.jsonl"), &header, &mut warnings).unwrap();
+        assert!(warnings.is_empty());
+
+        // This device takes writes, and answers a sync as such a file system does.
+        writer.file = File::options().write(true).open("/dev/null").unwrap();
+        assert!(sync_data(&writer.file).unwrap().unwrap().contains("cannot be synced"));
+        writer.sync().unwrap();
+        assert!(writer.length > 0 && writer.backlog.is_empty());
+    }
 
     #[test]
     fn a_line_that_could_not_be_written_goes_out_with_the_next() {
