@@ -84,7 +84,7 @@ enum Command {
 /// Runs the command with these arguments, the first of which is its own name, and gives its exit
 /// code.
 ///
-/// `poised run` takes over Ctrl-C and the termination signal, so the process should exit
+/// `poised run` takes over Ctrl-C and the other signals that end a process, so the process should exit
 /// afterwards.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {

@@ -51,7 +51,7 @@ pub(crate) fn evaluate(
     })?;
     let values = match finished.end {
         End::Interrupted => return Ok(None),
-        End::TimedOut(limit) => Err(format!("the program timed out: its timeout is {limit:?}")),
+        End::Failed(reason) => Err(reason),
         End::Exited(status) if !status.success() => Err(format!("the program ended with {status}")),
         End::Exited(_) => read(&problem.outputs, &Output::parse(&finished.stdout)),
     };

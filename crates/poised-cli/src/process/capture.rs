@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{ErrorKind, Read, Write};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
-use std::time::Instant;
+
+use super::stopwatch::Stopwatch;
 
 /// At least this many of the last bytes are kept, and at most twice as many.
 const KEPT: usize = 32 << 20;
@@ -36,10 +37,10 @@ impl Capture {
         capture
     }
 
-    /// What has come by the stream's end or the deadline: a process left in the background may hold
+    /// What has come by the stream's end or the limit: a process left in the background may hold
     /// it open.
-    pub(super) fn finish(self, deadline: Instant) -> Vec<u8> {
-        let _ = self.open.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+    pub(super) fn finish(self, limit: &mut Stopwatch) -> Vec<u8> {
+        let _ = limit.receive(&self.open, || false);
         std::mem::take(&mut self.bytes.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }

@@ -1,6 +1,6 @@
-//! Ends a program together with all that it has started.
+//! Starts and watches a program, and ends it together with all that it has started.
 
-pub(super) use self::system::{Family, spawn, was_asked_to_end};
+pub(super) use self::system::{Family, spawn, was_asked_to_end, watch};
 
 #[cfg(unix)]
 mod system {
@@ -8,20 +8,52 @@ mod system {
     use std::process::{Child, Command, ExitStatus};
     use std::{fs, io};
 
+    use nix::errno::Errno;
     use nix::sys::signal::{Signal, kill, killpg};
+    use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
     use nix::unistd::Pid;
+
+    use crate::interrupt::ENDING_SIGNALS;
+    use crate::process::End;
+
+    const WANTS_TERMINAL: &str = "the program tried to use the terminal, as for a password, but \
+                                  it runs in the background and must ask nothing";
 
     /// Starts the program in a process group of its own, which its children inherit.
     pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
         command.process_group(0).spawn()
     }
 
+    /// Waits for the program's end, and reports it. Before that, it reports a program that the
+    /// system has stopped for using the terminal, which would otherwise wait for ever.
+    pub(crate) fn watch(child: Child, report: impl Fn(io::Result<End>)) {
+        let id = Pid::from_raw(child.id() as i32);
+        let end = loop {
+            // A raw status has the exit code in its second byte, or the signal in its first, whose
+            // highest bit marks a core dump.
+            let raw = match waitpid(id, Some(WaitPidFlag::WUNTRACED)) {
+                Ok(WaitStatus::Exited(_, code)) => code << 8,
+                Ok(WaitStatus::Signaled(_, signal, core)) => signal as i32 | i32::from(core) << 7,
+                Ok(WaitStatus::Stopped(_, Signal::SIGTTIN | Signal::SIGTTOU)) => {
+                    report(Ok(End::Failed(WANTS_TERMINAL.into())));
+                    continue;
+                }
+                Ok(_) | Err(Errno::EINTR) => continue,
+                // This is how nix reports a signal for which it has no name.
+                Err(Errno::EINVAL) => {
+                    break Ok(End::Failed("the program ended with a real-time signal".into()));
+                }
+                Err(error) => break Err(error.into()),
+            };
+            break Ok(End::Exited(ExitStatus::from_raw(raw)));
+        };
+        report(end);
+    }
+
     /// Whether a signal to end killed the program, or a child of a shell that passes on its status.
     pub(crate) fn was_asked_to_end(status: ExitStatus) -> bool {
         let signal = status.signal().or(status.code().map(|code| code - 128));
-        [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]
-            .iter()
-            .any(|end| Some(*end as i32) == signal)
+        signal.is_some_and(|signal| ENDING_SIGNALS.contains(&signal))
     }
 
     /// A group's leader, then its descendants where `/proc` tells of them: some leave the group.
@@ -43,6 +75,8 @@ mod system {
 
         pub(crate) fn ask_to_end(&self) {
             self.signal(Signal::SIGTERM);
+            // A stopped process hears that only once it goes on.
+            self.signal(Signal::SIGCONT);
         }
 
         pub(crate) fn kill(&self) {
@@ -73,8 +107,14 @@ mod system {
     use std::io;
     use std::process::{Child, Command, ExitStatus};
 
+    use crate::process::End;
+
     pub(crate) fn spawn(command: &mut Command) -> io::Result<Child> {
         command.spawn()
+    }
+
+    pub(crate) fn watch(mut child: Child, report: impl Fn(io::Result<End>)) {
+        report(child.wait().map(End::Exited));
     }
 
     /// Whether Ctrl-C, which reaches every process of a console, ended the program.

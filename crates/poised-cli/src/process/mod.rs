@@ -2,26 +2,27 @@
 
 mod capture;
 mod family;
+mod stopwatch;
 
 use std::fs::File;
 use std::io;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use self::capture::Capture;
 use self::family::Family;
+use self::stopwatch::{Stopwatch, TICK};
 use crate::interrupt::Interrupt;
 
-/// How often the clock and the interrupt are looked at.
-const TICK: Duration = Duration::from_millis(20);
 /// How long a program has to tidy up when asked to end, and to close its streams once it has ended.
 const GRACE: Duration = Duration::from_secs(1);
 
 pub(crate) enum End {
     Exited(ExitStatus),
-    TimedOut(Duration),
+    /// It left no exit status, for this reason.
+    Failed(String),
     Interrupted,
 }
 
@@ -40,31 +41,31 @@ pub(crate) fn run(
 ) -> io::Result<Finished> {
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = family::spawn(&mut command)?;
-    let (id, began) = (child.id(), Instant::now());
+    let id = child.id();
     let stdout = Capture::start(child.stdout.take(), stdout_log);
     let stderr = Capture::start(child.stderr.take(), stderr_log);
     let (sender, exit) = mpsc::channel();
-    thread::spawn(move || sender.send(child.wait()));
-    let end = loop {
-        match (exit.recv_timeout(TICK), timeout) {
-            (Ok(status), _) => break End::Exited(status?),
-            (Err(RecvTimeoutError::Disconnected), _) => return Err(io::ErrorKind::Other.into()),
-            _ if interrupt.has_come() => break End::Interrupted,
-            (_, Some(limit)) if began.elapsed() >= limit => break End::TimedOut(limit),
-            _ => {}
+    thread::spawn(move || family::watch(child, |end| drop(sender.send(end))));
+    let limit = timeout.unwrap_or(Duration::MAX);
+    let end = match Stopwatch::new(limit).receive(&exit, || interrupt.has_come()) {
+        Ok(end) => end?,
+        Err(RecvTimeoutError::Disconnected) => return Err(io::ErrorKind::Other.into()),
+        Err(RecvTimeoutError::Timeout) if interrupt.has_come() => End::Interrupted,
+        Err(RecvTimeoutError::Timeout) => {
+            End::Failed(format!("the program timed out: its timeout is {limit:?}"))
         }
     };
     match end {
         // A scheduler signals every process of a job, and the program may hear it first.
         End::Exited(status) if family::was_asked_to_end(status) => thread::sleep(5 * TICK),
         End::Exited(_) => {}
-        End::TimedOut(_) | End::Interrupted => {
+        End::Failed(_) | End::Interrupted => {
             let family = Family::of(id);
             family.ask_to_end();
-            let _ = exit.recv_timeout(GRACE);
+            let _ = Stopwatch::new(GRACE).receive(&exit, || false);
             family.kill();
         }
     }
-    let deadline = Instant::now() + GRACE;
-    Ok(Finished { end, stdout: stdout.finish(deadline), stderr: stderr.finish(deadline) })
+    let mut grace = Stopwatch::new(GRACE);
+    Ok(Finished { end, stdout: stdout.finish(&mut grace), stderr: stderr.finish(&mut grace) })
 }

@@ -1,6 +1,8 @@
 //! Timeouts, signals and a full disk.
 
 use std::process::{Child, Command};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
@@ -31,6 +33,12 @@ fn watch_child(folder: &Folder) -> impl FnOnce() {
     move || wait_until(|| reader.is_finished())
 }
 
+/// These tests may have been started with the signal ignored, which their children would inherit.
+fn stop_ignoring(signal: Signal) {
+    let always = Arc::new(AtomicBool::new(true));
+    signal_hook::flag::register_conditional_default(signal as i32, always).unwrap();
+}
+
 fn finish(child: Child) -> Finished {
     child.wait_with_output().unwrap().into()
 }
@@ -55,7 +63,11 @@ fn a_timeout_fails_the_evaluation_and_ends_the_children() {
 #[test]
 fn an_interrupt_ends_the_children_and_costs_no_evaluation() {
     let unbroken = with_third_call("", ":").run().json(1);
-    for signal in [Signal::SIGINT, Signal::SIGTERM] {
+    let mut signals = vec![Signal::SIGINT, Signal::SIGTERM, Signal::SIGQUIT, Signal::SIGUSR1];
+    // Elsewhere, a run with no terminal is taken to be under `nohup`.
+    signals.extend(cfg!(target_os = "linux").then_some(Signal::SIGHUP));
+    for signal in signals {
+        stop_ignoring(signal);
         let folder = with_third_call("", STUBBORN_CHILD);
         let run = folder.command().spawn().unwrap();
         let wait_for_its_end = watch_child(&folder);
@@ -68,6 +80,54 @@ fn an_interrupt_ends_the_children_and_costs_no_evaluation() {
         let result = finished.json(130);
         assert!(result["status"] == "stopped" && result["nfev"] == 2 && result["fun"].is_f64());
         assert_eq!(folder.run().json(1), unbroken);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_ignored_signal_stays_ignored() {
+    for signal in ["INT", "HUP", "QUIT", "TERM", "CHLD"] {
+        let folder = with_third_call("", &format!("kill -{signal} $PPID"));
+        let mut command = Command::new("env");
+        command.args([&format!("--ignore-signal={signal}"), POISED, "run", "--json"]);
+        let output = command.arg(folder.path("problem.toml")).output().unwrap();
+        let result = Finished::from(output).json(1);
+        assert!(result["nfev"] == 8 && result["nfail"] == 0, "{signal}: {result}");
+    }
+}
+
+#[test]
+fn time_in_suspension_does_not_count_towards_the_timeout() {
+    // The first program finishes while the run is suspended. The second only after it, as when a
+    // scheduler suspends both.
+    for third in ["(sleep 3; kill -CONT $PPID) >&- 2>&- &", "sleep 3; kill -CONT $PPID; sleep 0.1"]
+    {
+        let folder =
+            with_third_call("timeout = 2", &format!("sleep 0.1; kill -STOP $PPID; {third}"));
+        assert_eq!(folder.run().json(1)["nfail"], 0, "{third}");
+    }
+}
+
+#[test]
+fn a_program_stopped_at_the_terminal_fails_and_says_why() {
+    // The system sends these to a group in the background that reads or sets up the terminal.
+    for signal in [Signal::SIGTTIN, Signal::SIGTTOU] {
+        stop_ignoring(signal);
+        let folder = with_third_call("", &format!("kill -{} 0", signal as i32));
+        let result = folder.run().json(1);
+        assert!(result["history"][2]["failure"].as_str().unwrap().contains("terminal"));
+        assert_eq!(result["nfail"], 1);
+    }
+}
+
+#[test]
+fn a_failure_says_how_the_program_ended() {
+    let mut endings = vec![("exit 7", "exit status: 7"), ("kill -KILL $$", "signal: 9")];
+    endings.extend(cfg!(target_os = "linux").then_some(("kill -40 $$", "real-time signal")));
+    for (third, words) in endings {
+        let result = with_third_call("", third).run().json(1);
+        let failure = result["history"][2]["failure"].as_str().unwrap();
+        assert!(failure.contains(words), "{failure}");
     }
 }
 
