@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poised._arrays import Array, limits, vector
+from poised._arrays import Array, limits, rows, vector
 
 Box: TypeAlias = tuple[Array, Array]
 
@@ -36,10 +36,12 @@ def read_bounds(bounds: Any, x0: Array, *, least_squares: bool) -> Box:
         bounds = Bounds()
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return _box(bounds.lb, bounds.ub, n)
-    if not np.iterable(bounds):
-        raise TypeError(f"bounds must be Bounds(lb, ub) or (lower, upper) pairs, not {bounds!r}")
-    items = list(bounds)
-    if len(items) in (1, n) and all(map(_is_pair, items)):
+    expected = "Bounds(lb, ub) or (lower, upper) pairs"
+    items = [
+        rows("bounds: each item", item, "a limit or a sequence") if np.iterable(item) else item
+        for item in rows("bounds", bounds, expected)
+    ]
+    if len(items) in (1, n) and all(isinstance(item, list) and len(item) == 2 for item in items):
         pairs = _box([_entry(item[0]) for item in items], [_entry(item[1]) for item in items], n)
         if least_squares and len(items) == 2:
             return _either(bounds, pairs, _box(items[0], items[1], n), x0)
@@ -47,10 +49,6 @@ def read_bounds(bounds: Any, x0: Array, *, least_squares: bool) -> Box:
     if len(items) == 2:
         return _box(items[0], items[1], n)
     raise ValueError(f"bounds must have a (lower, upper) pair for each of the {n} variables")
-
-
-def _is_pair(item: Any) -> bool:
-    return np.iterable(item) and len(list(item)) == 2
 
 
 def _entry(limit: Any) -> Any:
@@ -71,10 +69,26 @@ def _either(bounds: Any, pairs: Box, sides: Box, x0: Array) -> Box:
     if not np.all(pairs[0] <= pairs[1]) or np.array_equal(pairs, sides):
         return sides
     if isinstance(bounds, list) and isinstance(bounds[0], tuple):
+        # SciPy reads this form as (lb, ub), unless it has a None. Only the start can show that.
+        has_none = any(limit is None for item in bounds for limit in item)
+        if _holds(sides, x0) and not _holds(pairs, x0) and not has_none:
+            raise ValueError(
+                f"bounds: a list of tuples is a (lower, upper) pair for each variable, but x0 lies "
+                f"outside these, and inside SciPy's reading (lb, ub). For that, write "
+                f"{_spelled(sides)}; for the pairs, write {_spelled(pairs)}"
+            )
         return pairs
     if isinstance(bounds, tuple) and not isinstance(bounds[0], tuple):
         return sides
-    around_start = [box for box in (pairs, sides) if np.all((box[0] <= x0) & (x0 <= box[1]))]
+    around_start = [box for box in (pairs, sides) if _holds(box, x0)]
     if len(around_start) != 1:
         raise ValueError("bounds could be two (lower, upper) pairs or (lb, ub); use Bounds(lb, ub)")
     return around_start[0]
+
+
+def _holds(box: Box, x: Array) -> bool:
+    return bool(np.all((box[0] <= x) & (x <= box[1])))
+
+
+def _spelled(box: Box) -> str:
+    return f"Bounds({box[0].tolist()}, {box[1].tolist()})"

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from poised import _core
-from poised._arrays import flat_reals
+from poised._arrays import ShapeError, flat_reals, rows
 from poised._black_box import BlackBox, Nonlinear
 from poised._evaluation import Evaluation
-from poised._history import Record
+from poised._history import History, Record
 from poised._result import Result
 
 
@@ -19,16 +17,18 @@ def read_warm_start(given: Any, black_box: BlackBox) -> Iterator[tuple[list[floa
         return
     if isinstance(given, Result):
         given = given.history
-    if not np.iterable(given):
-        raise TypeError("warm_start must be a result, a history or (x, value) pairs")
+    # Pairs need no order, so a set of them serves.
+    if not isinstance(given, History | set | frozenset):
+        given = rows("warm_start", given, "a result, a history or (x, value) pairs")
     # No function is called: these points may lie outside the bounds, and nfev would not count it.
     nonlinear = [Nonlinear(None, constraint.limits) for constraint in black_box.nonlinear]
     reader = replace(black_box, smooth=None, jac=None, nonlinear=nonlinear)
     for index, item in enumerate(given):
         try:
-            x, output = (item.x, item.evaluation) if isinstance(item, Record) else item
+            pair = (item.x, item.evaluation) if isinstance(item, Record) else item
+            x, output = rows("it", pair, "a pair")
             x = flat_reals("x", x).tolist()
             yield x, _core.complete(reader, x, Evaluation.failed() if output is None else output)
         except (TypeError, ValueError) as error:
-            kind = TypeError if isinstance(error, TypeError) else ValueError
+            kind = next(k for k in (ShapeError, TypeError, ValueError) if isinstance(error, k))
             raise kind(f"warm_start: pair {index} of (x, value): {error}") from None

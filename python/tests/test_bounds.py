@@ -1,4 +1,7 @@
+from typing import Any
+
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.optimize
 from numpy.testing import assert_allclose
@@ -22,6 +25,7 @@ def corners(bounds, x0, entry):
         ([(0, 1), (None, 2), (-3, None)], [0, -FAR, -3], [1, 2, FAR]),
         (np.array([[0, 1], [-np.inf, 2], [-3, 4]]), [0, -FAR, -3], [1, 2, 4]),
         ([(np.zeros(1), np.ones(1)), (None, 1), (0, 1)], [0, -FAR, 0], [1] * 3),
+        (pd.DataFrame([[0, 1], [-1, 2], [-3, 4]]), [0, -1, -3], [1, 2, 4]),
         ([(0, 1)], [0] * 3, [1] * 3),
         ((0, 1), [0] * 3, [1] * 3),
         (([0, -1, -2], np.inf), [0, -1, -2], [FAR] * 3),
@@ -50,10 +54,26 @@ def test_an_iterator_of_pairs_is_read_once():
         (poised.least_squares, [[0, 1], [0, 1]], [0.5, 0.5], [[0, 0], [1, 1]]),
         (poised.least_squares, ([0, 5], [1, 2]), [0.5, 1.5], [[0, 1], [5, 2]]),
         (poised.least_squares, [(2, 0), (3, 4)], [2.5, 1], [[2, 0], [3, 4]]),
+        (poised.least_squares, [(0, 1), (2, 3)], [9, 9], [[0, 2], [1, 3]]),
+        (poised.least_squares, [(0, None), (1, None)], [0.5, 0.5], [[0, 1], [FAR, FAR]]),
     ],
 )
 def test_two_by_two_bounds_are_read_as_they_were_meant(entry, bounds, x0, box):
     assert_allclose(corners(bounds, x0, entry), box, atol=1e-3)
+
+
+@pytest.mark.parametrize("bounds", [[(0, 0), (10, 10)], [(-np.inf, 0), (5, np.inf)]])
+def test_pairs_are_refused_where_only_scipys_reading_holds_the_start(bounds: Any) -> None:
+    with pytest.raises(ValueError, match="SciPy's reading") as caught:
+        poised.least_squares(pytest.fail, [1, 2], bounds=bounds)
+    lower, upper = np.array(bounds, dtype=float).tolist()
+    assert f"For that, write Bounds({lower}, {upper})" in str(caught.value)
+
+
+@pytest.mark.parametrize("bounds", [{0: (2, 3), 1: (2, 3)}, {0, 1}, [{0: 2, 1: 3}] * 2])
+def test_keys_are_not_taken_for_limits(bounds: Any) -> None:
+    with pytest.raises(TypeError, match=r"^bounds"):
+        poised.minimize(pytest.fail, [0, 0], bounds=bounds)
 
 
 def test_ambiguous_bounds_are_refused():

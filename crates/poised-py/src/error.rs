@@ -2,9 +2,10 @@
 
 use poised::{Error, JournalFault};
 use pyo3::exceptions::{PyOSError, PyValueError};
-use pyo3::{PyErr, create_exception};
+use pyo3::{PyErr, create_exception, import_exception};
 
 create_exception!(poised, UnsupportedError, PyValueError, "The method cannot take this problem.");
+import_exception!(poised._arrays, ShapeError);
 
 pub(crate) fn exception(error: Error) -> PyErr {
     match &error {
@@ -14,6 +15,7 @@ pub(crate) fn exception(error: Error) -> PyErr {
             _ => PyOSError::new_err(error.to_string()),
         },
         Error::Unsupported { .. } => UnsupportedError::new_err(error.to_string()),
+        Error::WrongShape { .. } => ShapeError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
 }
