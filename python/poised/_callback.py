@@ -6,26 +6,33 @@ from typing import Any, TypeAlias
 
 from poised._arrays import Array
 from poised._result import Result
+from poised._signature import signature
 
-# Takes the best x, its fun and maxcv, and nfev. Returns whether to stop.
-Reporter: TypeAlias = Callable[[Array, float, float, int], bool]
+# Takes the best x, its fun and maxcv, nfev and nit. Returns whether to stop.
+Reporter: TypeAlias = Callable[[Array, float, float, int, int], bool]
 
 
-def read_callback(callback: Callable[..., Any] | None) -> Reporter | None:
+def read_callback(
+    callback: Callable[..., Any] | None, result_type: type[Result]
+) -> Reporter | None:
     if callback is None:
         return None
     if not callable(callback):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
-    parameters = _parameters(callback)
+    found = signature(callback)
+    parameters = list(found.parameters.values()) if found else []
     wants_result = [parameter.name for parameter in parameters] == ["intermediate_result"]
     wants_both = sum(map(_is_required_positional, parameters)) == 2
 
-    def report(x: Array, fun: float, maxcv: float, nfev: int) -> bool:
+    def report(x: Array, fun: float, maxcv: float, nfev: int, nit: int) -> bool:
+        def state() -> Result:
+            return result_type(x=x.copy(), fun=fun, maxcv=maxcv, nfev=nfev, nit=nit)
+
         try:
             if wants_result:
-                callback(intermediate_result=Result(x=x, fun=fun, maxcv=maxcv, nfev=nfev))
+                callback(intermediate_result=state())
             elif wants_both:
-                return bool(callback(x, Result(x=x.copy(), fun=fun, maxcv=maxcv, nfev=nfev)))
+                return bool(callback(x, state()))
             else:
                 callback(x)
         except StopIteration:
@@ -33,13 +40,6 @@ def read_callback(callback: Callable[..., Any] | None) -> Reporter | None:
         return False
 
     return report
-
-
-def _parameters(callback: Callable[..., Any]) -> list[inspect.Parameter]:
-    try:
-        return list(inspect.signature(callback).parameters.values())
-    except (TypeError, ValueError):  # some built-in functions have no signature
-        return []
 
 
 def _is_required_positional(parameter: inspect.Parameter) -> bool:

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple, overload
+from typing import NamedTuple, overload
 
 import numpy as np
 
 from poised._arrays import Array
+from poised._core import Outputs
 from poised._evaluation import Evaluation
-
-if TYPE_CHECKING:
-    from poised._core import Outputs
 
 
 class Layout(NamedTuple):
@@ -60,7 +58,7 @@ class History(Sequence[Record]):
         fun: Array,
         maxcv: Array,
         failures: list[str | None],
-        outputs: "Outputs | list[Array]",
+        outputs: Outputs | list[Array],
         layout: Layout,
     ) -> None:
         self.x = x

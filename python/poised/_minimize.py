@@ -1,31 +1,53 @@
 """The functions that run a whole search."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, Protocol, SupportsFloat, TypeAlias, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from poised import _core, _executor
+from poised import _core, _executor, _scipy
 from poised._black_box import function
 from poised._bounds import BoundsLike
 from poised._callback import read_callback
 from poised._constraints import ConstraintsLike
-from poised._options import Options
+from poised._options import Options, Unpack
 from poised._result import LateResult, Result
 from poised._run import Problem, read_problem, warn
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from poised._signature import takes
 
 Outer: TypeAlias = Literal["max", "max_abs", "l1", "l2", "violation", "squares"]
 
 
+class HasArray(Protocol):
+    def __array__(self) -> Any: ...
+
+
+# All that SciPy's stubs may pass to a method, which is a little more than NumPy's `ArrayLike`.
+Start: TypeAlias = ArrayLike | HasArray | Sequence[SupportsFloat]
+
+
+@overload
 def minimize(
     fun: Callable[..., Any],
-    x0: ArrayLike,
+    x0: Start,
+    args: Any = (),
+    *,
+    method: str | None = None,
+    jac: Callable[..., ArrayLike] | bool | str | None = None,
+    bounds: BoundsLike = None,
+    constraints: ConstraintsLike = (),
+    callback: Callable[..., Any] | None = None,
+    **options: Unpack[Options],
+) -> Result: ...
+# No call selects this one. It lets `method=minimize` pass SciPy's stubs, which ask for a class of
+# result that exists only in those stubs.
+@overload
+def minimize(fun: Callable[..., Any], x0: Start, /, args: Any) -> Any: ...  # type: ignore[overload-cannot-match]
+def minimize(
+    fun: Callable[..., Any],
+    x0: Start,
     args: Any = (),
     *,
     method: str | None = None,
@@ -58,16 +80,23 @@ def minimize(
             scale: Each variable's typical size.
             noisy: Whether the values carry noise or coarse rounding.
             filter: Whether a filter judges the steps under nonlinear constraints.
-            feasibility_tol: How closely nonlinear constraints must hold.
+            feasibility_tol, max_violation: How closely nonlinear constraints must hold, relative
+                to their spread or in their own units.
             batch, executor: How many points to evaluate at once, and where.
             journal: A file that keeps every evaluation, from which a second run resumes.
             warm_start: An earlier result, its history, or `(x, value)` pairs.
             seed, disp: The seed of the few random choices; whether to print the result.
+            rhobeg, catol, f_target, initial_tr_radius, final_tr_radius: As for SciPy's COBYLA
+                and COBYQA.
+
+    Returns:
+        A `Result`. In a call through SciPy it is an `OptimizeResult` too.
 
     Raises:
         ValueError, TypeError: If an argument makes no sense. An exception from `fun`, or Ctrl-C,
             passes through, with the result so far as its attribute `poised_result`.
     """
+    fun, jac = _scipy.rejoin(fun, jac)
     problem = read_problem(
         function("fun", fun, args),
         x0,
@@ -76,6 +105,7 @@ def minimize(
         bounds=bounds,
         constraints=constraints,
         options=options,
+        through_scipy=_scipy.is_calling(),
     )
     return _solve(problem, callback)
 
@@ -98,7 +128,7 @@ def least_squares(
     squares, and it also has `residuals`, `jac` and `standard_errors`.
     """
     problem = read_problem(
-        function("residuals", residuals, args),
+        function("residuals", residuals, _fit_args(residuals, args)),
         x0,
         outer="squares",
         method=method,
@@ -143,8 +173,25 @@ def minimize_composite(
     return _solve(problem, callback)
 
 
+def _fit_args(residuals: Callable[..., Any], args: Any) -> Any:
+    """SciPy's `least_squares` unpacks a list or an array, which `minimize` passes as one argument.
+
+    The function's signature shows which is meant. Where it takes both, `minimize`'s way holds.
+    """
+    is_sequence = isinstance(args, list | range) or (isinstance(args, np.ndarray) and args.ndim > 0)
+    if not is_sequence or not takes(residuals, 1 + len(args)):
+        return args
+    if not takes(residuals, 2):
+        return tuple(args)
+    warn(
+        "args is not a tuple, so residuals gets it as one argument, where SciPy would unpack it; "
+        "write (args,) or tuple(args) to say which you mean"
+    )
+    return args
+
+
 def _solve(problem: Problem, callback: Callable[..., Any] | None) -> Result:
-    reporter, executor = read_callback(callback), problem.settings.executor
+    reporter, executor = read_callback(callback, problem.result_type), problem.settings.executor
     if executor is not None and problem.settings.batch is None:
         warn("the executor gets one point at a time; set batch to its number of workers")
     if problem.settings.journal is not None:

@@ -1,26 +1,21 @@
 """Ask and tell."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poised import _core
-from poised._arrays import Array, reals
+from poised._arrays import Array, reals, rows
 from poised._bounds import BoundsLike
 from poised._constraints import ConstraintsLike
 from poised._evaluation import Evaluation
 from poised._minimize import Outer
-from poised._options import Options
+from poised._options import Options, Unpack
 from poised._result import Result
 from poised._run import read_problem
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class Optimizer:
@@ -93,7 +88,8 @@ class Optimizer:
         """Tells the values at some of the waiting points, in any order, or at one alone.
 
         A value is what the function of `minimize` would return. None, NaN or
-        `Evaluation.failed(reason)` says that the evaluation failed.
+        `Evaluation.failed(reason)` says that the evaluation failed. A table, such as a DataFrame,
+        has a row for each point.
 
         Raises:
             ValueError, TypeError: If a point is not waiting, or a value is malformed. None of the
@@ -120,18 +116,23 @@ class Optimizer:
             if self._result is None:
                 self._finish()
 
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "an Optimizer cannot be pickled or copied. To go on later or elsewhere, give it a "
+            "journal, and make a new one with the same arguments; or pickle its result, and pass "
+            "that as warm_start"
+        )
+
     def _pairs(self, points: ArrayLike, values: Any) -> list[tuple[list[float], Any]]:
-        rows, n = reals("points", points), len(self._problem.x0)
-        if rows.shape == (n,):
-            return [(rows.tolist(), values)]
-        if rows.shape != (0,) and (rows.ndim != 2 or rows.shape[1] != n):
-            raise ValueError(f"points has the shape {rows.shape}, but each must have {n} entries")
-        if not np.iterable(values):
-            raise TypeError("values must be a sequence, with one item for each point")
-        items = list(values)
-        if len(items) != len(rows):
-            raise ValueError(f"values has {len(items)} items for {len(rows)} points")
-        return list(zip(rows.tolist(), items, strict=True))
+        xs, n = reals("points", points), len(self._problem.x0)
+        if xs.shape == (n,):
+            return [(xs.tolist(), values)]
+        if xs.shape != (0,) and (xs.ndim != 2 or xs.shape[1] != n):
+            raise ValueError(f"points has the shape {xs.shape}, but each must have {n} entries")
+        items = rows("values", values, "a sequence with one item for each point")
+        if len(items) != len(xs):
+            raise ValueError(f"values has {len(items)} items for {len(xs)} points")
+        return list(zip(xs.tolist(), items, strict=True))
 
     def _finish_if_done(self) -> bool:
         if self._result is None and self._run.is_done():

@@ -2,17 +2,22 @@
 
 import difflib
 import os
-from collections.abc import Callable, Iterable, Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import timedelta
-from numbers import Integral
-from sys import maxsize
 from typing import Any, TypedDict
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from poised._arrays import reals, vector
+from poised import _read, _scipy_options
+from poised._arrays import Array, vector
+from poised._bounds import Box
+
+if sys.version_info >= (3, 11):
+    from typing import Unpack as Unpack
+else:
+    from typing_extensions import Unpack as Unpack
 
 
 class Options(TypedDict, total=False):
@@ -29,6 +34,7 @@ class Options(TypedDict, total=False):
     filter: bool | None
     seed: int | None
     feasibility_tol: float | None
+    max_violation: float | None
     batch: int | None
     executor: Any
     journal: str | os.PathLike[str] | None
@@ -37,6 +43,11 @@ class Options(TypedDict, total=False):
     tol: float | None
     maxfev: float | None
     maxiter: float | None
+    f_target: float | None
+    catol: float | None
+    rhobeg: float | None
+    initial_tr_radius: float | None
+    final_tr_radius: float | None
     hess: None
     hessp: None
     options: Mapping[str, Any] | None
@@ -56,6 +67,7 @@ class Settings:
     filter: bool | None = None
     seed: int | None = None
     feasibility_tol: float | None = None
+    max_violation: float | None = None
     batch: int | None = None
     executor: Any = None
     journal: str | None = None
@@ -63,16 +75,34 @@ class Settings:
     disp: bool = False
 
 
-_ALIASES = {"maxfev": "max_evals", "maxiter": "max_iterations", "tol": "final_radius"}
+# An option with no reader here is passed on as it is.
+_READERS: dict[str, _read.Reader] = {
+    "method": _read.text,
+    "max_evals": _read.count,
+    "max_iterations": _read.count,
+    "max_time": _read.seconds,
+    "target": _read.number,
+    "initial_radius": _read.number,
+    "final_radius": _read.length,
+    "noisy": _read.flag,
+    "filter": _read.flag,
+    "seed": _read.seed,
+    "feasibility_tol": _read.number,
+    "max_violation": _read.number,
+    "batch": _read.count,
+    "executor": _read.executor,
+    "journal": _read.path,
+    "disp": _read.flag,
+}
 
 # Other solvers' options whose meanings differ a little, so they are named but not taken.
 _NEAREST = {
     "max_evals": ("maxfun", "max_nfev", "maxeval"),
-    "initial_radius": ("rhobeg", "initial_tr_radius", "initial_step"),
-    "final_radius": ("rhoend", "final_tr_radius", "xtol", "xatol", "xtol_rel", "xtol_abs"),
+    "initial_radius": ("initial_step", "initial_trust_radius"),
+    "final_radius": ("rhoend", "xtol", "xatol", "xtol_rel", "xtol_abs"),
     "tol": ("ftol", "fatol", "gtol", "ftol_rel", "ftol_abs"),
-    "target": ("f_target", "stopval"),
-    "feasibility_tol": ("catol", "ctol"),
+    "target": ("stopval",),
+    "max_violation": ("ctol",),
     "scale": ("x_scale",),
     "executor": ("workers",),
     "seed": ("rng", "random_state"),
@@ -80,29 +110,39 @@ _NEAREST = {
 }
 
 
-def read_options(method: object, keywords: Mapping[str, Any], n: int) -> Settings:
+def read_options(
+    method: object, keywords: Mapping[str, Any], start: Array, box: Box, *, through_scipy: bool
+) -> Settings:
+    given = _gather(method, keywords, through_scipy=through_scipy)
+    translated = _scipy_options.translate(given, start, box, through_scipy=through_scipy)
+    found: dict[str, Any] = {}
+    for name, option, value in translated:
+        if option in found:
+            raise TypeError(f"{name}: the option {option} is given twice")
+        found[option] = _convert(option, name, value, start.size)
+    return Settings(**found)
+
+
+def _gather(method: object, keywords: Mapping[str, Any], *, through_scipy: bool) -> dict[str, Any]:
+    """The keywords and the entries of `options` that have a value."""
     nested = keywords.get("options") or {}
     if not isinstance(nested, Mapping):
         raise TypeError(f"options must be a dict, not {type(nested).__name__}")
     direct = [(name, value) for name, value in keywords.items() if name != "options"]
-    given = [("method", method), *direct, *nested.items()]
-    # As in SciPy, `tol` gives way to the option that it stands for.
-    if any(name == "final_radius" and value is not None for name, value in given):
-        given = [(name, value) for name, value in given if name != "tol"]
-    known = [field.name for field in fields(Settings)]
-    found: dict[str, Any] = {}
-    for name, value in given:
-        option = _ALIASES.get(name, name)
+    known = [*(field.name for field in fields(Settings)), *_scipy_options.NAMES]
+    given: dict[str, Any] = {}
+    for name, value in [("method", method), *direct, *nested.items()]:
         if name in ("hess", "hessp"):
-            if value is not None:
+            # SciPy's callers pass these to any method, whatever their own user wants.
+            if value is not None and not through_scipy:
                 raise ValueError(f"{name}: no method uses second derivatives; leave it out")
-        elif option not in known:
-            raise TypeError(_unknown(str(name), [*known, *_ALIASES]))
+        elif name not in known:
+            raise TypeError(_unknown(str(name), known))
         elif value is not None:
-            if option in found:
-                raise TypeError(f"{name}: the option {option} is given twice")
-            found[option] = _convert(option, name, value, n)
-    return Settings(**found)
+            if name in given:
+                raise TypeError(f"{name}: the option is given twice")
+            given[name] = value
+    return given
 
 
 def _unknown(name: str, known: list[str]) -> str:
@@ -117,79 +157,3 @@ def _convert(option: str, name: str, value: Any, n: int) -> Any:
         return vector(name, value, n).tolist()
     reader = _READERS.get(option)
     return reader(name, value) if reader else value
-
-
-def _number(name: str, value: Any) -> float:
-    array = reals(name, value)
-    if array.size != 1:
-        raise TypeError(f"{name} must be one number, not {array.size}")
-    return float(array.item())
-
-
-def _count(name: str, value: Any) -> int:
-    number = min(int(value) if isinstance(value, Integral) else _number(name, value), maxsize)
-    if not number >= 1 or number % 1:
-        raise ValueError(f"{name}: is {value}, but must be a whole number, at least 1")
-    return int(number)
-
-
-def _seed(name: str, value: Any) -> int:
-    if not isinstance(value, Integral):
-        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
-    if not 0 <= int(value) < 2**64:
-        raise ValueError(f"{name}: is {value}, but must be from 0 to 2**64 - 1")
-    return int(value)
-
-
-def _length(name: str, value: Any) -> float:
-    number = _number(name, value)
-    if not number >= 0:
-        raise ValueError(f"{name}: is {value}, but must be zero or more")
-    return number
-
-
-def _seconds(name: str, value: Any) -> float:
-    return _length(name, value.total_seconds() if isinstance(value, timedelta) else value)
-
-
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, Integral | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
-
-
-def _text(name: str, value: Any) -> str:
-    if not isinstance(value, str):
-        raise TypeError(f"{name} must be a string, not {type(value).__name__}")
-    return value
-
-
-def _path(name: str, value: Any) -> str:
-    if not isinstance(value, str | bytes | os.PathLike):
-        raise TypeError(f"{name} must be a path, not {type(value).__name__}")
-    return os.fsdecode(value)
-
-
-def _executor(name: str, value: Any) -> Any:
-    if isinstance(value, type) or not callable(getattr(value, "submit", None)):
-        raise TypeError(f"{name} must be a concurrent.futures executor or a Dask client")
-    return value
-
-
-_READERS: dict[str, Callable[[str, Any], Any]] = {
-    "method": _text,
-    "max_evals": _count,
-    "max_iterations": _count,
-    "max_time": _seconds,
-    "target": _number,
-    "initial_radius": _number,
-    "final_radius": _length,
-    "noisy": _flag,
-    "filter": _flag,
-    "seed": _seed,
-    "feasibility_tol": _number,
-    "batch": _count,
-    "executor": _executor,
-    "journal": _path,
-    "disp": _flag,
-}

@@ -117,11 +117,13 @@ class LateResult(Result):
         return Result(self)
 
 
-def make_result(fields: dict[str, Any], outer: str | None, *, constrained: bool) -> Result:
+def make_result(
+    kind: type[Result], fields: dict[str, Any], outer: str | None, *, constrained: bool
+) -> Result:
     """Keeps those of the solver's fields that mean something for this problem."""
     layout = Layout(fields["components"].size, fields["constraints"].size, fields["sizes"])
     common = ("message", "success", "status", "x", "fun", "maxcv", "nfev", "nfail", "nit")
-    result = Result({name: fields[name] for name in common})
+    result = kind({name: fields[name] for name in common})
     result.status = Status[fields["status"].upper()]
     if outer == "squares":
         result.residuals, result.jac = fields["components"], fields["jac"]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from poised import _core
+from poised import _core, _scipy
 from poised._arrays import reals
 from poised._black_box import BlackBox, Function, function
 from poised._bounds import BoundsLike, read_bounds
@@ -31,6 +31,7 @@ class Problem:
     outer: str | None
     black_box: BlackBox
     settings: Settings
+    result_type: type[Result]
     _warned: set[str] = field(default_factory=set)
 
     @property
@@ -38,7 +39,8 @@ class Problem:
         return read_warm_start(self.settings.warm_start, self.black_box)
 
     def result(self, fields: dict[str, Any]) -> Result:
-        return make_result(fields, self.outer, constrained=bool(self.black_box.nonlinear))
+        constrained = bool(self.black_box.nonlinear)
+        return make_result(self.result_type, fields, self.outer, constrained=constrained)
 
     def start(self) -> _core.Run:
         """Warnings about earlier evaluations come now, while there is time to heed them."""
@@ -74,6 +76,7 @@ def read_problem(
     bounds: BoundsLike,
     constraints: ConstraintsLike,
     options: Mapping[str, Any],
+    through_scipy: bool = False,
 ) -> Problem:
     start = np.atleast_1d(reals("x0", x0))
     if start.ndim != 1:
@@ -82,8 +85,8 @@ def read_problem(
         raise TypeError(f"outer must be a name such as 'max' or 'l1', not {outer!r}")
     if smooth is not None and outer is None:
         raise TypeError("smooth is the f of f + h(c), so it needs outer")
-    settings = read_options(method, options, start.size)
     lower, upper = read_bounds(bounds, start, least_squares=outer == "squares")
+    settings = read_options(method, options, start, (lower, upper), through_scipy=through_scipy)
     linear, nonlinear = read_constraints(constraints, start.size)
     gradient = _has_gradient(jac)
     if gradient and (nonlinear or outer):
@@ -99,7 +102,14 @@ def read_problem(
         nonlinear=nonlinear,
     )
     return Problem(
-        start.tolist(), lower.tolist(), upper.tolist(), linear, outer, black_box, settings
+        x0=start.tolist(),
+        lower=lower.tolist(),
+        upper=upper.tolist(),
+        linear=linear,
+        outer=outer,
+        black_box=black_box,
+        settings=settings,
+        result_type=_scipy.result_type() if through_scipy else Result,
     )
 
 

@@ -1,8 +1,11 @@
 """Starts, outputs, gradients and options."""
 
+import pickle
+from collections import deque
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import pytest
@@ -74,11 +77,26 @@ def test_an_output_that_is_not_real_is_a_type_error(output):
 
 @pytest.mark.parametrize("output", [[], [1.0, 2.0]])
 def test_an_objective_must_be_one_number(output):
-    with pytest.raises(ValueError, match="one number"):
+    with pytest.raises(ValueError, match="one number") as caught:
         poised.minimize(lambda x: output, [0, 0])
+    assert isinstance(caught.value, TypeError)
 
 
-@pytest.mark.parametrize("output", [np.ma.masked, np.ma.array([1.0], mask=True)])
+@pytest.mark.parametrize(
+    "fun", [lambda x: (1.0, [2, 3]), lambda x: x if x.any() else 1.0], ids=["ragged", "later"]
+)
+def test_any_vector_objective_is_a_type_error_and_a_value_error(fun: Any) -> None:
+    with pytest.raises(TypeError) as caught:
+        poised.minimize(fun, [0, 0])
+    assert isinstance(pickle.loads(pickle.dumps(caught.value)), ValueError)
+
+
+HIDDEN = np.ma.array([1], mask=True)
+
+
+@pytest.mark.parametrize(
+    "output", [np.ma.masked, HIDDEN, [HIDDEN], ([np.ma.masked],), deque([HIDDEN])]
+)
 def test_a_masked_output_is_a_failure(output):
     assert poised.minimize(lambda x: output, [0, 0]).status == Status.ALL_FAILED
 
@@ -121,6 +139,21 @@ def test_a_buffer_may_be_returned_again_and_again():
 def test_args_that_are_not_a_tuple_are_one_argument(args):
     result = poised.minimize(lambda x, least: np.sum((x - least) ** 2), [0, 0], args)
     assert_allclose(result.x, [1, 2], atol=1e-6)
+
+
+@pytest.mark.parametrize("args", [(1, 2), [1, 2], np.array([1, 2]), range(1, 3)])
+def test_least_squares_unpacks_args_for_a_function_that_needs_it(args: Any) -> None:
+    fit = poised.least_squares(lambda x, a, b: x - [a, b], [0, 0], args)
+    assert_allclose(fit.x, [1, 2], atol=1e-6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_least_squares_passes_a_list_whole_to_a_function_that_takes_it() -> None:
+    fit = poised.least_squares(lambda x, least: x - least, [0, 0], [1, 2])
+    assert_allclose(fit.x, [1, 2], atol=1e-6)
+    with pytest.warns(RuntimeWarning, match="SciPy would unpack it"):
+        doubtful = poised.least_squares(lambda x, least, shift=0: x - least, [0, 0], [1, 2])
+    assert doubtful.history == fit.history
 
 
 def test_every_way_to_give_a_gradient_makes_the_same_run():
@@ -203,7 +236,7 @@ def test_disp_prints_the_result(capsys):
 
 @pytest.mark.parametrize(
     ("name", "meant"),
-    [("max_eval", "max_evals"), ("rhobeg", "initial_radius"), ("workers", "executor")],
+    [("max_eval", "max_evals"), ("rhoend", "final_radius"), ("workers", "executor")],
 )
 def test_an_unknown_option_gets_a_suggestion(name, meant):
     for options in ({name: 1}, {"options": {name: None}}):
@@ -213,7 +246,7 @@ def test_an_unknown_option_gets_a_suggestion(name, meant):
 
 BAD_OPTIONS = {
     "max_evals": [0, -1, 2.5, np.nan, -np.inf, "10", [1, 2]],
-    "maxiter": [0],
+    "maxiter": [0, 0.5, np.nan],
     "max_time": [-1, np.nan, "1h"],
     "target": [np.nan],
     "initial_radius": [0, -1, np.inf],
@@ -223,10 +256,15 @@ BAD_OPTIONS = {
     "noisy": ["no", 0.1],
     "seed": [-1, 2**64, 0.5],
     "feasibility_tol": [-1],
+    "max_violation": [-1, np.inf],
+    "catol": [-1, np.nan, np.inf],
+    "rhobeg": [0, np.inf, "1"],
+    "initial_tr_radius": [-1],
+    "final_tr_radius": [-1, np.inf],
     "batch": [0],
     "executor": [4, map],
     "journal": [3],
-    "warm_start": [3, [1, 2], [([0], 1)], [([0, 0], [1, 2])], [([0, 0], "1")]],
+    "warm_start": [3, [1, 2], [([0], 1)], [([0, 0], [1, 2])], [([0, 0], "1")], {(0, 0): 1}],
     "method": ["COBYLA", len],
     "jac": ["exact", 2.0],
     "hess": [bowl],

@@ -1,9 +1,13 @@
 """Ask and tell."""
 
+import copy
+import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from support import ROUND_OF_THREE, Logged, bowl, bowl_gradient, rosenbrock_residuals, squared_norm
@@ -56,6 +60,10 @@ def test_each_way_to_tell_a_failure():
         lambda points: (points[[0, 0]], [1, 2]),
         lambda points: (points, [1, 2]),
         lambda points: (points, 1),
+        lambda points: (points, {0: 5, 1: 6, 2: 7}),
+        lambda points: (points, {5, 6, 7}),
+        lambda points: (points, b"567"),
+        lambda points: (points, pd.DataFrame([[5, 6, 7]])),
         lambda points: (points[:, :1], [1, 2, 3]),
         lambda points: (points, [1, 2, [3, 4]]),
         lambda points: (points, [1, 2, 3j]),
@@ -69,6 +77,27 @@ def test_a_mistake_tells_nothing(mistake):
         optimizer.tell(*mistake(points))
     assert_array_equal(optimizer.ask(), points)
     assert optimizer.result.nfev == 0
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        pd.DataFrame([5, 6, 7]),
+        pd.Series([5, 6, 7], index=[2, 1, 0]),
+        pd.Series([Evaluation(5), Evaluation(6), Evaluation(7)]),
+        {0: 5, 1: 6, 2: 7}.values(),
+    ],
+)
+def test_a_table_tells_its_rows(values: Any) -> None:
+    optimizer = Optimizer(**ROUND_OF_THREE)
+    optimizer.tell(pd.DataFrame(optimizer.ask()), values)
+    assert optimizer.result.history.fun[1:].tolist() == [5, 6, 7]
+
+
+@pytest.mark.parametrize("clone", [pickle.dumps, copy.deepcopy])
+def test_pickling_it_says_what_to_do_instead(clone: Any) -> None:
+    with pytest.raises(TypeError, match=r"journal.*warm_start"):
+        clone(Optimizer([0, 0]))
 
 
 def test_no_constraint_is_called_at_a_point_that_was_not_asked_for():

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyList, PyTuple, PyType};
 
+use crate::error::ShapeError;
 use crate::values::{Values, reals};
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -112,6 +113,9 @@ impl<'py> BlackBox<'py> {
         static EVALUATION: PyOnceLock<Py<PyType>> = PyOnceLock::new();
         let py = output.py();
         let (mut values, mut constraints, mut gradient) = (Values::default(), None, None);
+        if let Some((value, slope)) = self.paired.then(|| pair(&output)).flatten() {
+            (output, gradient) = (value, Some(slope));
+        }
         if output.get_type().is_subclass(EVALUATION.import(py, "poised", "Evaluation")?)? {
             let field =
                 |name| output.getattr(name)?.extract::<Option<Object<'py>>>().map_err(PyErr::from);
@@ -122,13 +126,9 @@ impl<'py> BlackBox<'py> {
             let smooth = field(intern!(py, "smooth"))?;
             values.smooth =
                 smooth.map(|term| one_number("Evaluation.smooth", &term)).transpose()?;
-            gradient = field(intern!(py, "jac"))?;
+            gradient = gradient.or(field(intern!(py, "jac"))?);
             constraints = field(intern!(py, "constraints"))?;
             output = output.getattr(intern!(py, "fun"))?;
-        } else if let Some([value, slope]) =
-            items(&output).filter(|_| self.paired).and_then(|items| <[_; 2]>::try_from(items).ok())
-        {
-            (output, gradient) = (value, Some(slope));
         }
         values.fun = reals(name, &output)?;
         match gradient {
@@ -183,6 +183,11 @@ impl<'py> BlackBox<'py> {
     }
 }
 
+/// A value and its gradient. As in SciPy, they are the first two items of whatever has items.
+fn pair<'py>(output: &Object<'py>) -> Option<(Object<'py>, Object<'py>)> {
+    output.get_item(0).ok().zip(output.get_item(1).ok())
+}
+
 fn items<'py>(value: &Object<'py>) -> Option<Vec<Object<'py>>> {
     let of_tuple = value.cast::<PyTuple>().ok().map(|tuple| tuple.iter().collect());
     of_tuple.or_else(|| value.cast::<PyList>().ok().map(|list| list.iter().collect()))
@@ -191,7 +196,7 @@ fn items<'py>(value: &Object<'py>) -> Option<Vec<Object<'py>>> {
 fn one_number(name: &str, value: &Object<'_>) -> PyResult<f64> {
     match reals(name, value)?[..] {
         [number] => Ok(number),
-        ref numbers => Err(PyValueError::new_err(format!(
+        ref numbers => Err(ShapeError::new_err(format!(
             "{name} must be one number, but {} came",
             numbers.len()
         ))),

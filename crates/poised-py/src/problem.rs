@@ -26,6 +26,7 @@ struct Options {
     filter: Option<bool>,
     seed: Option<u64>,
     feasibility_tol: Option<f64>,
+    max_violation: Option<f64>,
     batch: Option<usize>,
     journal: Option<PathBuf>,
 }
@@ -46,6 +47,7 @@ impl Options {
         settings.filter = self.filter;
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.feasibility_tol = self.feasibility_tol.unwrap_or(settings.feasibility_tol);
+        settings.max_violation = self.max_violation;
         settings.batch = self.batch.unwrap_or(settings.batch);
         Ok(settings)
     }

@@ -102,11 +102,11 @@ impl Run {
     fn report(&self, callback: &Bound<'_, PyAny>) -> PyResult<bool> {
         let py = callback.py();
         let best = self.with(py, |optimizer| {
-            let nfev = optimizer.nfev();
-            Ok(optimizer.best().map(|best| (best.x.to_vec(), best.fun, best.maxcv, nfev)))
+            let (nfev, nit) = (optimizer.nfev(), optimizer.nit());
+            Ok(optimizer.best().map(|best| (best.x.to_vec(), best.fun, best.maxcv, nfev, nit)))
         })?;
-        let Some((x, fun, maxcv, nfev)) = best else { return Ok(false) };
-        callback.call1((PyArray1::from_slice(py, &x), fun, maxcv, nfev))?.is_truthy()
+        let Some((x, fun, maxcv, nfev, nit)) = best else { return Ok(false) };
+        callback.call1((PyArray1::from_slice(py, &x), fun, maxcv, nfev, nit))?.is_truthy()
     }
 
     /// The result so far.
