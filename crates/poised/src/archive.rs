@@ -20,7 +20,7 @@ pub(crate) struct Archive {
     /// The gradients of the warm start, then those of the last round. Keeping all would double the
     /// history.
     gradients: Vec<Vec<f64>>,
-    feasibility_tol: f64,
+    first_tolerance: f64,
     /// What each constraint's violation may be.
     tolerances: Vec<f64>,
     best: Option<Id>,
@@ -31,8 +31,8 @@ pub(crate) struct Archive {
 }
 
 impl Archive {
-    pub(crate) fn new(feasibility_tol: f64) -> Self {
-        Self { feasibility_tol, ..Self::default() }
+    pub(crate) fn new(first_tolerance: f64) -> Self {
+        Self { first_tolerance, ..Self::default() }
     }
 
     pub(crate) fn history(&self) -> &History {
@@ -70,7 +70,7 @@ impl Archive {
     pub(crate) fn set_layout(&mut self, layout: Option<Layout>) {
         debug_assert!(self.best.is_none(), "the layout is fixed once a success is recorded");
         let constraints = layout.as_ref().map_or(0, |layout| layout.ranges.len());
-        self.tolerances = vec![self.feasibility_tol; constraints];
+        self.tolerances = vec![self.first_tolerance; constraints];
         self.layout = layout;
     }
 
@@ -125,12 +125,9 @@ impl Archive {
         self.consider(id);
     }
 
-    /// Widens each constraint's tolerance by its spread over the first sample.
-    pub(crate) fn widen_tolerances(&mut self, spreads: &[f64]) {
-        vector::collect(
-            &mut self.tolerances,
-            spreads.iter().map(|spread| self.feasibility_tol * spread.clamp(1.0, f64::MAX)),
-        );
+    /// Takes each constraint's tolerance.
+    pub(crate) fn set_tolerances(&mut self, tolerances: Vec<f64>) {
+        self.tolerances = tolerances;
         self.best = None;
         (0..self.history.len()).for_each(|id| self.consider(id));
     }

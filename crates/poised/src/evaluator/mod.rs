@@ -83,10 +83,10 @@ impl Evaluator {
         &self.units
     }
 
-    /// Sets the outputs' units, and the constraints' tolerances from their `spreads`.
-    pub(crate) fn calibrate(&mut self, units: Units, spreads: &[f64]) {
+    /// Sets the outputs' units, and the constraints' tolerances.
+    pub(crate) fn calibrate(&mut self, units: Units, tolerances: Vec<f64>) {
         self.units = units;
-        self.ledger.archive.widen_tolerances(spreads);
+        self.ledger.archive.set_tolerances(tolerances);
     }
 
     /// The layout of the samples' outputs.

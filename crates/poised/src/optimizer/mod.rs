@@ -69,7 +69,7 @@ impl Optimizer {
             start: domain.start().to_vec(),
             began: Instant::now(),
             ledger: Box::new(Ledger {
-                archive: Archive::new(settings.feasibility_tol),
+                archive: Archive::new(settings.tolerance(0.0)),
                 ..Ledger::default()
             }),
             state: State::Running(run::start(&problem, &settings, recipe, domain.clone())),

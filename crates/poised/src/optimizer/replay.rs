@@ -128,7 +128,7 @@ impl Optimizer {
         let (fun, maxcv) = (layout.objective(outputs), layout.violation(outputs));
         let record = Record { x, fun, maxcv, outputs, failure: None };
         // The archive has no tolerances before its first success.
-        let feasible = maxcv <= self.settings.feasibility_tol
+        let feasible = maxcv <= self.settings.tolerance(0.0)
             || (self.ledger.archive.best().is_some() && self.ledger.archive.is_feasible(record));
         Line::new(record, feasible, evaluation)
     }

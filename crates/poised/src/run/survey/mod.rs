@@ -49,7 +49,8 @@ impl<'a> Survey<'a> {
         let mut samples = set.samples;
         let spanning = &samples[..samples.len().min(evaluator.domain().dimension() + 1)];
         let units = units::measure(spanning, &layout, self.region.radius(), self.normalizes);
-        evaluator.calibrate(units, &units::spreads(spanning, &layout));
+        let spreads = units::spreads(spanning, &layout).into_iter();
+        evaluator.calibrate(units, spreads.map(|spread| self.settings.tolerance(spread)).collect());
         samples.iter_mut().for_each(|sample| evaluator.units().normalize(sample));
         samples.retain(Sample::is_ok);
         Ok(samples)
