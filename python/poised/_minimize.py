@@ -78,7 +78,8 @@ def minimize(
             initial_radius, final_radius (or tol): The first and last resolution, in units of
                 `scale`.
             scale: Each variable's typical size.
-            noisy: Whether the values carry noise or coarse rounding.
+            noisy: Whether the values carry noise or coarse rounding. Unset, the run finds out.
+            retries: How often a failed evaluation is tried again.
             filter: Whether a filter judges the steps under nonlinear constraints.
             feasibility_tol, max_violation: How closely nonlinear constraints must hold, relative
                 to their spread or in their own units.

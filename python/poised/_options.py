@@ -31,6 +31,7 @@ class Options(TypedDict, total=False):
     final_radius: float | None
     scale: ArrayLike | None
     noisy: bool | None
+    retries: int | None
     filter: bool | None
     seed: int | None
     feasibility_tol: float | None
@@ -64,6 +65,7 @@ class Settings:
     final_radius: float | None = None
     scale: list[float] | None = None
     noisy: bool | None = None
+    retries: int | None = None
     filter: bool | None = None
     seed: int | None = None
     feasibility_tol: float | None = None
@@ -85,6 +87,7 @@ _READERS: dict[str, _read.Reader] = {
     "initial_radius": _read.number,
     "final_radius": _read.length,
     "noisy": _read.flag,
+    "retries": _read.count_from_zero,
     "filter": _read.flag,
     "seed": _read.seed,
     "feasibility_tol": _read.number,

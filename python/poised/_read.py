@@ -21,11 +21,15 @@ def number(name: str, value: Any) -> float:
     return float(array.item())
 
 
-def count(name: str, value: Any) -> int:
+def count(name: str, value: Any, least: int = 1) -> int:
     given = min(int(value) if isinstance(value, Integral) else number(name, value), maxsize)
-    if not given >= 1 or given % 1:
-        raise ValueError(f"{name}: is {value}, but must be a whole number, at least 1")
+    if not given >= least or given % 1:
+        raise ValueError(f"{name}: is {value}, but must be a whole number, at least {least}")
     return int(given)
+
+
+def count_from_zero(name: str, value: Any) -> int:
+    return count(name, value, 0)
 
 
 def count_rounded_down(name: str, value: Any) -> int:

@@ -25,6 +25,7 @@ class Status(IntEnum):
     UNBOUNDED = 8
     STALLED = 9
     RUNNING = 10
+    OUTAGE = 11
 
     def __str__(self) -> str:
         return self.name.lower()
@@ -59,15 +60,17 @@ class Result(dict[str, Any]):
     components: Array
     """Composite objectives: the components at `x`."""
     jac: Array | None
-    """The Jacobian of either at `x`, by the models. None before the end, or with no model."""
+    """The Jacobian of either at `x`. None before the end, or with no model."""
     standard_errors: Array | None
     """Least squares: those of `x`. Where there are none, the message says why."""
+    covariance: Array | None
+    """Least squares: the covariance matrix of `x`, where there are standard errors."""
     constraints: Array
     """Nonlinear constraints: their values at `x`, end to end."""
     multipliers: Array
     """Nonlinear constraints: their multipliers, positive at an upper limit."""
     noise: float
-    """With `noisy`: the estimated standard deviation of the objective near `x`."""
+    """With noise, declared or found: the estimated standard deviation of the objective near `x`."""
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -128,6 +131,7 @@ def make_result(
     if outer == "squares":
         result.residuals, result.jac = fields["components"], fields["jac"]
         result.standard_errors = fields["standard_errors"]
+        result.covariance = fields["covariance"]
     elif outer is not None:
         result.components, result.jac = fields["components"], fields["jac"]
     if constrained:

@@ -103,6 +103,9 @@ fn conclude(problem: &Problem, outcome: &Outcome, path: &Path, json: bool) -> Re
     let again = format!("poised run {}", quoted(path));
     match (outcome.status, &problem.journal) {
         (Status::Stopped | Status::MaxTime, Some(_)) => note(format_args!("To resume: {again}")),
+        (Status::Outage, Some(_)) => {
+            note(format_args!("Once the program works again, resume with: {again}"));
+        }
         (status @ (Status::MaxEvals | Status::MaxIterations), Some(_)) => {
             note(format_args!("To resume, raise {status}, then: {again}"));
         }
@@ -110,7 +113,14 @@ fn conclude(problem: &Problem, outcome: &Outcome, path: &Path, json: bool) -> Re
             "The journal keeps these failures. Once the program is mended, remove {}, then: {again}",
             quoted(journal)
         )),
-        (Status::Stopped | Status::MaxTime | Status::MaxEvals | Status::MaxIterations, None) => {
+        (
+            Status::Stopped
+            | Status::MaxTime
+            | Status::MaxEvals
+            | Status::MaxIterations
+            | Status::Outage,
+            None,
+        ) => {
             note(
                 "This run has no journal to resume from. To keep one, add: journal = \"run.jsonl\"",
             );

@@ -57,6 +57,8 @@ pub(crate) fn fields<'py>(
     let jacobian = PyArray2::from_vec2(py, &outcome.jacobian)?;
     fields.set_item("jac", (!outcome.jacobian.is_empty()).then_some(jacobian))?;
     fields.set_item("standard_errors", outcome.standard_errors.as_deref().map(array))?;
+    let covariance = outcome.covariance.map(|rows| PyArray2::from_vec2(py, &rows)).transpose()?;
+    fields.set_item("covariance", covariance)?;
     fields.set_item("constraints", array(&outcome.constraints))?;
     fields.set_item("sizes", constraint_sizes)?;
     fields.set_item("multipliers", array(&outcome.multipliers))?;

@@ -23,6 +23,7 @@ struct Options {
     final_radius: Option<f64>,
     scale: Option<Vec<f64>>,
     noisy: Option<bool>,
+    retries: Option<usize>,
     filter: Option<bool>,
     seed: Option<u64>,
     feasibility_tol: Option<f64>,
@@ -44,9 +45,12 @@ impl Options {
         settings.final_radius = self.final_radius;
         settings.scale = self.scale;
         settings.noisy = self.noisy.unwrap_or(settings.noisy);
+        settings.detect_noise = self.noisy.is_none();
+        settings.retries = self.retries.unwrap_or(settings.retries);
         settings.filter = self.filter;
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.feasibility_tol = self.feasibility_tol.unwrap_or(settings.feasibility_tol);
+        settings.feasibility_by_slope = self.feasibility_tol.is_none();
         settings.max_violation = self.max_violation;
         settings.batch = self.batch.unwrap_or(settings.batch);
         Ok(settings)

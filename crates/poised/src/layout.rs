@@ -1,5 +1,7 @@
 //! The meaning of each number in a row of outputs.
 
+use std::ops::Range;
+
 use poised_subproblem::{Convex, Outer};
 
 /// Where each value of an evaluation lies in a row of outputs: the objective's value or smooth
@@ -41,6 +43,28 @@ impl Layout {
         let (smooth, components) =
             outputs[..self.first_constraint()].split_at(usize::from(self.smooth));
         smooth.iter().sum::<f64>() + outer.value(components)
+    }
+
+    /// The objective's standard deviation, if each output has its own and they are independent.
+    pub(crate) fn objective_deviation(&self, outputs: &[f64], deviations: &[f64]) -> f64 {
+        let (own, count) = (&deviations[..self.first_constraint()], self.first_constraint());
+        let weighted = |i: usize| match &self.outer {
+            // The second term is all that is left where the residuals vanish.
+            Some(Outer::Squares) if i >= usize::from(self.smooth) => {
+                own[i] * (2.0 * outputs[i].abs() + own[i])
+            }
+            _ => own[i],
+        };
+        match self.outer {
+            Some(Outer::Max | Outer::MaxAbs | Outer::L2) => own.iter().copied().fold(0.0, f64::max),
+            _ => (0..count).map(weighted).fold(0.0, f64::hypot),
+        }
+    }
+
+    /// The ranges of outputs that share a unit: the objective's, then each constraint.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let first = self.first_constraint();
+        std::iter::once(0..first).chain((first..self.width()).map(|i| i..i + 1))
     }
 
     /// How far each constraint lies outside its range.

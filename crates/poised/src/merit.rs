@@ -9,11 +9,21 @@ use crate::layout::Layout;
 pub(crate) struct Merit {
     layout: Layout,
     penalty: f64,
+    /// The size of the noise or coarse rounding that is known to be in it.
+    noise: f64,
 }
 
 impl Merit {
     pub(crate) fn new(layout: Layout, penalty: f64) -> Self {
-        Self { layout, penalty }
+        Self { layout, penalty, noise: 0.0 }
+    }
+
+    pub(crate) fn noise(&self) -> f64 {
+        self.noise
+    }
+
+    pub(crate) fn set_noise(&mut self, noise: f64) {
+        self.noise = noise;
     }
 
     pub(crate) fn layout(&self) -> &Layout {

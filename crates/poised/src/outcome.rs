@@ -35,8 +35,9 @@ pub struct Outcome {
     pub start_projected: bool,
     /// The residuals or components at `x`.
     pub components: Vec<f64>,
-    /// Their Jacobian at `x` by the models, with a row for each. It is blind to moves that fixed
-    /// variables and linear equalities forbid, so a fixed variable's column is zero. Empty until
+    /// Their Jacobian at `x`, with a row for each: by differences if the run converged, and otherwise
+    /// by the models. It is blind to moves that fixed variables
+    /// and linear equalities forbid, so a fixed variable's column is zero. Empty until
     /// the run has ended, and if it ended before the first model.
     #[serde(default, with = "crate::float")]
     pub jacobian: Vec<Vec<f64>>,
@@ -46,6 +47,10 @@ pub struct Outcome {
     /// has none, the message says why.
     #[serde(default)]
     pub standard_errors: Option<Vec<f64>>,
+    /// The matrix `s² (JᵀJ)⁻¹` itself, with a row for each parameter, where there are standard
+    /// errors.
+    #[serde(default, with = "crate::float")]
+    pub covariance: Option<Vec<Vec<f64>>>,
     /// The values of the nonlinear constraints at `x`.
     pub constraints: Vec<f64>,
     /// Their multipliers `λ`, by the models: `∇f + Σ λᵢ ∇cᵢ` vanishes in the directions that the
@@ -53,7 +58,8 @@ pub struct Outcome {
     /// first step.
     #[serde(with = "crate::float")]
     pub multipliers: Vec<f64>,
-    /// With `noisy`, the estimated standard deviation of the objective's noise near `x`.
+    /// The estimated standard deviation of the objective's noise or rounding near `x`, if that was
+    /// declared or found.
     #[serde(with = "crate::float")]
     pub noise: Option<f64>,
     /// Things that did not stop the run, but that its owner should hear of.

@@ -1,9 +1,29 @@
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::ensure;
 use crate::{Error, Method};
+
+/// About half of a float's digits: what a last step can be trusted to reach.
+const DEFAULT_FEASIBILITY_TOL: f64 = 1e-8;
+
+/// The default budget, for each of n + 1 variables.
+const DEFAULT_BUDGET: usize = 500;
+
+/// The radii whose squares, and products with the outputs, stay far from overflow.
+const USABLE_RADII: RangeInclusive<f64> = 1e-100..=1e100;
+
+/// How the violation that a nonlinear constraint may have is set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Tolerance {
+    /// This times its change over one unit of the variables' scales, near the result.
+    BySlope(f64),
+    /// This times max(1, its spread over the first sample).
+    BySpread(f64),
+    Absolute(f64),
+}
 
 /// The options of a run. [`Solver`](crate::Solver) has a setter for each; this is the form to
 /// store.
@@ -30,12 +50,22 @@ pub struct Settings {
     /// Each variable's typical size. By default it is taken from the start, the bounds and the
     /// first values.
     pub scale: Option<Vec<f64>>,
-    /// Whether the values carry noise or coarse rounding.
+    /// Whether the values are known to carry noise or coarse rounding.
     pub noisy: bool,
+    /// Whether a run that is not `noisy` finds out for itself.
+    /// [`Solver::noisy`](crate::Solver::noisy) turns that off.
+    pub detect_noise: bool,
+    /// How often a failed evaluation is tried again. Each try counts as an evaluation.
+    pub retries: usize,
     /// Seeds the few random choices.
     pub seed: u64,
-    /// A nonlinear constraint is met within this times max(1, its spread over the first sample).
+    /// Once it is given, a nonlinear constraint is met within this times max(1, its spread over the
+    /// first sample).
     pub feasibility_tol: f64,
+    /// Whether, while `feasibility_tol` has its default, a nonlinear constraint is met if a move of
+    /// 1e-8 scales would meet it by its slope at the result.
+    /// [`Solver::feasibility_tol`](crate::Solver::feasibility_tol) turns that off.
+    pub feasibility_by_slope: bool,
     /// Every nonlinear constraint is met within this, in its own units. It replaces
     /// `feasibility_tol`.
     pub max_violation: Option<f64>,
@@ -58,8 +88,11 @@ impl Default for Settings {
             final_radius: None,
             scale: None,
             noisy: false,
+            detect_noise: true,
+            retries: 0,
             seed: 0,
-            feasibility_tol: 1e-8,
+            feasibility_tol: DEFAULT_FEASIBILITY_TOL,
+            feasibility_by_slope: true,
             max_violation: None,
             filter: None,
             batch: 1,
@@ -75,7 +108,7 @@ impl Settings {
         ensure!(!self.target.is_some_and(f64::is_nan), "target", "must not be NaN");
         if let Some(radius) = self.initial_radius {
             ensure!(
-                (1e-100..=1e100).contains(&radius),
+                USABLE_RADII.contains(&radius),
                 "initial_radius",
                 "is {radius}, but must be positive (from 1e-100 to 1e100)"
             );
@@ -116,13 +149,18 @@ impl Settings {
         Ok(())
     }
 
-    /// The violation allowed to a nonlinear constraint with this spread over the first sample.
-    /// Before that sample, the spread is zero.
-    pub(crate) fn tolerance(&self, spread: f64) -> f64 {
-        self.max_violation.unwrap_or(self.feasibility_tol * spread.clamp(1.0, f64::MAX))
+    pub(crate) fn tolerance(&self) -> Tolerance {
+        let share = self.feasibility_tol;
+        match self.max_violation {
+            Some(violation) => Tolerance::Absolute(violation),
+            None if self.feasibility_by_slope && share == DEFAULT_FEASIBILITY_TOL => {
+                Tolerance::BySlope(share)
+            }
+            None => Tolerance::BySpread(share),
+        }
     }
 
     pub(crate) fn budget(&self, n: usize) -> usize {
-        self.max_evals.unwrap_or(500 * (n + 1))
+        self.max_evals.unwrap_or(DEFAULT_BUDGET * (n + 1))
     }
 }

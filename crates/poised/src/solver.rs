@@ -5,8 +5,6 @@ use std::ops::{Bound, ControlFlow, RangeBounds};
 use std::path::Path;
 use std::time::Duration;
 
-use poised_policy::acceptance::ConstraintFilter;
-
 use crate::evaluation::evaluation_of;
 use crate::journal::Request;
 use crate::problem::{LinearRow, Problem};
@@ -183,11 +181,7 @@ impl<'a> Solver<'a> {
             .drain(..)
             .map(|(x, evaluation)| Ok((x, evaluation?)))
             .collect::<Result<_, Error>>()?;
-        let mut recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
-        let filters = self.settings.filter.unwrap_or(recipe.prefers_filter && !self.settings.noisy);
-        if filters && !problem.nonlinear.is_empty() {
-            recipe = recipe.acceptance(ConstraintFilter::default());
-        }
+        let recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
         let (settings, Request { path, labels }) = (self.settings.clone(), self.journal.clone());
         match path {
             Some(path) => Optimizer::journaled(problem, settings, recipe, known, &path, labels),
@@ -248,9 +242,14 @@ impl Solver<'_> {
         self.set(|settings| settings.scale = Some(sizes.as_ref().to_vec()))
     }
 
-    /// Sets [`Settings::noisy`].
+    /// Sets [`Settings::noisy`], which the run then takes on trust either way.
     pub fn noisy(self, noisy: bool) -> Self {
-        self.set(|settings| settings.noisy = noisy)
+        self.set(|settings| (settings.noisy, settings.detect_noise) = (noisy, false))
+    }
+
+    /// Sets [`Settings::retries`].
+    pub fn retries(self, count: usize) -> Self {
+        self.set(|settings| settings.retries = count)
     }
 
     /// Sets [`Settings::seed`].
@@ -260,7 +259,9 @@ impl Solver<'_> {
 
     /// Sets [`Settings::feasibility_tol`].
     pub fn feasibility_tol(self, tolerance: f64) -> Self {
-        self.set(|settings| settings.feasibility_tol = tolerance)
+        self.set(|settings| {
+            (settings.feasibility_tol, settings.feasibility_by_slope) = (tolerance, false)
+        })
     }
 
     /// Sets [`Settings::max_violation`].

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
-    /// No better point is near, to the final radius.
+    /// The search settled, and an examination of the result found no better point near it.
     Converged,
     /// A feasible point reached the target.
     Target,
@@ -25,11 +25,13 @@ pub enum Status {
     AllFailed,
     /// The objective seems to fall without limit.
     Unbounded,
-    /// The search cannot go on, yet has not converged: evaluations fail all round the best point,
-    /// or it has settled away from the best feasible one.
+    /// The search cannot go on, yet its result has not passed the examination. The message says
+    /// why.
     Stalled,
     /// The run has not ended.
     Running,
+    /// Evaluations that used to succeed have begun to fail everywhere.
+    Outage,
 }
 
 impl Status {
@@ -62,6 +64,9 @@ impl Status {
             Self::AllFailed => ("all_failed", "Every evaluation failed."),
             Self::Unbounded => ("unbounded", "The objective seems to fall without limit."),
             Self::Stalled => ("stalled", "The search cannot go on, but has not converged."),
+            Self::Outage => {
+                ("outage", "Evaluations have begun to fail, even beside earlier successes.")
+            }
             Self::Running => ("running", "The run has not ended."),
         }
     }

@@ -197,10 +197,15 @@ fn settings(table: &Table<'_>, variables: &[Variable<'_>]) -> Result<Settings, M
             "target" => settings.target = Some(field.number()?),
             "initial_radius" => settings.initial_radius = Some(field.number()?),
             "final_radius" => settings.final_radius = Some(field.number()?),
-            "noisy" => settings.noisy = field.flag()?,
+            "noisy" => (settings.noisy, settings.detect_noise) = (field.flag()?, false),
+            "retries" => settings.retries = field.count()?,
             "filter" => settings.filter = Some(field.flag()?),
             "seed" => settings.seed = field.count()?,
-            "feasibility_tol" => settings.feasibility_tol = field.number()?,
+            "feasibility_tol" => {
+                (settings.feasibility_tol, settings.feasibility_by_slope) =
+                    (field.number()?, false);
+            }
+            "max_violation" => settings.max_violation = Some(field.number()?),
             "batch" => settings.batch = field.count()?,
             _ => {}
         }

@@ -38,6 +38,14 @@ const LANDING_SLACK: f64 = 1e-12;
 /// A bound farther away than this stands for none, and its square would overflow.
 const OUT_OF_REACH: f64 = 1e150;
 
+/// A move this many times smaller than the start loses digits in `x` that `y` still has.
+const SNAP_RATIO: f64 = 16.0;
+
+/// A twin is at most this many ulps from its point, which is within the rounding of any row. Zero
+/// has no ulp that every program could read, so it moves by the second number.
+const MOST_TWINS: u8 = 100;
+const TWIN_OF_ZERO: f64 = 1e-100;
+
 /// The affine map from `y` to `x`, and the region that `y` may take.
 ///
 /// The first axes each move one variable, by `scale · y`, and have its bounds. The others are
@@ -238,6 +246,58 @@ impl Domain {
             self.scales[axis] *= factor;
             self.set_box(axis);
         }
+    }
+
+    /// Multiplies a guessed scale, and moves the axis's zero to `x`: a finer scale needs the digits
+    /// that the distance from the start would take up.
+    pub(crate) fn rescale_about(&mut self, axis: usize, factor: f64, x: &[f64]) {
+        debug_assert!(self.guessed_size(axis).is_some(), "no row depends on this axis");
+        self.start[self.free[axis]] = x[self.free[axis]];
+        self.rescale(axis, factor);
+    }
+
+    /// The size, in units of `y`, in proportion to which a point is rounded along an axis: the
+    /// larger of its entry and its variable.
+    pub(crate) fn magnitude(&self, y: &[f64], axis: usize) -> f64 {
+        y[axis].abs().max(self.zero_of(axis).map_or(0.0, |zero| (y[axis] - zero).abs()))
+    }
+
+    /// The entry of `y` at which an axis's own variable is zero.
+    pub(crate) fn zero_of(&self, axis: usize) -> Option<f64> {
+        self.free.get(axis).map(|&i| -self.start[i] / self.scales[axis])
+    }
+
+    /// The variable that an axis moves, if it is just one.
+    pub(crate) fn variable_of(&self, axis: usize) -> Option<usize> {
+        self.free.get(axis).copied()
+    }
+
+    /// Corrects `y` where rounding has put its `x` clearly elsewhere.
+    pub(crate) fn snap(&self, x: &[f64], y: &mut [f64]) {
+        for ((&i, scale), y) in self.free.iter().zip(&self.scales).zip(y) {
+            if (*y * scale).abs() * SNAP_RATIO < self.start[i].abs() {
+                *y = (x[i] - self.start[i]) / scale;
+            }
+        }
+    }
+
+    /// The points that differ from `x` by next to nothing, in one variable, nearest first.
+    pub(crate) fn twins<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = Vec<f64>> + use<'a> {
+        // The variable that is smallest beside its scale moves least.
+        let fineness = |i: usize| match self.free.iter().position(|free| *free == i) {
+            _ if !self.set.has_room(i) => f64::NAN,
+            Some(axis) if x[i] != 0.0 => self.scales[axis] / x[i].abs(),
+            Some(_) => 0.0,
+            None => -f64::from(x[i] == 0.0) - 1.0,
+        };
+        let chosen = vector::argmax((0..x.len()).map(fineness));
+        let moves = (1..=MOST_TWINS).flat_map(|k| [f64::from(k), -f64::from(k)]);
+        moves.filter_map(move |ulps| {
+            let (i, mut twin) = (chosen?, x.to_vec());
+            twin[i] +=
+                ulps * if x[i] == 0.0 { TWIN_OF_ZERO } else { x[i].abs().next_up() - x[i].abs() };
+            self.contains(&twin).then_some(twin)
+        })
     }
 
     /// Whether `y` is limited by bounds alone.

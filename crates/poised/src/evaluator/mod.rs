@@ -1,6 +1,7 @@
 //! A run's view of the black box: it submits points, and reads their samples.
 
 mod coroutine;
+mod outage;
 mod sample;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ use poised_linalg::{Matrix, vector};
 
 use self::coroutine::Counter;
 pub(crate) use self::coroutine::{Coroutine, Ledger};
+pub(crate) use self::outage::LEAST_OUTAGE;
 pub use self::sample::Sample;
 pub(crate) use self::units::Units;
 use crate::Status;
@@ -22,12 +24,13 @@ use crate::layout::Layout;
 pub(crate) struct Stop(pub(crate) Status);
 
 /// Translates between the search's variables and units and the user's, and asks the driver for each
-/// point at most once.
+/// point once, or again after a failure if there are retries.
 pub(crate) struct Evaluator {
     counter: Counter,
     ledger: Box<Ledger>,
     domain: Domain,
     units: Units,
+    retries: usize,
     /// The points submitted in this round, their ids, and how many of them have been read.
     submitted: Matrix,
     ids: Vec<Option<Id>>,
@@ -41,6 +44,7 @@ impl Evaluator {
     /// Suspends `work` until its driver first resumes it, and whenever it waits for samples.
     pub(crate) fn spawn<T, F>(
         domain: Domain,
+        retries: usize,
         work: impl FnOnce(Self) -> F + Send + 'static,
     ) -> Coroutine<T>
     where
@@ -51,6 +55,7 @@ impl Evaluator {
             counter: counter.clone(),
             ledger: Box::default(),
             units: Units::default(),
+            retries,
             submitted: Matrix::zeros(0, domain.dimension()),
             ids: Vec::new(),
             read: 0,
@@ -60,6 +65,7 @@ impl Evaluator {
         };
         Coroutine::new(counter, async move {
             evaluator.counter.exchange(&mut evaluator.ledger);
+            evaluator.ledger.wanted.reset(0, evaluator.x.len());
             let (mut evaluator, value) = work(evaluator).await;
             evaluator.counter.exchange(&mut evaluator.ledger);
             value
@@ -83,10 +89,24 @@ impl Evaluator {
         &self.units
     }
 
-    /// Sets the outputs' units, and the constraints' tolerances.
-    pub(crate) fn calibrate(&mut self, units: Units, tolerances: Vec<f64>) {
+    /// Multiplies a guessed scale about an evaluation's point. Earlier samples must be recalled anew.
+    pub(crate) fn rescale_about(&mut self, axis: usize, factor: f64, id: Id) {
+        self.domain.rescale_about(axis, factor, self.ledger.archive.get(id).x);
+    }
+
+    pub(crate) fn set_units(&mut self, units: Units) {
         self.units = units;
-        self.ledger.archive.set_tolerances(tolerances);
+    }
+
+    /// For judging feasibility. Only the driver records evaluations.
+    pub(crate) fn archive_mut(&mut self) -> &mut Archive {
+        &mut self.ledger.archive
+    }
+
+    /// How far the objective has come from the first success to this value, in its unit.
+    pub(crate) fn gained(&self, objective: f64) -> f64 {
+        let first = self.archive().first_success().map(|id| self.archive().get(id).fun);
+        first.map_or(0.0, |first| (first / self.units.of_objective() - objective).abs())
     }
 
     /// The layout of the samples' outputs.
@@ -107,7 +127,6 @@ impl Evaluator {
     pub(crate) fn submit(&mut self, point: &[f64]) -> Option<Id> {
         if self.read == self.ids.len() {
             self.submitted.reset(0, point.len());
-            self.ledger.wanted.reset(0, self.x.len());
             self.ids.clear();
             self.read = 0;
         }
@@ -121,16 +140,58 @@ impl Evaluator {
 
     /// Writes the sample of the earliest submitted point that has not been read.
     pub(crate) async fn next(&mut self, sample: &mut Sample) -> Result<(), Stop> {
-        if self.read == 0 && self.ledger.wanted.rows() > 0 {
-            self.counter.suspend(&mut self.ledger).await;
+        if self.ledger.wanted.rows() > 0 {
+            self.finish_round().await?;
         }
-        if let Some(status) = self.ledger.stop {
-            return Err(Stop(status));
-        }
+        let id = self.ids[self.read];
         vector::assign(&mut sample.point, self.submitted.row(self.read));
-        self.fill(self.ids[self.read], sample);
+        if let Some(id) = id {
+            self.domain.snap(self.archive().get(id).x, &mut sample.point);
+        }
+        self.fill(id, sample);
         self.read += 1;
         Ok(())
+    }
+
+    /// Has the wanted points evaluated, and those that fail again while there are retries.
+    async fn finish_round(&mut self) -> Result<(), Stop> {
+        let (first_new, mut retries) = (self.archive().len(), self.retries);
+        while self.ledger.wanted.rows() > 0 {
+            self.ask().await?;
+            if outage::is_suspected(self.archive()) {
+                self.rule_out_outage().await?;
+            }
+            let Some(left) = retries.checked_sub(1) else { break };
+            retries = left;
+            for id in self.ids.iter_mut().flatten().filter(|id| **id >= first_new) {
+                let record = self.ledger.archive.get(*id);
+                if record.failure.is_some() {
+                    self.x.copy_from_slice(record.x);
+                    *id = self.ledger.want(&self.x);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Lends the ledger to the driver, which records the wanted points or stops the run.
+    async fn ask(&mut self) -> Result<(), Stop> {
+        self.counter.suspend(&mut self.ledger).await;
+        self.ledger.wanted.reset(0, self.x.len());
+        self.ledger.stop.map_or(Ok(()), |status| Err(Stop(status)))
+    }
+
+    /// Evaluates new points within a few ulps of an earlier one, in one round.
+    pub(crate) async fn twins(&mut self, id: Id, count: usize) -> Result<Vec<Sample>, Stop> {
+        let (archive, first) = (self.archive(), self.archive().len());
+        let is_new = |twin: &Vec<f64>| archive.find(twin).is_none();
+        let twins: Vec<_> =
+            self.domain.twins(archive.get(id).x).filter(is_new).take(count).collect();
+        twins.iter().for_each(|twin| _ = self.ledger.want(twin));
+        if !twins.is_empty() {
+            self.ask().await?;
+        }
+        Ok((first..self.archive().len()).map(|id| self.recall(id)).collect())
     }
 
     /// Evaluates the samples' points in one round.
@@ -173,11 +234,15 @@ impl Evaluator {
         found
     }
 
-    /// Whether a sample's outputs, with this layout of them, pass the archive's test.
-    pub(crate) fn is_feasible(&self, layout: &Layout, outputs: &[f64]) -> bool {
-        let units = self.units.of_outputs().iter().skip(layout.first_constraint());
-        let violations = layout.violations(outputs).zip(units);
-        self.archive().tolerates(violations.map(|(violation, unit)| violation * unit))
+    /// The evaluation that a sample stands for, also where the sample has lost its id.
+    pub(crate) fn identify(&mut self, sample: &Sample) -> Option<Id> {
+        // The point of a recalled evaluation need not lead back to its very `x`.
+        let nearest = |this: &Self| this.near(&sample.point, 0.0).first()?.1.id;
+        sample.id.or_else(|| self.find(&sample.point)).or_else(|| nearest(self))
+    }
+
+    pub(crate) fn is_feasible(&mut self, sample: &Sample) -> bool {
+        self.identify(sample).is_some_and(|id| self.archive().is_feasible(id))
     }
 
     fn fill(&self, id: Option<Id>, sample: &mut Sample) {

@@ -8,7 +8,7 @@ where
     F: Future<Output = (Evaluator, T)> + Send,
 {
     let domain = Domain::new(&Problem::new(vec![10.0]), &Settings::default(), true).unwrap();
-    let (mut run, mut ledger) = (Evaluator::spawn(domain, work), Box::<Ledger>::default());
+    let (mut run, mut ledger) = (Evaluator::spawn(domain, 0, work), Box::<Ledger>::default());
     ledger.archive.set_layout(Some(Layout { smooth: true, ..Layout::default() }));
     let mut rounds = Vec::new();
     loop {

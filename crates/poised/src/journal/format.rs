@@ -118,10 +118,13 @@ pub(crate) struct Line {
     gradient: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     failure: Option<String>,
-    /// Whether the engine began anew before this evaluation, with all earlier ones as its warm
+    /// Whether the run began anew before this evaluation, with all earlier ones as its warm
     /// start.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) restart: bool,
+    /// Whether the failures just before it were an outage, and the run went back to before them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) retry: bool,
     /// Where it stands in the file, from 1.
     #[serde(skip)]
     pub(crate) number: usize,
@@ -176,8 +179,12 @@ impl Line {
         }
     }
 
+    pub(crate) fn has_failed(&self) -> bool {
+        self.record(&[]).failure.is_some()
+    }
+
     pub(super) fn is_feasible(&self) -> bool {
-        !self.infeasible && self.record(&[]).failure.is_none()
+        !self.infeasible && !self.has_failed()
     }
 
     /// Checks the line against the number of variables, and against `shape`: the numbers of

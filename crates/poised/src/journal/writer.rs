@@ -23,8 +23,9 @@ pub(crate) struct Writer {
     is_torn: bool,
     /// Lines not yet on disk. What a failed write leaves here goes out with the next.
     backlog: Vec<u8>,
-    /// Whether the next line is the first after a restart.
+    /// Whether the next line is the first after a restart, or after an outage.
     restart: bool,
+    retry: bool,
 }
 
 impl Writer {
@@ -47,6 +48,7 @@ impl Writer {
             is_torn: false,
             backlog: Vec::new(),
             restart: false,
+            retry: false,
         };
         let contents = parse::read(&writer.file)?;
         warnings.extend(contents.warning());
@@ -67,9 +69,15 @@ impl Writer {
         self.restart = true;
     }
 
+    /// Marks the next line as the first of a run that has set the last failures aside.
+    pub(crate) fn retry(&mut self) {
+        self.retry = true;
+    }
+
     /// Adds a line, to be written by [`sync`](Self::sync).
     pub(crate) fn push(&mut self, mut line: Line) {
         line.restart = std::mem::take(&mut self.restart);
+        line.retry = std::mem::take(&mut self.retry);
         self.queue(&line);
     }
 

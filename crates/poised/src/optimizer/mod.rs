@@ -69,7 +69,7 @@ impl Optimizer {
             start: domain.start().to_vec(),
             began: Instant::now(),
             ledger: Box::new(Ledger {
-                archive: Archive::new(settings.tolerance(0.0)),
+                archive: Archive::new(settings.tolerance()),
                 ..Ledger::default()
             }),
             state: State::Running(run::start(&problem, &settings, recipe, domain.clone())),
@@ -285,10 +285,8 @@ impl Optimizer {
     }
 
     fn has_reached_target(&self, archive: &Archive) -> bool {
-        self.settings
-            .target
-            .zip(archive.best())
-            .is_some_and(|(target, best)| best.fun <= target && archive.is_feasible(best))
+        let best = self.settings.target.zip(archive.best_id());
+        best.is_some_and(|(target, id)| archive.get(id).fun <= target && archive.is_proven(id))
     }
 
     fn end(&mut self, status: Status) {

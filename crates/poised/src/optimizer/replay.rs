@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use super::{Optimizer, State};
 use crate::archive::Archive;
+use crate::evaluator::LEAST_OUTAGE;
 use crate::journal::{Header, Labels, Line, Writer};
 use crate::problem::Problem;
 use crate::{Error, Evaluation, JournalFault, Outcome, Recipe, Record, Settings, Status};
@@ -39,12 +40,27 @@ impl Optimizer {
             run.admit(&line.evaluation())
                 .map_err(|error| JournalFault::damaged(line.number, error).at(path))?;
         }
-        let (earlier, latest) =
-            lines.split_at(lines.iter().rposition(|line| line.restart).unwrap_or(0));
-        if !lines.is_empty() {
+        let mut lines = without_outages(lines);
+        let mut retraces = |lines: &[Line]| {
+            let (earlier, latest) =
+                lines.split_at(lines.iter().rposition(|line| line.restart).unwrap_or(0));
             run = begin(earlier)?;
+            let is_retraced = run.replay(latest)?;
+            Ok::<_, Error>((is_retraced, run.status() == Status::Outage))
+        };
+        let (mut is_retraced, is_outage) =
+            if lines.is_empty() { (true, false) } else { retraces(&lines)? };
+        // A run that takes another path cannot say how the journal's ended, but the failures can.
+        let streak = trailing_failures(&lines);
+        if is_outage || (!is_retraced && (LEAST_OUTAGE..lines.len()).contains(&streak)) {
+            // A restart that met only failures is made again.
+            is_retraced = !drop_trailing_failures(&mut lines) && retraces(&lines)?.0;
+            writer.retry();
+            warnings.push(format!(
+                "The journal ends in an outage. Its last {streak} failures are set aside."
+            ));
         }
-        if !run.replay(latest)? {
+        if !is_retraced {
             run = begin(&lines)?;
             writer.restart();
             warnings.push(format!(
@@ -127,20 +143,44 @@ impl Optimizer {
         let outputs: &Vec<f64> = &evaluation.outputs().collect();
         let (fun, maxcv) = (layout.objective(outputs), layout.violation(outputs));
         let record = Record { x, fun, maxcv, outputs, failure: None };
-        // The archive has no tolerances before its first success.
-        let feasible = maxcv <= self.settings.tolerance(0.0)
-            || (self.ledger.archive.best().is_some() && self.ledger.archive.is_feasible(record));
+        let archive = &self.ledger.archive;
+        let feasible = archive.would_be_feasible(archive.len() + slot, outputs);
         Line::new(record, feasible, evaluation)
     }
 
     /// The result, with the journal's surplus in its history but not in its counts.
     pub(super) fn conclude(&self, mut archive: Archive) -> Outcome {
-        let counted = archive.len();
         self.surplus.iter().for_each(|(x, evaluation)| archive.record(x, evaluation.clone()));
+        let counted = archive.len() - self.surplus.len();
         let mut outcome = self.report(archive);
         outcome.nfev -= self.surplus.len();
         outcome.nfail -=
             outcome.history.iter().skip(counted).filter(|record| record.failure.is_some()).count();
         outcome
     }
+
+    fn status(&self) -> Status {
+        if let State::Ended(summary) = &self.state { summary.status } else { Status::Running }
+    }
+}
+
+/// The lines that a replay uses: all but the failures of each outage that a run has resumed from.
+fn without_outages(lines: Vec<Line>) -> Vec<Line> {
+    let mut kept = Vec::new();
+    for mut line in lines {
+        if line.retry {
+            line.restart |= drop_trailing_failures(&mut kept);
+        }
+        kept.push(line);
+    }
+    kept
+}
+
+fn trailing_failures(lines: &[Line]) -> usize {
+    lines.iter().rev().take_while(|line| line.has_failed()).count()
+}
+
+/// Says whether the run had restarted at one of them.
+fn drop_trailing_failures(lines: &mut Vec<Line>) -> bool {
+    lines.split_off(lines.len() - trailing_failures(lines)).iter().any(|line| line.restart)
 }

@@ -1,11 +1,16 @@
 //! A whole run: the survey of the problem, then the searches that a strategy directs.
 
+mod drift;
 mod examination;
+mod launch;
+mod noise;
 mod sensitivity;
 mod strategy;
 mod summary;
 mod survey;
+mod widenings;
 
+use self::launch::Launcher;
 use self::strategy::Local;
 pub(crate) use self::summary::Summary;
 use crate::domain::Domain;
@@ -20,9 +25,9 @@ pub(crate) fn start(
     recipe: Recipe,
     domain: Domain,
 ) -> Coroutine<Summary> {
-    let (parts, settings) = (recipe.parts(problem, &domain), settings.clone());
-    Evaluator::spawn(domain, move |mut evaluator| async move {
-        let summary = Local::new(&settings, &recipe).run(parts, &mut evaluator).await;
+    let strategy = Local::new(Launcher::new(problem.clone(), settings.clone(), recipe));
+    Evaluator::spawn(domain, settings.retries, move |mut evaluator| async move {
+        let summary = strategy.run(&mut evaluator).await;
         (evaluator, summary)
     })
 }

@@ -1,89 +1,115 @@
-//! What the last models say of the result: the components' Jacobian, and a fit's standard errors.
+//! What the slopes at the result say: the components' Jacobian, and a fit's covariance.
 
 use poised_linalg::{Matrix, NullSpace, SymmetricEigen, vector};
 
 use crate::domain::Domain;
 use crate::layout::Layout;
 
-/// A model's slopes are too rough to tell a singular value below this share of the largest from
-/// zero.
-const RANK_TOLERANCE: f64 = 1e-5;
-/// A direction with less than this share of the largest effect on the residuals has none.
-const NO_EFFECT: f64 = 1e-9;
+/// The Gram matrix holds no singular value below this share of the largest to two digits.
+const RANK_TOLERANCE: f64 = 1e-6;
+
+/// The least singular value must be this many times the slopes' error. The standard errors are then
+/// right to about a quarter.
+const ERROR_MARGIN: f64 = 2.0;
+
+/// Equalities whose normals agree to this share count as one.
+const SAME_EQUALITY: f64 = 1e-5;
 
 const NO_MODEL: &str = "the run ended before it had a model";
 const RANK_DEFICIENT: &str =
     "the Jacobian is rank-deficient, so the data do not determine every parameter";
+const TOO_ROUGH: &str =
+    "the Jacobian is rank-deficient as far as the outputs' noise lets it be seen";
+
+/// Each output's gradient with respect to the search's variables, in the user's units.
+pub(super) struct Slopes {
+    pub(super) rows: Matrix,
+    /// The share by which a variable's slopes may be off.
+    pub(super) error: f64,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sensitivity {
-    /// In the user's variables and units; empty without a model.
+    /// In the user's variables and units; empty without slopes.
     pub(crate) jacobian: Vec<Vec<f64>>,
-    /// For least squares: the errors, or the reason why there are none.
-    pub(crate) standard_errors: Option<Result<Vec<f64>, &'static str>>,
+    /// For least squares: the uncertainty, or the reason why it is not known.
+    pub(crate) uncertainty: Option<Result<Uncertainty, &'static str>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Uncertainty {
+    pub(crate) standard_errors: Vec<f64>,
+    pub(crate) covariance: Vec<Vec<f64>>,
 }
 
 impl Sensitivity {
-    /// From each output's `slopes` with respect to the search's variables, and the result's outputs.
-    pub(super) fn new(
-        domain: &Domain,
-        layout: &Layout,
-        slopes: Option<&Matrix>,
-        outputs: Option<&[f64]>,
-    ) -> Self {
-        let in_x = |slopes: &Matrix| {
-            let rows = slopes.iter_rows().take(layout.first_constraint());
+    /// From the slopes at the result and its outputs, if there are both.
+    pub(super) fn new(domain: &Domain, layout: &Layout, known: Option<(&Slopes, &[f64])>) -> Self {
+        let in_x = |(slopes, _): (&Slopes, _)| {
+            let rows = slopes.rows.iter_rows().take(layout.first_constraint());
             rows.skip(layout.smooth.into()).map(|row| domain.gradient_in_x(row)).collect()
         };
-        let errors = || match slopes.zip(outputs) {
-            Some((slopes, outputs)) => standard_errors(domain, layout, slopes, outputs),
+        let uncertainty = || match known {
+            Some((slopes, outputs)) => uncertainty(domain, layout, slopes, outputs),
             None if domain.dimension() == 0 => Err("every parameter is fixed"),
             None => Err(NO_MODEL),
         };
         Self {
-            jacobian: slopes.map(in_x).unwrap_or_default(),
-            standard_errors: layout.is_fit().then(errors),
+            jacobian: known.map(in_x).unwrap_or_default(),
+            uncertainty: layout.is_fit().then(uncertainty),
         }
     }
 }
 
-/// The roots of the diagonal of `s² Z (Zᵀ Jᵀ J Z)⁻¹ Zᵀ`, where the `k` columns of `Z` span the
-/// moves that keep the equalities, and `s² = ‖r‖² / (m − k)`.
-fn standard_errors(
+/// Whether more accurate slopes might determine a fit that these do not.
+pub(super) fn wants_more_digits(slopes: &Slopes, layout: &Layout) -> bool {
+    layout.is_fit() && root_of_covariance(slopes, layout).is_err_and(|reason| reason == TOO_ROUGH)
+}
+
+/// `s² Z (Zᵀ Jᵀ J Z)⁻¹ Zᵀ`, where the `k` columns of `Z` span the moves that keep the equalities,
+/// and `s² = ‖r‖² / (m − k)`.
+fn uncertainty(
     domain: &Domain,
     layout: &Layout,
-    slopes: &Matrix,
+    slopes: &Slopes,
     outputs: &[f64],
-) -> Result<Vec<f64>, &'static str> {
-    let (m, n) = (layout.components, slopes.cols());
+) -> Result<Uncertainty, &'static str> {
+    let (root, m) = (root_of_covariance(slopes, layout)?, layout.components);
+    let deviation = vector::norm(&outputs[..m]) / ((m - root.rows()) as f64).sqrt();
+    let moves = Vec::from_iter(root.iter_rows().map(|row| domain.move_in_x(row)));
+    let of_variable = |i: usize| Vec::from_iter(moves.iter().map(|row| deviation * row[i]));
+    let columns = Vec::from_iter((0..domain.start().len()).map(of_variable));
+    let standard_errors = Vec::from_iter(columns.iter().map(|column| vector::norm(column)));
+    let row = |a: &Vec<f64>| columns.iter().map(|b| vector::dot(a, b)).collect();
+    let covariance = columns.iter().map(row).collect();
+    let is_finite = vector::all_finite(&standard_errors);
+    is_finite.then_some(Uncertainty { standard_errors, covariance }).ok_or(RANK_DEFICIENT)
+}
+
+/// An `R` of `k` rows with `Rᵀ R = Z (Zᵀ Jᵀ J Z)⁻¹ Zᵀ`.
+fn root_of_covariance(slopes: &Slopes, layout: &Layout) -> Result<Matrix, &'static str> {
+    let (rows, m, n) = (&slopes.rows, layout.components, slopes.rows.cols());
     let mut equalities = Matrix::zeros(0, n);
-    for (normal, (lower, upper)) in slopes.iter_rows().skip(m).zip(&layout.ranges) {
+    for (normal, (lower, upper)) in rows.iter_rows().skip(m).zip(&layout.ranges) {
         if lower == upper {
             equalities.push_row(normal);
         }
     }
-    let moves = NullSpace::new(equalities.view(), RANK_TOLERANCE).map_err(|_| NO_MODEL)?;
-    let freedom = m.checked_sub(moves.basis().rows()).filter(|freedom| *freedom > 0);
-    let freedom = freedom.ok_or("there are no more residuals than free parameters")?;
-    let deviation = vector::norm(&outputs[..m]) / (freedom as f64).sqrt();
-
-    let (mut effects, mut axes) = (Matrix::default(), Matrix::default());
-    effects.assign_product(moves.basis().view(), slopes.view().block(0..m, 0..n).t());
-    axes.assign_product(inverse_root(effects)?.view(), moves.basis().view());
-    let mut errors = vec![0.0; domain.start().len()];
-    for axis in axes.iter_rows() {
-        for (error, change) in errors.iter_mut().zip(domain.move_in_x(axis)) {
-            *error = (deviation * change).hypot(*error);
-        }
+    let moves = NullSpace::new(equalities.view(), SAME_EQUALITY).map_err(|_| NO_MODEL)?;
+    if m <= moves.basis().rows() {
+        return Err("there are no more residuals than free parameters");
     }
-    if vector::all_finite(&errors) { Ok(errors) } else { Err(RANK_DEFICIENT) }
+    let (mut effects, mut root) = (Matrix::default(), Matrix::default());
+    effects.assign_product(moves.basis().view(), rows.view().block(0..m, 0..n).t());
+    root.assign_product(inverse_root(effects, slopes.error)?.view(), moves.basis().view());
+    Ok(root)
 }
 
-/// An `R` with `Rᵀ R = (A Aᵀ)⁻¹`, if the rows of `A` are independent whatever their lengths.
-fn inverse_root(mut a: Matrix) -> Result<Matrix, &'static str> {
+/// An `R` with `Rᵀ R = (A Aᵀ)⁻¹`, if the rows of `A` are independent whatever their lengths, and
+/// would be after a change by the share `error`.
+fn inverse_root(mut a: Matrix, error: f64) -> Result<Matrix, &'static str> {
     let lengths: Vec<f64> = a.iter_rows().map(vector::norm).collect();
-    let least = NO_EFFECT * vector::max_abs(&lengths);
-    if lengths.iter().any(|length| *length <= least) {
+    if lengths.iter().any(|length| !length.is_normal()) {
         return Err(RANK_DEFICIENT);
     }
     (0..a.rows()).for_each(|i| vector::scale(a.row_mut(i), lengths[i].recip()));
@@ -91,8 +117,11 @@ fn inverse_root(mut a: Matrix) -> Result<Matrix, &'static str> {
     gram.assign_product(a.view(), a.view().t());
     eigen.factorize(gram.view()).map_err(|_| RANK_DEFICIENT)?;
     let (values, vectors) = (eigen.values(), eigen.vectors());
-    if values.first().is_some_and(|v| *v <= RANK_TOLERANCE.powi(2) * vector::max_abs(values)) {
-        return Err(RANK_DEFICIENT);
+    match values.first().map_or(1.0, |least| least.max(0.0).sqrt()) {
+        least if least <= ERROR_MARGIN * error && error > RANK_TOLERANCE => Err(TOO_ROUGH),
+        least if least <= ERROR_MARGIN * RANK_TOLERANCE => Err(RANK_DEFICIENT),
+        _ => Ok(Matrix::from_fn(a.rows(), a.rows(), |i, j| {
+            vectors[(i, j)] / values[i].sqrt() / lengths[j]
+        })),
     }
-    Ok(Matrix::from_fn(a.rows(), a.rows(), |i, j| vectors[(i, j)] / values[i].sqrt() / lengths[j]))
 }

@@ -1,151 +1,283 @@
 //! Which search comes next, and how the run ends.
 
-use std::ops::ControlFlow::{self, Break, Continue};
-
 use super::Summary;
-use super::examination::Examination;
-use super::survey::Survey;
+use super::drift::DriftWatch;
+use super::examination::{Examination, Findings, Verdict};
+use super::launch::{Launcher, Relaunch};
+use super::noise::Noise;
+use super::widenings::{self, Widenings};
+use crate::Status;
+use crate::archive::Id;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Stop};
-use crate::search::{Halt, LocalSearch, Parts, Phase, Settled, TrustRegion};
-use crate::{Recipe, Settings, Status};
+use crate::search::{Halt, LocalSearch, Phase, Settled};
 
-/// With noise: the widenings in a row that may gain nothing, and the widenings of a search that the
-/// noise did not stop.
-const FRUITLESS_WIDENINGS: usize = 4;
-const CLEAN_WIDENINGS: usize = 2;
+/// The searches in a row that may add nothing to the point that an examination gave them. By then
+/// the method itself has stopped making progress.
+const MOST_FRUITLESS: usize = 4;
 
-/// A widening's radius over the noise floor. Beyond the first radius it is the second number.
-const WIDENING: f64 = 30.0;
-const LEAST_WIDENING: f64 = 3.0;
+/// The points that one conclusion examines: the center, then any that turn out to rank above it.
+const MOST_EXAMINED: usize = 4;
 
-/// One search from the start, set going again for as long as there is reason to.
-pub(super) struct Local<'a> {
-    settings: &'a Settings,
-    recipe: &'a Recipe,
-    widenings: Widenings,
-    examination: Examination,
+/// What follows a search.
+enum Next {
+    End(Status),
+    Search(Relaunch),
 }
 
-impl<'a> Local<'a> {
-    pub(super) fn new(settings: &'a Settings, recipe: &'a Recipe) -> Self {
-        let (widenings, examination) = Default::default();
-        Self { settings, recipe, widenings, examination }
+/// Searches from the start, and on from any better point that an examination finds.
+pub(super) struct Local {
+    launcher: Launcher,
+    noise: Noise,
+    drift: DriftWatch,
+    prober: Prober,
+    /// The best evaluation when an examination last sent the search on, and how many searches in a
+    /// row have not clearly bettered theirs.
+    sent_on_from: Option<Id>,
+    fruitless: usize,
+    summary: Summary,
+}
+
+impl Local {
+    pub(super) fn new(launcher: Launcher) -> Self {
+        Self {
+            noise: Noise::new(launcher.settings()),
+            prober: Prober::new(!launcher.settings().seed),
+            launcher,
+            drift: DriftWatch::default(),
+            sent_on_from: None,
+            fruitless: 0,
+            summary: Summary::running(),
+        }
     }
 
-    pub(super) async fn run(mut self, mut parts: Parts, evaluator: &mut Evaluator) -> Summary {
-        let Self { settings, recipe, .. } = self;
-        let mut prober = Prober::new(settings.seed);
-        let mut region = TrustRegion::new(
-            [settings.initial_radius, settings.final_radius],
-            [recipe.initial_radius, recipe.final_radius],
-        );
-        let survey = Survey::new(settings, recipe.scales, &mut parts, &mut region, &mut prober);
-        let samples = match survey.run(evaluator).await {
-            Ok(samples) => samples,
-            Err(halt) => return Summary::new(status_of(halt, evaluator), None, evaluator),
+    pub(super) async fn run(mut self, evaluator: &mut Evaluator) -> Summary {
+        let mut status = match self.search_on(evaluator).await {
+            Ok(status) | Err(Halt::Stopped(Stop(status))) => status,
+            Err(Halt::Settled(reason)) => self.status_of(reason, evaluator),
         };
-        let mut search =
-            LocalSearch::new(parts, evaluator, region, prober, settings.batch, settings.noisy);
-        let ending = match search.seed(&samples) {
-            Ok(()) => self.direct(&mut search, evaluator).await,
-            Err(reason) => Err(reason.into()),
-        };
-        let status = ending.unwrap_or_else(|halt| status_of(halt, evaluator));
-        Summary::new(status, Some(&mut search), evaluator)
+        if matches!(status, Status::Stalled | Status::Infeasible)
+            && let Err(Stop(cause)) = evaluator.rule_out_outage().await
+        {
+            (status, self.summary.remarks) = (cause, Vec::new());
+        }
+        if self.summary.sensitivity.jacobian.is_empty() {
+            self.summary.set_slopes(None, evaluator);
+        }
+        if let Some(level) = self.summary.noise.filter(|_| !self.launcher.settings().noisy) {
+            let kind = if self.noise.is_random() { "random noise" } else { "rounding noise" };
+            self.summary.remarks.push(format!("The objective has {kind} of about {level:.1e}."));
+        }
+        Summary { status, ..self.summary }
     }
 
-    async fn direct(
-        &mut self,
-        search: &mut LocalSearch,
-        evaluator: &mut Evaluator,
-    ) -> Phase<Status> {
+    async fn search_on(&mut self, evaluator: &mut Evaluator) -> Phase<Status> {
+        let mut later = None;
         loop {
-            match search.iterate(evaluator).await {
-                Err(Halt::Settled(
-                    reason @ (Settled::Resolved | Settled::Infeasible | Settled::NoiseFloor),
-                )) => {
-                    if let Break(status) = self.conclude(reason, search, evaluator).await? {
-                        return Ok(status);
-                    }
-                }
-                iteration => iteration?,
+            self.noise.begin_search();
+            let mut search = self.launcher.launch(later, self.noise.regresses(), evaluator).await?;
+            let next = self.direct(&mut search, evaluator).await;
+            if !matches!(next, Ok(Next::End(Status::Converged))) {
+                self.summary.describe(&mut search, &self.noise, evaluator);
             }
-            if self.settings.max_iterations.is_some_and(|limit| evaluator.iterations() >= limit) {
-                return Ok(Status::MaxIterations);
+            match next? {
+                Next::Search(relaunch) => later = Some(relaunch),
+                Next::End(status) => return Ok(status),
             }
         }
     }
 
-    /// Ends the run, unless there is reason to search on.
+    /// Runs one search until it has ended the run, or another must take over.
+    async fn direct(&mut self, search: &mut LocalSearch, evaluator: &mut Evaluator) -> Phase<Next> {
+        let (mut widenings, limit) =
+            (Widenings::default(), self.launcher.settings().max_iterations);
+        self.warn_if_unable_to_regress(search);
+        loop {
+            if limit.is_some_and(|limit| evaluator.iterations() >= limit) {
+                return Ok(Next::End(Status::MaxIterations));
+            }
+            let reason = match search.iterate(evaluator).await {
+                Ok(()) => match self.watch(search, evaluator).await? {
+                    Some(next) => return Ok(next),
+                    None => continue,
+                },
+                Err(Halt::Settled(reason)) if reason != Settled::Unbounded => reason,
+                Err(halt) => return Err(halt),
+            };
+            let is_sound = !matches!(reason, Settled::Blocked | Settled::NoStep);
+            if let Some(radius) = widenings.next_radius(search, reason).filter(|_| is_sound) {
+                search.widen(radius, evaluator)?;
+                continue;
+            }
+            if is_sound {
+                search.take_last_step(evaluator).await?;
+            }
+            if is_sound && !evaluator.is_feasible(search.center()) && search.escalate_penalty() {
+                search.widen(search.region().initial_radius(), evaluator)?;
+            } else {
+                return self.conclude(search, evaluator).await;
+            }
+        }
+    }
+
+    fn warn_if_unable_to_regress(&mut self, search: &mut LocalSearch) {
+        const WARNING: &str = "The values are noisy, but this method's model cannot smooth them. The \
+            result is the lowest value seen, which may be a lucky one.";
+        let is_unable = self.noise.regresses()
+            && search.refresh()
+            && search.surrogate().model().noise_floor().is_none();
+        if is_unable && !self.summary.warnings.iter().any(|warning| warning == WARNING) {
+            self.summary.warnings.push(WARNING.into());
+        }
+    }
+
+    /// Checks between iterations that the search's premises still hold.
+    async fn watch(
+        &mut self,
+        search: &mut LocalSearch,
+        evaluator: &mut Evaluator,
+    ) -> Phase<Option<Next>> {
+        self.noise.watch(search, evaluator, &mut self.prober).await?;
+        // A target is reached only by a point whose feasibility is more than a guess.
+        let (archive, target) = (evaluator.archive(), self.launcher.settings().target);
+        let is_unproven = |id: &Id| archive.is_feasible(*id) && !archive.is_proven(*id);
+        let reaches = |id: &Id| target.is_some_and(|target| archive.get(*id).fun <= target);
+        if let Some(id) = archive.best_id().filter(reaches).filter(is_unproven) {
+            let examination =
+                Examination::new(id, search, &mut self.noise, evaluator, &mut self.prober)?;
+            examination.judge_feasibility().await?;
+        }
+        let radius = if self.noise.regresses() && !search.surrogate().is_noisy() {
+            widenings::above_floor(search.region())
+        } else if self.launcher.normalizes()
+            && self.drift.has_drifted(search, evaluator.archive().len())
+        {
+            search.region().radius()
+        } else {
+            return Ok(None);
+        };
+        Ok(evaluator.identify(search.center()).map(|id| Next::Search(Relaunch::at(id, radius))))
+    }
+
+    /// Examines a settled search's center, and then the result if that is another point.
     async fn conclude(
         &mut self,
-        reason: Settled,
         search: &mut LocalSearch,
         evaluator: &mut Evaluator,
-    ) -> Phase<ControlFlow<Status>> {
-        if let Some(radius) = self.widenings.next_radius(search, reason) {
-            search.widen(radius, evaluator)?;
-            return Ok(Continue(()));
+    ) -> Phase<Next> {
+        search.refresh();
+        let mut id = evaluator.identify(search.center()).ok_or(Settled::NoStep)?;
+        let before = evaluator.archive().best_id().unwrap_or(id);
+        if search.surrogate().model().needs_gradient() {
+            // Only the best evaluation keeps its gradient.
+            id = before;
         }
-        match search.take_last_step(evaluator).await {
-            // The run has converged, whether or not the budget allows that step.
-            Err(Halt::Stopped(Stop(Status::MaxEvals))) => return Ok(Break(Status::Converged)),
-            step => step?,
+        for _ in 0..MOST_EXAMINED {
+            let examination =
+                Examination::new(id, search, &mut self.noise, evaluator, &mut self.prober)?;
+            let (verdict, findings) = examination.run().await?;
+            if self.noise.regresses() && !search.surrogate().is_noisy() {
+                return Ok(Next::Search(Relaunch::at(id, search.region().initial_radius())));
+            }
+            self.summary.describe(search, &self.noise, evaluator);
+            let result = self.summary.result(evaluator).unwrap_or(id);
+            match verdict {
+                Verdict::WrongGradient => {
+                    return Ok(self.after_wrong_gradient(id, search, evaluator));
+                }
+                Verdict::Bettered(from, revision) => {
+                    if self.is_progressing(before, from, &findings, evaluator) {
+                        return Ok(Next::Search(Relaunch { from, revision }));
+                    }
+                    if result == id || evaluator.archive().is_feasible(from) {
+                        return Ok(self
+                            .stall("Better points are near, but the search cannot follow them."));
+                    }
+                }
+                Verdict::Confirmed if stands_for(id, result, &findings, &self.noise, evaluator) => {
+                    self.summary.adopt(&findings, evaluator);
+                    return Ok(Next::End(Status::Converged));
+                }
+                _ if !evaluator.archive().is_feasible(result) => {
+                    return Ok(Next::End(Status::Infeasible));
+                }
+                _ => {}
+            }
+            id = result;
         }
-        let radius = search.region().initial_radius();
-        if search.is_feasible(evaluator) {
-            let Some(better) = self.examination.passed_over(search, evaluator) else {
-                return Ok(Break(Status::Converged));
-            };
-            search.widen(radius, evaluator)?;
-            search.relocate(better, evaluator).await?;
-        } else if search.escalate_penalty() {
-            search.widen(radius, evaluator)?;
-        } else {
-            return Ok(Break(Status::Infeasible));
-        }
-        Ok(Continue(()))
+        Ok(self.stall("It settled away from the best feasible point."))
     }
-}
 
-/// The status of a run that ends so, with no more to try.
-fn status_of(halt: Halt, evaluator: &Evaluator) -> Status {
-    match halt {
-        Halt::Stopped(Stop(status)) => status,
-        Halt::Settled(_) if evaluator.archive().best().is_none() => Status::AllFailed,
-        Halt::Settled(Settled::Resolved | Settled::NoiseFloor) => Status::Converged,
-        Halt::Settled(Settled::Infeasible) => Status::Infeasible,
-        Halt::Settled(Settled::Blocked | Settled::NoStep) => Status::Stalled,
-        Halt::Settled(Settled::Unbounded) => Status::Unbounded,
-    }
-}
-
-/// Noise can settle a search anywhere, so a noisy one is widened until that gains nothing.
-#[derive(Clone, Debug, Default)]
-struct Widenings {
-    /// The merit at the last one, and how many there have been since one gained anything.
-    mark: Option<f64>,
-    fruitless: usize,
-    count: usize,
-}
-
-impl Widenings {
-    fn next_radius(&mut self, search: &LocalSearch, reason: Settled) -> Option<f64> {
-        let (model, region) = (search.surrogate().model(), search.region());
-        if !search.surrogate().is_noisy() || model.needs_gradient() {
-            return None;
-        }
-        let (value, noise) = (search.value(), model.noise().unwrap_or(0.0));
-        let has_gained = self.mark.replace(value).is_none_or(|mark| value < mark - noise);
+    /// Whether the searches still gain by themselves. `reached` was the best when the last one
+    /// settled, and the next would begin at `from`.
+    fn is_progressing(
+        &mut self,
+        reached: Id,
+        from: Id,
+        findings: &Findings,
+        evaluator: &Evaluator,
+    ) -> bool {
+        let archive = evaluator.archive();
+        let has_gained = self.sent_on_from.is_none_or(|old| {
+            let (new, old) = (archive.get(reached), archive.get(old));
+            let least = findings.least_gain * evaluator.units().of_objective();
+            if archive.is_feasible(reached) {
+                new.fun < old.fun - least
+            } else {
+                new.maxcv < 0.5 * old.maxcv
+            }
+        });
         self.fruitless = if has_gained { 0 } else { self.fruitless + 1 };
-        self.count += 1;
-        let (floor, first) = (region.resolution(), region.initial_radius());
-        let radius = if reason == Settled::NoiseFloor {
-            Some((WIDENING * floor).min(first.max(LEAST_WIDENING * floor)))
-        } else {
-            (self.count <= CLEAN_WIDENINGS).then_some(first)
-        };
-        radius.filter(|_| self.fruitless < FRUITLESS_WIDENINGS)
+        self.sent_on_from = archive.best_id().or(Some(from));
+        self.fruitless < MOST_FRUITLESS
     }
+
+    fn after_wrong_gradient(
+        &mut self,
+        id: Id,
+        search: &LocalSearch,
+        evaluator: &Evaluator,
+    ) -> Next {
+        const MISMATCH: &str = "The gradient does not match the function's values";
+        if !self.launcher.drop_gradient(evaluator.domain()) {
+            return self.stall(&format!("{MISMATCH}."));
+        }
+        self.summary.warnings.push(format!("{MISMATCH}, so the run went on without it."));
+        Next::Search(Relaunch::at(id, search.region().initial_radius()))
+    }
+
+    fn stall(&mut self, reason: &str) -> Next {
+        self.summary.remarks.push(reason.into());
+        Next::End(Status::Stalled)
+    }
+
+    /// The status of a run that no search can take further.
+    fn status_of(&mut self, reason: Settled, evaluator: &Evaluator) -> Status {
+        let remark = match reason {
+            _ if evaluator.archive().best().is_none() => return Status::AllFailed,
+            Settled::Unbounded => return Status::Unbounded,
+            // With every variable fixed, there is nothing to examine.
+            _ if evaluator.domain().dimension() == 0 => return Status::Converged,
+            Settled::Blocked => "Evaluations fail on both sides of the best point.",
+            _ => "No step can be computed from the values.",
+        };
+        self.summary.remarks.push(remark.into());
+        Status::Stalled
+    }
+}
+
+/// Whether the result shares the verdict on an examined point: it is surely feasible, and its value
+/// differs by less than the examination could resolve.
+fn stands_for(
+    examined: Id,
+    result: Id,
+    findings: &Findings,
+    noise: &Noise,
+    evaluator: &Evaluator,
+) -> bool {
+    let archive = evaluator.archive();
+    let difference = (archive.get(result).fun - archive.get(examined).fun).abs();
+    // Each of the two values has its own noise.
+    let allowed = if noise.is_random() { 2.0 } else { 1.0 } * findings.least_gain;
+    archive.is_proven(result) && difference <= allowed * evaluator.units().of_objective()
 }

@@ -1,14 +1,31 @@
 //! What a run has to say when it ends.
 
-use super::sensitivity::Sensitivity;
+use poised_linalg::{Matrix, vector};
+
+use super::examination::Findings;
+use super::noise::Noise;
+use super::sensitivity::{Sensitivity, Slopes};
 use crate::Status;
 use crate::archive::Id;
 use crate::evaluator::Evaluator;
 use crate::search::LocalSearch;
 
+/// The error of a model's slopes that is assumed where the values are smooth. With noise, nothing is.
+const MODEL_SLOPE_ERROR: f64 = 5e-6;
+
+/// A model's slopes below this share of the largest are its own errors.
+const NO_EFFECT: f64 = 1e-9;
+
+/// A value this many standard deviations above another is clearly worse. The lowest of some
+/// hundred samples at one point lies about three below their mean.
+const CLEARLY_WORSE: f64 = 6.0;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Summary {
     pub(crate) status: Status,
+    /// Sentences that follow the status in the message.
+    pub(crate) remarks: Vec<String>,
+    pub(crate) warnings: Vec<String>,
     /// Those of the nonlinear constraints, in the user's units.
     pub(crate) multipliers: Vec<f64>,
     /// With noise: the evaluation that the model rates best, and the noise's size.
@@ -20,33 +37,113 @@ pub(crate) struct Summary {
 impl Summary {
     /// That of a run which has not ended.
     pub(crate) fn running() -> Self {
-        let (multipliers, rated_best, noise, sensitivity) = Default::default();
-        Self { status: Status::Running, multipliers, rated_best, noise, sensitivity }
+        let (remarks, warnings, multipliers, rated_best, noise, sensitivity) = Default::default();
+        Self {
+            status: Status::Running,
+            remarks,
+            warnings,
+            multipliers,
+            rated_best,
+            noise,
+            sensitivity,
+        }
     }
 
-    pub(super) fn new(
-        status: Status,
-        search: Option<&mut LocalSearch>,
-        evaluator: &mut Evaluator,
-    ) -> Self {
-        let (mut summary, mut slopes) = (Self { status, ..Self::running() }, None);
-        let (layout, unit) = (evaluator.layout(), evaluator.units().of_objective());
-        let mut result = evaluator.archive().best_id();
-        if let Some(search) = search {
-            if search.surrogate().is_noisy() && search.refresh() {
-                summary.rated_best = evaluator.find(&search.center().point);
-                summary.noise = search.surrogate().model().noise().map(|noise| noise * unit);
-                result = summary.rated_best.or(result);
-            }
-            let weights = search.multipliers().iter().zip(evaluator.units().of_outputs());
-            let weights = weights.skip(layout.first_constraint());
-            summary.multipliers = weights.map(|(weight, own)| weight * unit / own).collect();
-            let wanted = result.filter(|_| layout.outer.is_some());
-            slopes = wanted.and_then(|id| search.final_slopes(id, evaluator));
-        }
-        let outputs = result.map(|id| evaluator.archive().get(id).outputs);
-        summary.sensitivity =
-            Sensitivity::new(evaluator.domain(), &layout, slopes.as_ref(), outputs);
-        summary
+    /// The evaluation that would be the result.
+    pub(super) fn result(&self, evaluator: &Evaluator) -> Option<Id> {
+        self.rated_best.or(evaluator.archive().best_id())
     }
+
+    /// Takes what a search's model says of the result.
+    pub(super) fn describe(
+        &mut self,
+        search: &mut LocalSearch,
+        noise: &Noise,
+        evaluator: &mut Evaluator,
+    ) {
+        let has_model = search.refresh();
+        let modelled = search.surrogate().model().noise().filter(|_| has_model);
+        let measured = noise.level(search.center(), evaluator);
+        let unit = evaluator.units().of_objective();
+        self.noise = modelled.or(measured).map(|level| level * unit);
+        let repeats_agree = noise.repeats_agree();
+        let level = modelled.map(|level| level.min(measured.unwrap_or(level)) * unit);
+        self.rated_best =
+            level.filter(|_| !repeats_agree).and_then(|l| rated_best(search, l, evaluator));
+        self.set_multipliers(search.multipliers(), evaluator);
+        let error = if self.noise.is_some() { 1.0 } else { MODEL_SLOPE_ERROR };
+        let wanted =
+            self.result(evaluator).filter(|_| has_model && search.merit().layout().outer.is_some());
+        let slopes = wanted.and_then(|id| model_slopes(search, id, evaluator));
+        self.set_slopes(slopes.map(|rows| Slopes { rows, error }).as_ref(), evaluator);
+    }
+
+    /// Takes the better figures of an examination that the result has passed.
+    pub(super) fn adopt(&mut self, findings: &Findings, evaluator: &Evaluator) {
+        if let Some(slopes) =
+            findings.slopes.as_ref().filter(|s| vector::all_finite(s.rows.as_slice()))
+        {
+            self.set_slopes(Some(slopes), evaluator);
+        }
+        if let Some(weights) = &findings.multipliers {
+            self.set_multipliers(weights, evaluator);
+        }
+        if let [first, rest @ ..] = &findings.inert[..] {
+            let others: String = rest.iter().map(|i| format!(", x[{i}]")).collect();
+            let (has, it) =
+                if rest.is_empty() { ("has", "its value") } else { ("have", "their values") };
+            self.warnings.push(format!(
+                "x[{first}]{others} {has} no effect near the result, which therefore does not determine {it}."
+            ));
+        }
+        if findings.is_on_edge {
+            self.remarks
+                .push("The result lies on the edge of a region where evaluations fail.".into());
+        }
+    }
+
+    pub(super) fn set_slopes(&mut self, slopes: Option<&Slopes>, evaluator: &Evaluator) {
+        let outputs = self.result(evaluator).map(|id| evaluator.archive().get(id).outputs);
+        let layout = evaluator.archive().layout().cloned().unwrap_or_default();
+        self.sensitivity = Sensitivity::new(evaluator.domain(), &layout, slopes.zip(outputs));
+    }
+
+    fn set_multipliers(&mut self, weights: &[f64], evaluator: &Evaluator) {
+        let (units, first) = (evaluator.units(), evaluator.layout().first_constraint());
+        let weights = weights.iter().zip(units.of_outputs()).skip(first);
+        self.multipliers =
+            weights.map(|(weight, own)| weight * units.of_objective() / own).collect();
+    }
+}
+
+/// The feasible point of the model's whose smoothed objective is least, unless what was seen there is
+/// clearly worse than the best seen.
+fn rated_best(search: &LocalSearch, noise: f64, evaluator: &mut Evaluator) -> Option<Id> {
+    let (model, layout) = (search.surrogate().model(), search.merit().layout());
+    let (set, least) = (model.points()?, evaluator.archive().best()?.fun);
+    let mut rated = Vec::new();
+    for (index, point) in set.points().iter_rows().enumerate() {
+        let mut outputs = set.values().row(index).to_vec();
+        model.smooth(index, &mut outputs);
+        let id = evaluator.find(point).filter(|id| evaluator.archive().is_feasible(*id));
+        rated.extend(id.map(|id| (layout.objective(&outputs), id)));
+    }
+    rated.retain(|(_, id)| evaluator.archive().get(*id).fun <= least + CLEARLY_WORSE * noise);
+    rated.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, id)| id)
+}
+
+/// Each output's gradient at an evaluation's point, by the search's model.
+fn model_slopes(search: &LocalSearch, id: Id, evaluator: &Evaluator) -> Option<Matrix> {
+    let (model, mut offset) = (search.surrogate().model(), evaluator.recall(id).point);
+    vector::add_scaled(&mut offset, -1.0, &search.center().point);
+    let (mut step, mut rows) = (vec![0.0; offset.len()], Matrix::default());
+    model.metric().to_step(&offset, &mut step);
+    model.expansion().quadratics().linearize(&step, &mut offset, &mut rows);
+    for (output, unit) in evaluator.units().of_outputs().iter().enumerate() {
+        model.metric().normal_for_displacements(rows.row(output), &mut step);
+        let least = NO_EFFECT * vector::max_abs(&step);
+        let kept = step.iter().map(|slope| if slope.abs() < least { 0.0 } else { slope * unit });
+        rows.row_mut(output).iter_mut().zip(kept).for_each(|(entry, slope)| *entry = slope);
+    }
+    vector::all_finite(rows.as_slice()).then_some(rows)
 }

@@ -1,18 +1,7 @@
 //! How far the model can be believed, by its errors at the latest points.
 
-use super::region::TrustRegion;
-
-/// About the best step for a finite difference, in units of the variables' scales.
-const CHECKPOINT: f64 = 2e-6;
-
-/// The checkpoint is at least this many final radii, so that one refinement cannot skip it.
-const FINAL_RADII: f64 = 5.0;
-
-/// A radius of this many checkpoints means that the search has moved on, and must check again.
-const MOVED_ON: f64 = 100.0;
-
-/// An error within this many ulps of the merit is rounding, and no fault of the model's.
-const ROUNDING_ULPS: f64 = 8.0;
+/// An error within this many times the merit's rounding or noise is no fault of the model's.
+const FORGIVEN: f64 = 8.0;
 
 /// How a model did at one point.
 #[derive(Clone, Copy, Debug)]
@@ -26,54 +15,42 @@ pub(super) struct Miss {
     pub(super) length: f64,
 }
 
+/// The last three misses, newest first.
 #[derive(Clone, Debug)]
 pub(super) struct Accuracy {
-    /// Newest first, each as a distance: the error's share of the predicted change, times the
-    /// step's length.
+    /// Each as a distance: the error's share of the predicted change, times the step's length.
+    distances: [f64; 3],
     errors: [f64; 3],
-    /// The repairs made since the resolution reached the checkpoint.
-    checks: usize,
+    lengths: [f64; 3],
 }
 
 impl Default for Accuracy {
     fn default() -> Self {
-        Self { errors: [f64::INFINITY; 3], checks: 0 }
+        let unknown = [f64::INFINITY; 3];
+        Self { distances: unknown, errors: unknown, lengths: unknown }
     }
 }
 
 impl Accuracy {
-    /// See [`Progress::model_error`](poised_policy::Progress::model_error). A few points vouch for
-    /// a few directions only. So once, near the end, the model counts as unknown until it has had a
-    /// repair for each variable: that confirms the result, and makes its Jacobian and multipliers
-    /// accurate.
-    pub(super) fn model_error(&mut self, region: &TrustRegion, center: &[f64]) -> f64 {
-        let checkpoint = checkpoint(region, center);
-        if region.radius() > MOVED_ON * checkpoint {
-            self.checks = 0;
-        }
-        if region.resolution() <= checkpoint && self.checks < center.len() {
-            return f64::INFINITY;
-        }
-        self.errors.into_iter().fold(0.0, f64::max) / region.resolution()
+    /// See [`Progress::model_error`](poised_policy::Progress::model_error).
+    pub(super) fn model_error(&self, resolution: f64) -> f64 {
+        self.distances.into_iter().fold(0.0, f64::max) / resolution
     }
 
-    pub(super) fn note(&mut self, miss: Miss, resolution: f64) {
-        let beyond_rounding = miss.error.abs() - ROUNDING_ULPS * f64::EPSILON * miss.value.abs();
-        let share =
-            if beyond_rounding <= 0.0 { 0.0 } else { beyond_rounding / miss.predicted.abs() };
-        self.errors.rotate_right(1);
-        self.errors[0] = share * miss.length.max(resolution);
+    /// The median length of the last steps, and the median size of the errors there.
+    pub(super) fn typical_miss(&self) -> (f64, f64) {
+        let median = |[a, b, c]: [f64; 3]| a.min(b).max(a.max(b).min(c));
+        (median(self.lengths), median(self.errors))
     }
 
-    pub(super) fn note_repairs(&mut self, count: usize, region: &TrustRegion, center: &[f64]) {
-        if region.resolution() <= checkpoint(region, center) {
-            self.checks += count;
-        }
+    pub(super) fn note(&mut self, miss: Miss, resolution: f64, noise: f64) {
+        let fault = miss.error.abs() - FORGIVEN * noise.max(f64::EPSILON * miss.value.abs());
+        let share = if fault <= 0.0 { 0.0 } else { fault / miss.predicted.abs() };
+        let push = |list: &mut [f64; 3], new: f64| *list = [new, list[0], list[1]];
+        push(&mut self.distances, share * miss.length.max(resolution));
+        push(&mut self.errors, miss.error.abs());
+        push(&mut self.lengths, miss.length);
     }
-}
-
-fn checkpoint(region: &TrustRegion, center: &[f64]) -> f64 {
-    (CHECKPOINT * region.size_at(center)).max(FINAL_RADII * region.final_radius())
 }
 
 #[cfg(test)]
@@ -81,14 +58,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_error_is_the_worst_share_of_the_last_three_predictions() {
-        let (region, mut accuracy) =
-            (TrustRegion::new([None; 2], [1.0, 1e-7]), Accuracy::default());
-        let found = [0.5, 0.25, 0.125, 1e-17, 0.0, 0.0].map(|error| {
-            accuracy.note(Miss { error, predicted: 2.0, value: 1.0, length: 0.5 }, 1.0);
-            accuracy.model_error(&region, &[0.0])
+    fn the_error_is_the_worst_share_of_the_last_three_predictions_beyond_the_noise() {
+        let mut accuracy = Accuracy::default();
+        let found = [9.0, 8.5, 8.25, 7.0, -7.0, 0.0].map(|error| {
+            accuracy.note(Miss { error, predicted: 2.0, value: 1.0, length: 0.5 }, 1.0, 1.0);
+            accuracy.model_error(1.0)
         });
-        assert_eq!(found.map(|error| (error * 1e6).round() / 1e6)[2..], [0.25, 0.125, 0.0625, 0.0]);
-        assert!(found[1].is_infinite() && found[5] == 0.0);
+        assert_eq!(found, [f64::INFINITY, f64::INFINITY, 0.5, 0.25, 0.125, 0.0]);
+        assert_eq!(accuracy.typical_miss(), (0.5, 7.0));
     }
 }

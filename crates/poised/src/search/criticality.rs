@@ -50,7 +50,7 @@ impl LocalSearch {
                     break measure;
                 }
                 Demand::Certify(radius)
-                    if radius >= self.finest_resolution(evaluator)
+                    if !self.is_too_fine(radius, self.rounding(evaluator), evaluator)
                         && state.certifications < MOST_CERTIFICATIONS =>
                 {
                     self.region.resize(radius);

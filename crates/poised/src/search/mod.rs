@@ -12,7 +12,6 @@ mod round;
 mod sampling;
 mod screen;
 mod settling;
-mod slopes;
 mod stepping;
 mod surrogate;
 mod trial;
@@ -31,7 +30,6 @@ use self::round::Round;
 pub(crate) use self::sampling::{Probe, Sampler, SpanningSet};
 pub(crate) use self::screen::Screen;
 use self::settling::Idleness;
-use self::slopes::SlopeWatch;
 pub(crate) use self::surrogate::Surrogate;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample, Stop};
@@ -69,7 +67,7 @@ impl Policies {
 /// Why a search has stopped. Only a strategy turns that into a status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Settled {
-    /// The resolution is as fine as was asked, at a feasible center.
+    /// The resolution is as fine as was asked, at a center that seems feasible.
     Resolved,
     /// The same, at a center that breaks a constraint.
     Infeasible,
@@ -77,7 +75,7 @@ pub(crate) enum Settled {
     NoiseFloor,
     /// Evaluations fail in every attempt along some direction.
     Blocked,
-    /// No model can be fitted, or the policies keep asking for points that are known.
+    /// No model can be fitted, no step computed, or the policies keep asking for known points.
     NoStep,
     /// The center or its value has left the range of ordinary numbers.
     Unbounded,
@@ -116,7 +114,6 @@ pub(crate) struct LocalSearch {
     noise: NoiseWatch,
     accuracy: Accuracy,
     steepest: Steepest,
-    slopes: SlopeWatch,
     idleness: Idleness,
     prober: Prober,
     /// The most points in a round.
@@ -148,7 +145,6 @@ impl LocalSearch {
             noise: NoiseWatch::default(),
             accuracy: Accuracy::default(),
             steepest: Steepest::default(),
-            slopes: SlopeWatch::default(),
             idleness: Idleness::default(),
             prober,
             batch,
@@ -195,6 +191,10 @@ impl LocalSearch {
         &self.region
     }
 
+    pub(crate) fn batch(&self) -> usize {
+        self.batch
+    }
+
     pub(crate) fn merit(&self) -> &Merit {
         &self.merit
     }
@@ -202,6 +202,16 @@ impl LocalSearch {
     /// Each output's weight in the Lagrangian, by the last step.
     pub(crate) fn multipliers(&self) -> &[f64] {
         self.proposer.step().multipliers()
+    }
+
+    /// The median length of the last few steps, and of the model's errors in the merit there.
+    pub(crate) fn typical_miss(&self) -> (f64, f64) {
+        self.accuracy.typical_miss()
+    }
+
+    /// From now on, gains and errors within noise of this size in the merit count for nothing.
+    pub(crate) fn set_noise(&mut self, noise: f64) {
+        self.merit.set_noise(noise);
     }
 
     /// The merit at the center.

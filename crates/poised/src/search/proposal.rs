@@ -9,7 +9,7 @@ use crate::merit::Merit;
 use crate::step::{Context, OVERSHOOT, Prediction, Step};
 
 /// A violation below this is rounding, for a constraint whose slope is about 1.
-const NO_VIOLATION: f64 = 1e-13;
+pub(super) const NO_VIOLATION: f64 = 1e-13;
 
 /// A step that removes this share of the violation is worth an evaluation, however short it is.
 const RESTORING_SHARE: f64 = 0.5;
@@ -42,14 +42,14 @@ impl Proposal {
         self.promise(merit) > f64::EPSILON * value.abs()
     }
 
-    /// Whether it promises a gain, and is either long enough to teach the model something or needed
-    /// for feasibility.
+    /// Whether it promises a gain, and is either needed for feasibility or else both above the noise
+    /// and long enough to teach the model something.
     pub(super) fn is_worthwhile(&self, merit: &Merit, shortest: f64) -> bool {
         let restores = |prediction: Prediction| {
             self.violation > NO_VIOLATION && prediction.violation > RESTORING_SHARE * self.violation
         };
-        self.promises_a_gain(merit)
-            && (self.length > shortest || self.prediction.is_some_and(restores))
+        let teaches = self.length > shortest && self.promise(merit) > merit.noise();
+        self.promises_a_gain(merit) && (teaches || self.prediction.is_some_and(restores))
     }
 
     /// The penalty that a policy wants for judging this step.
@@ -65,11 +65,13 @@ impl Proposal {
     }
 }
 
-/// What the latest step showed of the violation: how far it could fall, and within what radius.
+/// What the latest step showed: how far the violation could fall, within what radius, and whether
+/// the solver failed.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outlook {
     pub(super) attainable: f64,
     pub(super) radius: f64,
+    pub(super) has_failed: bool,
 }
 
 /// The step solver, held to its contract.
@@ -125,7 +127,8 @@ impl Proposer {
     /// Takes back the proposal that an iteration went by.
     pub(super) fn retire(&mut self, proposal: Proposal) {
         let attainable = proposal.prediction.unwrap_or_default().attainable;
-        self.outlook = Outlook { attainable, radius: proposal.radius };
+        let has_failed = proposal.prediction.is_none();
+        self.outlook = Outlook { attainable, radius: proposal.radius, has_failed };
         self.discard(proposal);
     }
 

@@ -1,6 +1,5 @@
 //! The trust region's size, and the range that it moves in.
 
-use poised_linalg::vector;
 use poised_policy::Region;
 
 /// Within these sizes, the square of a radius is a normal number.
@@ -93,22 +92,23 @@ impl TrustRegion {
         self.reset(0.5 * self.resolution());
     }
 
-    /// Coarsens a resolution that the position of a center which has travelled far cannot hold.
-    pub(super) fn keep_up_with(&mut self, center: &[f64]) {
-        let (rounding, Region { radius, resolution, .. }) = (self.rounding(center), self.current);
+    /// Coarsens a resolution that a center which has travelled far, and is held only to this
+    /// `rounding`, cannot use.
+    pub(super) fn keep_up_with(&mut self, rounding: f64) {
+        let Region { radius, resolution, .. } = self.current;
         if radius > FAR_TRAVEL * rounding.max(resolution) {
             self.set(Region::with_resolution(radius, resolution.max(TRAVEL_ROUNDINGS * rounding)));
         }
     }
 
-    /// The size against which distances near the center are small.
-    pub(super) fn size_at(&self, center: &[f64]) -> f64 {
-        vector::max_abs(center).max(self.initial_radius.min(1.0))
+    /// The size against which distances are small, while the variables are.
+    pub(crate) fn least_size(&self) -> f64 {
+        self.initial_radius.min(1.0)
     }
 
-    /// The least distance that the center's coordinates can hold.
-    pub(super) fn rounding(&self, center: &[f64]) -> f64 {
-        ROUNDING_ULPS * f64::EPSILON * self.size_at(center)
+    /// The least distance that coordinates of this magnitude can hold.
+    pub(super) fn rounding(&self, magnitude: f64) -> f64 {
+        ROUNDING_ULPS * f64::EPSILON * magnitude.max(self.least_size())
     }
 }
 

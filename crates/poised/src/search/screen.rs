@@ -35,7 +35,7 @@ impl<'a> Screen<'a> {
     }
 
     /// Evaluates a round, and screens it.
-    pub(super) async fn evaluate(
+    pub(crate) async fn evaluate(
         self,
         evaluator: &mut Evaluator,
         samples: &mut [Sample],

@@ -1,10 +1,10 @@
 //! When a search has settled, and the ways in which a strategy may set it going again.
 
-use poised_linalg::{Matrix, vector};
+use poised_linalg::vector;
 
 use super::noise::NoiseWatch;
+use super::proposal::NO_VIOLATION;
 use super::{LocalSearch, Phase, Settled};
-use crate::archive::Id;
 use crate::evaluator::Evaluator;
 
 /// The iterations without a new evaluation after which the region is halved, and the search gives
@@ -23,9 +23,6 @@ const USEFUL_RESTORATION: f64 = 0.01;
 /// A higher penalty can help if a step could remove this share of the violation, or of the radius.
 const ANY_RESTORATION: f64 = 1e-6;
 
-/// The objective still varies at a radius where it differs by this share of its size.
-const CLEAR_CHANGE: f64 = 1e-4;
-
 /// Counts the iterations since the last new evaluation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Idleness {
@@ -43,7 +40,7 @@ impl Idleness {
 }
 
 impl LocalSearch {
-    pub(super) fn check_for_end(&mut self, evaluator: &Evaluator) -> Result<(), Settled> {
+    pub(super) fn check_for_end(&mut self, evaluator: &mut Evaluator) -> Result<(), Settled> {
         if self.idleness.add(1, evaluator.archive().len())? > IDLE_SHRINK {
             // The policies keep asking for points that are known.
             self.region.give_ground();
@@ -54,8 +51,9 @@ impl LocalSearch {
         if vector::max_abs(center) > FARTHEST_CENTER || falls {
             return Err(Settled::Unbounded);
         }
-        self.region.keep_up_with(center);
-        if self.region.resolution() < self.finest_resolution(evaluator)
+        let rounding = self.rounding(evaluator);
+        self.region.keep_up_with(rounding);
+        if self.is_too_fine(self.region.resolution(), rounding, evaluator)
             || self.noise.is_exhausted(center.len())
         {
             return Err(self.reason_to_settle(evaluator));
@@ -63,48 +61,40 @@ impl LocalSearch {
         Ok(())
     }
 
-    pub(super) fn reason_to_settle(&self, evaluator: &Evaluator) -> Settled {
+    pub(super) fn reason_to_settle(&self, evaluator: &mut Evaluator) -> Settled {
         if self.noise.is_exhausted(self.center().point.len()) {
             Settled::NoiseFloor
-        } else if self.is_feasible(evaluator) {
+        } else if self.proposer.outlook().has_failed {
+            Settled::NoStep
+        } else if evaluator.is_feasible(self.center()) {
             Settled::Resolved
         } else {
             Settled::Infeasible
         }
     }
 
-    /// Whether the center meets the constraints.
-    pub(crate) fn is_feasible(&self, evaluator: &Evaluator) -> bool {
-        evaluator.is_feasible(self.merit.layout(), &self.center().outputs)
+    /// The least distance from the center that both `y` and `x` can hold.
+    pub(super) fn rounding(&self, evaluator: &Evaluator) -> f64 {
+        let center = &self.center().point;
+        let magnitudes = (0..center.len()).map(|axis| evaluator.domain().magnitude(center, axis));
+        self.region.rounding(magnitudes.fold(0.0, f64::max))
     }
 
-    /// The final radius, or else what rounding allows: while the model can still lessen the
-    /// violation of an infeasible center, or the default final radius proves coarse.
-    pub(super) fn finest_resolution(&self, evaluator: &Evaluator) -> f64 {
-        let (center, final_radius) = (self.center(), self.region.final_radius());
-        let improves = || {
-            let violation = self.merit.layout().violation(&center.outputs);
-            !self.is_feasible(evaluator)
+    /// Whether a radius is below rounding, or below the final radius. The second is no reason to
+    /// stop while the model can still lessen the violation of an infeasible center.
+    pub(super) fn is_too_fine(
+        &self,
+        radius: f64,
+        rounding: f64,
+        evaluator: &mut Evaluator,
+    ) -> bool {
+        let mut can_restore = || {
+            let violation = self.merit.layout().violation(&self.center().outputs);
+            violation > NO_VIOLATION
                 && self.proposer.outlook().attainable > USEFUL_RESTORATION * violation
+                && !evaluator.is_feasible(self.center())
         };
-        let goes_on =
-            self.region.resolution() < final_radius && (improves() || self.is_coarse(evaluator));
-        self.region.rounding(&center.point).max(if goes_on { 0.0 } else { final_radius })
-    }
-
-    /// True if `|f(y) − f(center)| > CLEAR_CHANGE · max(|f|, f₀ − f)` at every other point `y` of
-    /// the model: `f` still varies at this radius, so the variables' scales were too coarse.
-    fn is_coarse(&self, evaluator: &Evaluator) -> bool {
-        let Some(set) = self.surrogate.model().points() else { return false };
-        let layout = self.merit.layout();
-        let value = layout.objective(&self.center().outputs);
-        let first = evaluator.archive().first_value().map(|f| f / evaluator.units().of_objective());
-        let size = value.abs().max(first.map_or(0.0, |first| (first - value).abs()));
-        let is_level = |row: &&[f64]| (layout.objective(row) - value).abs() <= CLEAR_CHANGE * size;
-        self.region.has_default_end()
-            && !self.surrogate.is_noisy()
-            && size > 0.0
-            && set.values().iter_rows().filter(is_level).count() == 1
+        radius < rounding || (radius < self.region.final_radius() && !can_restore())
     }
 
     /// Widens the region, and clears the memories of the policies.
@@ -131,7 +121,9 @@ impl LocalSearch {
             return Ok(());
         }
         let proposal = self.propose_within(self.region.radius(), evaluator);
-        if !proposal.promises_a_gain(&self.merit) {
+        if !proposal.promises_a_gain(&self.merit)
+            || proposal.promise(&self.merit) <= self.merit.noise()
+        {
             self.proposer.retire(proposal);
             return Ok(());
         }
@@ -142,18 +134,10 @@ impl LocalSearch {
         self.proposer.retire(proposal);
         if sample.is_ok()
             && self.merit.value(&sample.outputs) < self.value()
-            && evaluator.is_feasible(self.merit.layout(), &sample.outputs)
+            && evaluator.is_feasible(&sample)
         {
             self.surrogate.admit(&sample, true, self.region.radius(), &mut *self.policies.geometry);
         }
         Ok(())
-    }
-
-    /// The best slopes of the outputs that the search has had for an evaluation's point.
-    pub(crate) fn final_slopes(&mut self, id: Id, evaluator: &Evaluator) -> Option<Matrix> {
-        let has_model = self.surrogate.model().points().is_some()
-            && self.surrogate.fit(self.region.radius(), self.proposer.step().multipliers());
-        let (point, surrogate) = (evaluator.recall(id).point, has_model.then_some(&self.surrogate));
-        self.slopes.finish(point, surrogate, self.region.resolution(), evaluator)
     }
 }

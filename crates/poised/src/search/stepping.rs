@@ -23,7 +23,6 @@ impl LocalSearch {
     /// Computes the step, and the penalty by which to judge it.
     pub(super) fn propose(&mut self, evaluator: &mut Evaluator) -> Proposal {
         evaluator.count_iteration();
-        self.slopes.watch(&self.surrogate, &self.merit, self.region.resolution(), evaluator);
         self.failures.raise_fence(self.surrogate.ground(self.region.radius()));
         let (mut proposal, mut attempts) =
             (self.propose_within(self.region.radius(), evaluator), 1);
@@ -167,7 +166,7 @@ impl LocalSearch {
     fn judge(&mut self, trial: &Trial, evaluator: &Evaluator) -> Verdict {
         let shape = trial.shape(self.surrogate.model(), &self.merit);
         let (mut facts, miss) = trial.assess(&self.merit, &self.center().outputs, shape);
-        self.accuracy.note(miss, self.region.resolution());
+        self.accuracy.note(miss, self.region.resolution(), self.merit.noise());
         let needs = self.policies.acceptance.needs(facts.ratio);
         facts.convex = !needs.convexity
             || (shape.curvature > 0.0 && !self.proposer.step().met_negative_curvature());
@@ -235,8 +234,7 @@ impl LocalSearch {
         if progress.accepted {
             self.failures.note_progress();
         }
-        progress.model_error =
-            self.accuracy.model_error(&self.region, &self.surrogate.center().point);
+        progress.model_error = self.accuracy.model_error(self.region.resolution());
         self.round.recycle(trial.sample);
         self.proposer.retire(trial.proposal);
         progress

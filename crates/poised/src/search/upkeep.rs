@@ -5,7 +5,7 @@ use poised_policy::{Placement, Progress, Region};
 use super::accuracy::Miss;
 use super::{LocalSearch, Phase, Sampler, Settled, SpanningSet};
 use crate::domain::Enclosure;
-use crate::evaluator::{Evaluator, Sample};
+use crate::evaluator::Evaluator;
 use crate::model::Flaw;
 
 /// The attempts to get a model, for each point that it needs and besides. One is enough for each
@@ -24,7 +24,7 @@ impl LocalSearch {
     pub(super) async fn fit_model(&mut self, evaluator: &mut Evaluator) -> Phase {
         for _ in 0..ATTEMPTS_PER_POINT * self.surrogate.model().least_points() + SPARE_ATTEMPTS {
             if !self.refresh() {
-                self.sample_round(self.center().clone(), evaluator).await?;
+                self.resample(evaluator).await?;
                 if !self.refresh() {
                     let Region { radius, resolution, .. } = self.region.get();
                     self.region.set(Region::with_resolution(WIDENING * radius, resolution));
@@ -44,30 +44,20 @@ impl LocalSearch {
         self.surrogate.refresh(&self.merit, self.region.radius(), multipliers)
     }
 
-    /// Starts the model anew, on new points round this center.
-    async fn sample_round(&mut self, center: Sample, evaluator: &mut Evaluator) -> Phase {
-        let (mut set, kind) = (SpanningSet::new(center), self.surrogate.model().first_sample());
-        self.sampler(evaluator).sample(&mut set, kind).await?;
-        Ok(self.seed(&set.samples)?)
-    }
-
-    /// Starts the model anew at another point, or as near to it as the step solver wants to begin.
-    pub(crate) async fn relocate(&mut self, center: Sample, evaluator: &mut Evaluator) -> Phase {
-        let within = self.failures.enclose(evaluator.domain());
-        let entry = self.proposer.step_mut().entry(&center.point, self.region.radius(), within);
-        let center = self.sampler(evaluator).enter(center, entry).await?;
-        self.sample_round(center, evaluator).await
-    }
-
-    fn sampler<'a>(&'a mut self, evaluator: &'a mut Evaluator) -> Sampler<'a> {
-        Sampler {
+    /// Starts the model anew, on new points round the center.
+    async fn resample(&mut self, evaluator: &mut Evaluator) -> Phase {
+        let mut set = SpanningSet::new(self.center().clone());
+        let kind = self.surrogate.model().first_sample();
+        let mut sampler = Sampler {
             evaluator,
             prober: &mut self.prober,
             screen: self.surrogate.screen(&self.merit),
             radius: self.region.radius(),
             batch: self.batch,
             follows_best: self.surrogate.follows_best(),
-        }
+        };
+        sampler.sample(&mut set, kind).await?;
+        Ok(self.seed(&set.samples)?)
     }
 
     /// The model's worst departure from the geometry's standard.
@@ -134,14 +124,12 @@ impl LocalSearch {
     /// Notes the model's error at the first repair, before the model learns from it. A failure is a
     /// hazard if it `is_repeated`.
     fn note_repairs(&mut self, is_repeated: bool) {
-        let (samples, value) = (self.round.samples(), self.value());
-        self.accuracy.note_repairs(samples.len(), &self.region, &self.surrogate.center().point);
-        let first = &samples[0];
+        let (first, value) = (&self.round.samples()[0], self.value());
         if first.is_ok() {
             let (expected, length) = self.surrogate.predict(&self.merit, &first.point);
             let error = self.merit.value(&first.outputs) - expected;
             let miss = Miss { error, predicted: expected - value, value, length };
-            self.accuracy.note(miss, self.region.resolution());
+            self.accuracy.note(miss, self.region.resolution(), self.merit.noise());
         } else if is_repeated {
             self.failures.record(&first.point);
             self.failures.raise_fence(self.surrogate.ground(self.region.radius()));

@@ -6,8 +6,9 @@ mod units;
 mod warm_start;
 
 use crate::Settings;
+use crate::archive::Id;
 use crate::domain::{Enclosure, Prober};
-use crate::evaluator::{Evaluator, Sample};
+use crate::evaluator::{Evaluator, Sample, Units};
 use crate::layout::Layout;
 use crate::model::FirstSample;
 use crate::search::{Parts, Phase, Sampler, Screen, Settled, SpanningSet, TrustRegion};
@@ -39,21 +40,49 @@ impl<'a> Survey<'a> {
         if center.point.is_empty() {
             return Err(Settled::Resolved.into());
         }
-        let (layout, within) = (evaluator.layout(), Enclosure::new(evaluator.domain(), None));
-        let entry = self.parts.step.entry(&center.point, self.region.radius(), within);
-        let mut set =
-            SpanningSet::new(self.sampler(evaluator, &layout).enter(center, entry).await?);
+        let layout = evaluator.layout();
+        let mut set = self.enter(center, &layout, evaluator).await?;
         if kind != FirstSample::Center {
             self.surround(&mut set, kind, &layout, evaluator).await?;
         }
-        let mut samples = set.samples;
+        Ok(self.calibrate(set.samples, &layout, evaluator))
+    }
+
+    /// The same for a later search, from an earlier evaluation. The scales stay as they are.
+    pub(super) async fn resume(mut self, id: Id, evaluator: &mut Evaluator) -> Phase<Vec<Sample>> {
+        evaluator.set_units(Units::default());
+        let (layout, kind) = (evaluator.layout(), self.parts.model.first_sample());
+        let mut set = self.enter(evaluator.recall(id), &layout, evaluator).await?;
+        self.sampler(evaluator, &layout).sample(&mut set, kind).await?;
+        Ok(self.calibrate(set.samples, &layout, evaluator))
+    }
+
+    /// A set round the center, or round the point nearby where the step solver wants to begin.
+    async fn enter(
+        &mut self,
+        center: Sample,
+        layout: &Layout,
+        evaluator: &mut Evaluator,
+    ) -> Phase<SpanningSet> {
+        let within = Enclosure::new(evaluator.domain(), None);
+        let entry = self.parts.step.entry(&center.point, self.region.radius(), within);
+        Ok(SpanningSet::new(self.sampler(evaluator, layout).enter(center, entry).await?))
+    }
+
+    /// Sets the outputs' units from the samples, and guesses the constraints' tolerances.
+    fn calibrate(
+        &self,
+        mut samples: Vec<Sample>,
+        layout: &Layout,
+        evaluator: &mut Evaluator,
+    ) -> Vec<Sample> {
         let spanning = &samples[..samples.len().min(evaluator.domain().dimension() + 1)];
-        let units = units::measure(spanning, &layout, self.region.radius(), self.normalizes);
-        let spreads = units::spreads(spanning, &layout).into_iter();
-        evaluator.calibrate(units, spreads.map(|spread| self.settings.tolerance(spread)).collect());
+        let slopes = units::slopes(spanning, layout, self.region.radius());
+        evaluator.set_units(units::measure(spanning, layout, &slopes, self.normalizes));
+        evaluator.archive_mut().guess_tolerances(&units::spreads(spanning, layout), &slopes);
         samples.iter_mut().for_each(|sample| evaluator.units().normalize(sample));
         samples.retain(Sample::is_ok);
-        Ok(samples)
+        samples
     }
 
     /// Adds earlier evaluations where they serve, and new ones in the directions that those leave

@@ -173,9 +173,8 @@ fn open_brackets(evaluator: &mut Evaluator, set: &SpanningSet, noisy: bool) -> V
 
 /// Each axis's largest response, in the objective or a constraint.
 fn responses(probes: &[Probe], [center, start]: [&[f64]; 2], layout: &Layout) -> Vec<Response> {
-    let first = layout.first_constraint();
     let mut responses = vec![Response::default(); probes.len()];
-    for part in std::iter::once(0..first).chain((first..center.len()).map(|i| i..i + 1)) {
+    for part in layout.parts() {
         let effect = |probe: &Probe| probe.changes.get(part.clone()).map_or(0.0, vector::max_abs);
         let mut sorted: Vec<f64> =
             probes.iter().map(effect).filter(|effect| *effect > 0.0).collect();

@@ -7,8 +7,13 @@ use crate::evaluator::{Sample, Units};
 use crate::layout::Layout;
 
 /// The objective's unit is a power of two, so that multiplying it by one changes no rounding. A
-/// constraint's unit is its change over one unit of the variables.
-pub(super) fn measure(samples: &[Sample], layout: &Layout, radius: f64, normalizes: bool) -> Units {
+/// constraint's unit is its slope.
+pub(super) fn measure(
+    samples: &[Sample],
+    layout: &Layout,
+    slopes: &[f64],
+    normalizes: bool,
+) -> Units {
     let (center, first) = (&samples[0].outputs, layout.first_constraint());
     let usable = |unit: f64| if normalizes && unit.is_normal() { unit } else { 1.0 };
     // f + h(c) keeps its shape only if h is homogeneous of degree one, or f is absent.
@@ -20,12 +25,17 @@ pub(super) fn measure(samples: &[Sample], layout: &Layout, radius: f64, normaliz
     let exponent = typical_change(samples, first).to_bits() & f64::INFINITY.to_bits();
     let mut units =
         vec![if is_homogeneous { usable(f64::from_bits(exponent)) } else { 1.0 }; first];
-    for (i, (lower, upper)) in (first..).zip(&layout.ranges) {
-        let slope = vector::norm(&Vec::from_iter(changes(samples, i))) / radius;
+    for ((i, (lower, upper)), &slope) in (first..).zip(&layout.ranges).zip(slopes) {
         let distance = (lower - center[i]).max(center[i] - upper).abs();
         units.push(usable(if slope > 0.0 { slope } else { distance }));
     }
     Units::new(units, layout)
+}
+
+/// Each constraint's change over one unit of the variables.
+pub(super) fn slopes(samples: &[Sample], layout: &Layout, radius: f64) -> Vec<f64> {
+    let slope = |i| vector::norm(&Vec::from_iter(changes(samples, i))) / radius;
+    (layout.first_constraint()..layout.width()).map(slope).collect()
 }
 
 /// Each constraint's largest value less its smallest.

@@ -1,0 +1,51 @@
+//! Telling a black box that has stopped working from one that fails by chance or in places.
+
+use super::{Evaluator, Stop};
+use crate::Status;
+use crate::archive::Archive;
+
+/// The fewest failures in a row that raise a suspicion, and the fewest further ones, beside known
+/// successes, that confirm it. Sliding along an edge seldom makes so long a streak.
+const LEAST_STREAK: usize = 8;
+const LEAST_PROBES: usize = 3;
+
+/// The fewest failures in a row of any outage.
+pub(crate) const LEAST_OUTAGE: usize = LEAST_STREAK + LEAST_PROBES;
+
+/// Where failures are common, each stage is made so long that chance would pass it this seldom.
+const CHANCE: f64 = 1e-4;
+
+/// A higher rate of failures counts as this one, so that an outage still ends within 100 of them.
+const HIGHEST_RATE: f64 = 0.8;
+
+/// The failures in a row that would be unlikely at the rate that the run had before this streak.
+fn unlikely_streak(archive: &Archive) -> usize {
+    let (failures, all) = (archive.failures(), archive.evaluations());
+    let rate = (failures - archive.streak()) as f64 / (all - archive.streak() + 1) as f64;
+    (CHANCE.ln() / rate.min(HIGHEST_RATE).ln()).ceil() as usize
+}
+
+pub(super) fn is_suspected(archive: &Archive) -> bool {
+    archive.streak() >= LEAST_STREAK && archive.streak() >= unlikely_streak(archive)
+}
+
+impl Evaluator {
+    /// Stops the run if the latest evaluations have failed, and so do points that differ from known
+    /// successes only in their last digit.
+    pub(crate) async fn rule_out_outage(&mut self) -> Result<(), Stop> {
+        let archive = self.archive();
+        // The first success is the less likely of the two to lie on an edge.
+        let Some(known) = archive.first_success().zip(archive.best_id()) else { return Ok(()) };
+        let unlikely = unlikely_streak(archive);
+        let end = archive.streak().max(LEAST_STREAK).max(unlikely) + LEAST_PROBES.max(unlikely);
+        for id in [known.0, known.1].into_iter().cycle() {
+            if self.archive().streak() >= end {
+                return Err(Stop(Status::Outage));
+            }
+            if self.archive().streak() == 0 || self.twins(id, 1).await?.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,39 @@
+//! Checking a user's gradient against the values.
+
+use poised_linalg::vector;
+
+use super::site::{BEYOND_NOISE, Site};
+use crate::evaluator::Stop;
+
+/// The distance of a check, in scales. An error of a few millionths in the gradient then shows.
+pub(super) const DISTANCE: f64 = 1e-4;
+
+/// The trapezoid rule is exact for a quadratic, so it should not miss this share of its terms.
+const MISMATCH: f64 = 0.1;
+
+/// The random directions that are checked, besides that of steepest descent.
+const RANDOM: usize = 2;
+
+/// Whether `f(y + d) − f(y) = ½ (g(y) + g(y + d)) · d` along a few directions `d` of this length.
+/// None if no evaluation succeeds.
+pub(super) async fn matches_values(
+    site: &mut Site<'_>,
+    distance: f64,
+) -> Result<Option<bool>, Stop> {
+    let gradient = site.center.gradient.clone();
+    let mut directions = vec![vec![0.0; gradient.len()]; RANDOM];
+    directions.iter_mut().for_each(|direction| site.prober.perturb(direction));
+    directions.push(gradient.iter().map(|entry| -entry).collect());
+    let mut points: Vec<_> = directions.iter().map(|d| site.toward(d, distance)).collect();
+    points.retain(|point| *point != site.center.point);
+    let is_cornered = points.is_empty();
+    let samples = site.evaluate_all(points).await?;
+    let usable = samples.iter().filter(|sample| sample.is_ok() && !sample.gradient.is_empty());
+    let verdicts = usable.map(|sample| {
+        let (step, change) = (site.offset(&sample.point), site.changes(sample)[0]);
+        let ends = [&gradient, &sample.gradient].map(|gradient| 0.5 * vector::dot(gradient, &step));
+        let allowed = MISMATCH * (change.abs() + ends[0].abs() + ends[1].abs());
+        (change - ends[0] - ends[1]).abs() <= allowed + BEYOND_NOISE * site.noise[0]
+    });
+    Ok(verdicts.reduce(|all, one| all && one).or(is_cornered.then_some(true)))
+}

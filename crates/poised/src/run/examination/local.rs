@@ -1,0 +1,225 @@
+//! Quadratic models from the examination's own probes, and the steps off the axes that test them.
+
+use poised_linalg::{Matrix, NullSpace, View, vector};
+use poised_subproblem::{Polytope, PolytopeSolver, Quadratics, SequentialQp, StepError};
+
+use super::site::{BEYOND_NOISE, Site};
+use super::stencil::{Stencil, share_within};
+use crate::domain::{Enclosure, Walls};
+use crate::evaluator::Stop;
+use crate::model::Metric;
+use crate::search::{Phase, Settled};
+
+/// Steps go up to this many probe distances along each direction. They stay within the second number
+/// of scales, unless the probe itself was longer.
+const REACH: f64 = 1e3;
+const FARTHEST: f64 = 0.1;
+
+/// The model's cross terms are kept between directions whose changes it missed by less than this.
+const TRUSTED: f64 = 0.5;
+
+/// The most random probes, and the share of the axes' changes within which one has been foreseen.
+const MOST_RANDOM: usize = 3;
+const FORESEEN: f64 = 0.5;
+
+/// The most steps, and the length of each as a share of the last.
+const MOST_STEPS: usize = 4;
+const SHORTENING: f64 = 0.2;
+
+/// The objective is tilted by this share of its terms, so that a solver cannot rest at a saddle.
+const TILT: f64 = 1e-6;
+
+/// Along an edge, probes are this share of the reach long, and lean this much toward the failures.
+const EDGE_DISTANCE: f64 = 1e-2;
+const EDGE_LEAN: f64 = 1e-2;
+
+/// A step, with each output's weight in its Lagrangian.
+pub(super) struct Candidate {
+    pub(super) step: Vec<f64>,
+    pub(super) multipliers: Vec<f64>,
+}
+
+/// Models of `v`, where the displacement from the center is `Σ vⱼ basisⱼ`.
+pub(super) struct Local {
+    basis: Matrix,
+    /// The entry of `v` at each direction's first probe.
+    probes: Vec<f64>,
+    models: Quadratics,
+    walls: Polytope,
+}
+
+impl Local {
+    pub(super) fn new(site: &Site<'_>, stencil: &Stencil) -> Result<Self, Settled> {
+        let (n, by) = (stencil.axes.len(), stencil.yardstick(site));
+        let reach = |distance: f64| (REACH * distance).min(FARTHEST).max(distance);
+        let reaches = Vec::from_iter(stencil.axes.iter().map(|axis| reach(axis.distance())));
+        let trusted = Vec::from_iter(stencil.axes.iter().map(|a| a.disagreement(&by) < TRUSTED));
+        let (mut models, mut basis) = (stencil.prior.clone(), Matrix::default());
+        models.values_mut().copy_from_slice(&site.center.outputs);
+        let is_curved = !models.is_linear();
+        for (j, found) in stencil.axes.iter().map(|axis| axis.parabolas()).enumerate() {
+            for i in 0..models.outputs() {
+                models.gradient_mut(i)[j] = found.slopes[i] * reaches[j];
+                for k in (0..n).filter(|_| is_curved) {
+                    let entry = &mut models.hessian_mut(i)[j * n + k];
+                    let kept = if trusted[j] && trusted[k] { *entry } else { 0.0 };
+                    *entry =
+                        if k == j { found.curvatures[i] } else { kept } * (reaches[j] * reaches[k]);
+                }
+            }
+        }
+        basis.assign_weighted(&stencil.directions, &reaches);
+
+        let (mut near, mut walls, mut normal) = (Walls::default(), Polytope::new(n), vec![0.0; n]);
+        let within = Enclosure::new(site.evaluator.domain(), None);
+        within.walls(&site.center.point, &Metric::identity(), vector::norm(&reaches), &mut near);
+        for (row, limit) in near.polytope().walls() {
+            basis.mul_vec(row, &mut normal);
+            walls.push(&normal, limit).map_err(no_step)?;
+        }
+        let firsts = stencil.axes.iter().map(|axis| axis.first.as_ref().map_or(0.0, |r| r.at));
+        let probes = firsts.zip(&reaches).map(|(at, reach)| at / reach);
+        Ok(Self { basis, probes: probes.collect(), models, walls })
+    }
+
+    pub(super) fn point(&self, site: &Site<'_>, v: &[f64]) -> Vec<f64> {
+        let mut displacement = vec![0.0; v.len()];
+        self.basis.mul_transposed_vec(v, &mut displacement);
+        site.displaced(&displacement)
+    }
+
+    pub(super) fn predict(&self, v: &[f64]) -> Vec<f64> {
+        let values = self.models.values().iter().enumerate();
+        values.map(|(i, value)| value + self.models.change(i, v)).collect()
+    }
+
+    /// Makes the models right at `v` by the least change to their Hessians, or to the cross terms
+    /// alone. Returns the errors that they had.
+    fn learn(&mut self, v: &[f64], outputs: &[f64], cross_terms: bool) -> Vec<f64> {
+        let mut errors = outputs.to_vec();
+        vector::add_scaled(&mut errors, -1.0, &self.predict(v));
+        let (n, length) = (v.len(), vector::norm(v));
+        let unit = Vec::from_iter(v.iter().map(|entry| entry / length));
+        let shape =
+            Matrix::from_fn(n, n, |j, k| f64::from(j != k || !cross_terms) * unit[j] * unit[k]);
+        let size = (vector::norm(shape.as_slice()) * length).powi(2);
+        for (i, error) in errors.iter().enumerate() {
+            if !self.models.is_linear() && (error / size).is_finite() {
+                vector::add_scaled(
+                    self.models.hessian_mut(i),
+                    2.0 * error / size,
+                    shape.as_slice(),
+                );
+            }
+        }
+        errors
+    }
+
+    /// Probes random directions off the axes, until the models foresee one. A saddle whose axes are
+    /// level shows only there.
+    pub(super) async fn probe_at_random(&mut self, site: &mut Site<'_>) -> Result<(), Stop> {
+        let n = self.probes.len();
+        for _ in 0..MOST_RANDOM.min(n * (n - 1) / 2) {
+            let mut v = vec![0.0; n];
+            site.prober.perturb(&mut v);
+            for (entry, probe) in v.iter_mut().zip(&self.probes) {
+                *entry = probe * (0.5_f64.copysign(*entry) + *entry);
+            }
+            if share_within(&self.walls, &v) < 1.0 {
+                // Every first probe had room, and so has any mean of them.
+                v.iter_mut().zip(&self.probes).for_each(|(entry, probe)| {
+                    *entry = entry.copysign(*probe);
+                });
+                let share = share_within(&self.walls, &v);
+                vector::scale(&mut v, share);
+            }
+            let sample = site.evaluate(self.point(site, &v)).await?;
+            if !sample.is_ok() {
+                continue;
+            }
+            let (errors, changes) = (self.learn(&v, &sample.outputs, true), site.changes(&sample));
+            let is_foreseen = |part: std::ops::Range<usize>| {
+                let noise = BEYOND_NOISE * vector::norm(&site.noise[part.clone()]);
+                vector::norm(&errors[part.clone()])
+                    <= noise + FORESEEN * vector::norm(&changes[part])
+            };
+            if site.layout().parts().all(is_foreseen) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The models' best step within this share of the reach.
+    pub(super) fn solve(&self, site: &mut Site<'_>, radius: f64) -> Result<Candidate, Settled> {
+        let (n, layout) = (self.probes.len(), site.merit.layout());
+        let mut step = vec![0.0; n];
+        if let (true, Some(hessian)) = (layout.is_plain(), self.models.hessian(0)) {
+            let gradient = self.models.gradients().row(0);
+            PolytopeSolver::default()
+                .solve(gradient, hessian, radius, &self.walls, &mut step)
+                .map_err(no_step)?;
+            return Ok(Candidate { step, multipliers: vec![1.0] });
+        }
+        let (mut models, mut solver) = (self.models.clone(), SequentialQp::default());
+        if layout.smooth {
+            let size = vector::norm(models.gradients().row(0));
+            site.prober.perturb(&mut step);
+            vector::add_scaled(models.gradient_mut(0), TILT * size, &step);
+        }
+        solver
+            .solve(site.merit.structure(&models), radius, &self.walls, &mut step)
+            .map_err(no_step)?;
+        Ok(Candidate { step, multipliers: solver.multipliers().to_vec() })
+    }
+
+    /// Tries the models' steps, ever shorter, for as long as they promise a gain above `least` and
+    /// none has made one. Returns the last of them if its evaluation failed.
+    pub(super) async fn try_steps(
+        &mut self,
+        site: &mut Site<'_>,
+        mut candidate: Candidate,
+        least: f64,
+    ) -> Phase<Option<Vec<f64>>> {
+        let mut failed = None;
+        for _ in 0..MOST_STEPS {
+            let step = candidate.step;
+            if site.gain(&self.predict(&step)) <= least {
+                break;
+            }
+            let sample = site.evaluate(self.point(site, &step)).await?;
+            if sample.is_ok() && site.gain(&sample.outputs) > least {
+                return Ok(None);
+            }
+            if sample.is_ok() {
+                self.learn(&step, &sample.outputs, false);
+            }
+            candidate = self.solve(site, SHORTENING * vector::norm(&step))?;
+            failed = (!sample.is_ok()).then_some(step);
+        }
+        Ok(failed)
+    }
+
+    /// Probes both ways along each direction across a step that fails, leaning a little its way. If
+    /// the center is the best point of an edge, they all fail or rise.
+    pub(super) async fn probe_edge(&self, site: &mut Site<'_>, step: &[f64]) -> Result<(), Stop> {
+        let n = step.len();
+        let Ok(across) = NullSpace::new(View::new(step, 1, n), 0.0) else {
+            return Ok(());
+        };
+        let mut points = Vec::new();
+        for (tangent, sign) in across.basis().iter_rows().flat_map(|row| [(row, 1.0), (row, -1.0)])
+        {
+            let mut v = vec![0.0; n];
+            vector::add_scaled(&mut v, sign * EDGE_DISTANCE, tangent);
+            vector::add_scaled(&mut v, EDGE_LEAN * EDGE_DISTANCE / vector::norm(step), step);
+            points.push(self.point(site, &v));
+        }
+        site.evaluate_all(points).await.map(drop)
+    }
+}
+
+/// A solver's error is no evidence that the center is a minimizer.
+fn no_step(_: StepError) -> Settled {
+    Settled::NoStep
+}

@@ -1,0 +1,299 @@
+//! Whether a settled point deserves `converged`.
+//!
+//! A search settles when its radius is gone, whatever shrank it. The examination gathers evidence
+//! of its own: it probes each variable on that variable's scale, builds quadratic models from the
+//! probes, and tries those off the axes. Any clear gain is followed up.
+
+mod axis;
+mod gradient;
+mod local;
+mod revision;
+mod site;
+mod stencil;
+
+use poised_linalg::vector;
+
+use self::local::Local;
+pub(super) use self::revision::Revision;
+use self::site::Site;
+use self::stencil::Stencil;
+use super::noise::Noise;
+use super::sensitivity::{self, Slopes};
+use crate::archive::Id;
+use crate::domain::Prober;
+use crate::evaluator::{Evaluator, Sample};
+use crate::search::{LocalSearch, Phase, Settled, TrustRegion};
+
+/// A gain is worth another search if it is this share of the objective, or of all that the run has
+/// gained if that is less.
+const WORTHWHILE: f64 = 1e-7;
+
+/// A gain within what a move of this many final radii changes is below the resolution that was asked
+/// for. A final radius counts as at least the second number.
+const FINAL_RADII: f64 = 10.0;
+const FINEST: f64 = 1e-9;
+
+/// A point that breaks a constraint is bettered by one that removes this share of the violation.
+const RESTORATION: f64 = 0.01;
+
+/// With a gradient that matches the values, at most this many variables are probed one by one.
+const MOST_PROBED_WITH_GRADIENT: usize = 20;
+
+/// Slopes hold for points within this many probe distances.
+const SAME_SLOPES: f64 = 100.0;
+
+/// The penalty on a violation is this many times the multipliers' sum, which makes it exact.
+const EXACT_PENALTY: f64 = 2.0;
+
+/// The multipliers are those of a step within this share of the reach.
+const MULTIPLIER_RADIUS: f64 = 1e-3;
+
+pub(super) enum Verdict {
+    /// No better point is near.
+    Confirmed,
+    /// This evaluation is clearly better.
+    Bettered(Id, Revision),
+    /// The point breaks a constraint, and none nearby breaks it less.
+    Infeasible,
+    /// The user's gradient does not match the values.
+    WrongGradient,
+}
+
+/// What the examination has learned besides its verdict.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// The least gain that would have counted, in the objective's unit.
+    pub(super) least_gain: f64,
+    pub(super) slopes: Option<Slopes>,
+    pub(super) multipliers: Option<Vec<f64>>,
+    /// The variables that have no effect.
+    pub(super) inert: Vec<usize>,
+    /// Whether the way down leads where evaluations fail.
+    pub(super) is_on_edge: bool,
+}
+
+pub(super) struct Examination<'a> {
+    site: Site<'a>,
+    id: Id,
+    noise: &'a mut Noise,
+    region: TrustRegion,
+    /// None where the gradient stands in for it.
+    stencil: Option<Stencil>,
+    has_gradient: bool,
+    findings: Findings,
+}
+
+impl<'a> Examination<'a> {
+    /// Prepares to examine an evaluation. If that is the search's center, its model saves probes.
+    pub(super) fn new(
+        id: Id,
+        search: &mut LocalSearch,
+        noise: &'a mut Noise,
+        evaluator: &'a mut Evaluator,
+        prober: &'a mut Prober,
+    ) -> Result<Self, Settled> {
+        let has_model = search.refresh() && evaluator.identify(search.center()) == Some(id);
+        let (model, region) = (search.surrogate().model(), *search.region());
+        let center = Some(evaluator.recall(id)).filter(Sample::is_ok).ok_or(Settled::NoStep)?;
+        let has_gradient = model.needs_gradient() && !center.gradient.is_empty();
+        let is_probed = !has_gradient || center.point.len() <= MOST_PROBED_WITH_GRADIENT;
+        noise.read_digits(evaluator);
+        let mut site = Site {
+            noise: noise.deviations(&center, evaluator),
+            center,
+            evaluator,
+            prober,
+            merit: search.merit().clone(),
+            batch: search.batch(),
+            seen: Vec::new(),
+        };
+        let plan = || Stencil::plan(&mut site, has_model.then_some(model), &region);
+        let stencil = is_probed.then(plan).transpose()?;
+        Ok(Self { site, id, noise, region, stencil, has_gradient, findings: Findings::default() })
+    }
+
+    /// Measures the constraints' slopes at the point, and judges its feasibility by them.
+    pub(super) async fn judge_feasibility(mut self) -> Phase {
+        if let Some(mut stencil) = self.stencil.take() {
+            stencil.probe(&mut self.site).await?;
+            self.judge_by_slopes(&stencil);
+        }
+        Ok(())
+    }
+
+    pub(super) async fn run(mut self) -> Phase<(Verdict, Findings)> {
+        let verdict = if self.has_gradient && !self.gradient_matches().await? {
+            Verdict::WrongGradient
+        } else if let Some(mut stencil) = self.stencil.take() {
+            self.probe_axes(&mut stencil).await?;
+            self.test_models(&stencil).await?
+        } else {
+            let rises = self.site.seen.iter().map(|sample| self.site.gain(&sample.outputs).abs());
+            self.set_least_gain(rises.map(|rise| (rise, gradient::DISTANCE)).collect());
+            self.site.follow_best().await?;
+            self.bettered(None).unwrap_or(Verdict::Confirmed)
+        };
+        Ok((verdict, self.findings))
+    }
+
+    async fn measure_noise(&mut self, spacing: f64) -> Phase {
+        let Site { center, evaluator, prober, .. } = &mut self.site;
+        self.noise.measure(center, spacing, evaluator, prober).await?;
+        self.site.noise = self.noise.deviations(&self.site.center, self.site.evaluator);
+        Ok(())
+    }
+
+    /// A mismatch may be the values' noise, so that is measured before the gradient is blamed.
+    async fn gradient_matches(&mut self) -> Phase<bool> {
+        let size = vector::max_abs(&self.site.center.point).max(self.region.least_size());
+        let distance = gradient::DISTANCE * size;
+        if gradient::matches_values(&mut self.site, distance).await? == Some(true) {
+            return Ok(true);
+        }
+        self.measure_noise(distance).await?;
+        Ok(gradient::matches_values(&mut self.site, distance).await?.ok_or(Settled::Blocked)?)
+    }
+
+    /// Probes each direction, and again if noise turns out to have spoilt the probes.
+    async fn probe_axes(&mut self, stencil: &mut Stencil) -> Phase {
+        let spacing =
+            |stencil: &Stencil| median(stencil.axes.iter().map(|a| a.distance()).collect());
+        let is_noisy = self.noise.regresses();
+        if is_noisy {
+            self.measure_noise(self.region.resolution()).await?;
+            stencil.reset(&self.site, &self.region);
+        }
+        stencil.probe(&mut self.site).await?;
+        self.noise.read_digits(self.site.evaluator);
+        self.site.noise = self.noise.deviations(&self.site.center, self.site.evaluator);
+        let is_explained = self.noise.is_random() || self.noise.is_rounding_known();
+        if !is_explained && stencil.is_rough(&self.site) {
+            self.measure_noise(spacing(stencil)).await?;
+        }
+        let by = stencil.yardstick(&self.site);
+        if stencil.axes.iter().any(|axis| axis.is_too_near(&by)) {
+            stencil.reset(&self.site, &self.region);
+            stencil.probe(&mut self.site).await?;
+        }
+        if stencil.axes.iter().any(|axis| axis.first.is_none()) {
+            return Err(Settled::Blocked.into());
+        }
+        if self.site.layout().outer.is_some() {
+            self.take_slopes(stencil).await?;
+        }
+        stencil.look_farther(&mut self.site).await?;
+        let (domain, inert) = (self.site.evaluator.domain(), stencil.inert(&self.site));
+        let variable = |j: usize| domain.variable_of(stencil.axis_of(j)?);
+        self.findings.inert = inert.into_iter().filter_map(variable).collect();
+        Ok(())
+    }
+
+    /// Takes the Jacobian, from both sides of each axis if one side leaves a fit undetermined.
+    async fn take_slopes(&mut self, stencil: &mut Stencil) -> Phase {
+        let mut slopes = stencil.slopes(&self.site);
+        if sensitivity::wants_more_digits(&slopes, self.site.layout()) {
+            stencil.axes.iter_mut().for_each(|axis| axis.want_second());
+            stencil.probe(&mut self.site).await?;
+            slopes = stencil.slopes(&self.site);
+        }
+        self.findings.slopes = Some(slopes);
+        Ok(())
+    }
+
+    /// Looks for a better point off the axes.
+    async fn test_models(&mut self, stencil: &Stencil) -> Phase<Verdict> {
+        self.judge_by_slopes(stencil);
+        let mut local = Local::new(&self.site, stencil)?;
+        local.probe_at_random(&mut self.site).await?;
+        let candidate = local.solve(&mut self.site, 1.0)?;
+        let first = self.site.layout().first_constraint();
+        let weights = candidate.multipliers.iter().skip(first).map(|weight| weight.abs());
+        self.site
+            .merit
+            .set_penalty(self.site.merit.penalty().max(EXACT_PENALTY * weights.sum::<f64>()));
+        if !self.is_feasible() {
+            return self.restore(stencil, local, candidate.step).await;
+        }
+        self.set_least_gain(stencil.rises(&self.site));
+        let failed = local.try_steps(&mut self.site, candidate, self.findings.least_gain).await?;
+        if let Some(step) = &failed {
+            local.probe_edge(&mut self.site, step).await?;
+        }
+        self.site.follow_best().await?;
+        self.findings.is_on_edge = failed.is_some();
+        if first < self.site.layout().width() {
+            self.findings.multipliers =
+                Some(local.solve(&mut self.site, MULTIPLIER_RADIUS)?.multipliers);
+            self.judge_by_slopes(stencil);
+        }
+        Ok(self.bettered(Some(stencil)).unwrap_or(Verdict::Confirmed))
+    }
+
+    /// Tries the step that lessens the violation of an infeasible point.
+    async fn restore(&mut self, stencil: &Stencil, local: Local, step: Vec<f64>) -> Phase<Verdict> {
+        let layout = self.site.layout().clone();
+        let enough = (1.0 - RESTORATION) * layout.violation(&self.site.center.outputs);
+        if layout.violation(&local.predict(&step)) < enough {
+            self.site.evaluate(local.point(&self.site, &step)).await?;
+        }
+        self.judge_by_slopes(stencil);
+        let violations = self.site.seen.iter().map(|sample| -layout.violation(&sample.outputs));
+        let better = vector::argmax(violations).map(|index| &self.site.seen[index]);
+        Ok(match better.filter(|sample| layout.violation(&sample.outputs) < enough) {
+            Some(sample @ Sample { id: Some(id), .. }) => {
+                let radius = vector::norm(&self.site.offset(&sample.point));
+                Verdict::Bettered(*id, Revision { radius, ..Revision::default() })
+            }
+            _ => Verdict::Infeasible,
+        })
+    }
+
+    /// With random noise, a violation that the noise explains counts as none here. The result is
+    /// still a point that was seen to be feasible.
+    fn is_feasible(&self) -> bool {
+        let (site, first) = (&self.site, self.site.layout().first_constraint());
+        let mut violations =
+            site.layout().violations(&site.center.outputs).zip(&site.noise[first..]);
+        site.evaluator.archive().is_feasible(self.id)
+            || (self.noise.is_random()
+                && violations.all(|(v, noise)| v <= site::BEYOND_NOISE * noise))
+    }
+
+    /// Judges the point by the slopes that the stencil has measured, and the best one if it is near.
+    fn judge_by_slopes(&mut self, stencil: &Stencil) {
+        let slopes = stencil.constraint_slopes(&self.site);
+        self.site.evaluator.archive_mut().judge([self.id], &slopes);
+        let reach =
+            SAME_SLOPES * vector::norm(&Vec::from_iter(stencil.axes.iter().map(|a| a.distance())));
+        let best = self.site.evaluator.archive().best_id().filter(|best| {
+            vector::norm(&self.site.offset(&self.site.evaluator.recall(*best).point)) <= reach
+        });
+        self.site.evaluator.archive_mut().judge(best, &slopes);
+    }
+
+    /// From the merit's change along each direction, and the distance at which that was seen.
+    fn set_least_gain(&mut self, rises: Vec<(f64, f64)>) {
+        let (site, value) = (&self.site, self.site.objective());
+        let distance = FINAL_RADII * self.region.final_radius().max(FINEST);
+        let unresolved = rises.into_iter().map(|(rise, at)| rise * (distance / at).powi(2));
+        let tolerated = site.merit.penalty() * site.layout().violation(&site.center.outputs);
+        self.findings.least_gain = WORTHWHILE * value.abs().min(site.evaluator.gained(value))
+            + median(unresolved.collect())
+            + site.clear_gain()
+            + tolerated;
+    }
+
+    fn bettered(&self, stencil: Option<&Stencil>) -> Option<Verdict> {
+        let (best, _) = self.site.best().filter(|(_, gain)| *gain > self.findings.least_gain)?;
+        let radius = vector::norm(&self.site.offset(&best.point));
+        let unscaled = Revision { radius, ..Revision::default() };
+        let revision = stencil.map_or(unscaled, |stencil| Revision::new(&self.site, stencil, best));
+        Some(Verdict::Bettered(best.id?, revision))
+    }
+}
+
+/// The lower median; zero if there is no number.
+fn median(mut numbers: Vec<f64>) -> f64 {
+    numbers.sort_by(f64::total_cmp);
+    numbers.get(numbers.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
+}

@@ -1,0 +1,119 @@
+//! The point under examination, and every evaluation made round it.
+
+use poised_interp::Metric;
+use poised_linalg::vector;
+
+use crate::domain::Prober;
+use crate::evaluator::{Evaluator, Sample, Stop};
+use crate::layout::Layout;
+use crate::merit::Merit;
+
+/// A difference of this many standard deviations is no longer noise.
+pub(super) const BEYOND_NOISE: f64 = 5.0;
+
+/// A gain is followed outward by this factor at a time, for at most this many points.
+const STRIDE: f64 = 4.0;
+const MOST_STRIDES: usize = 20;
+
+pub(super) struct Site<'a> {
+    pub(super) evaluator: &'a mut Evaluator,
+    pub(super) prober: &'a mut Prober,
+    pub(super) merit: Merit,
+    pub(super) center: Sample,
+    /// Each output's standard deviation.
+    pub(super) noise: Vec<f64>,
+    pub(super) batch: usize,
+    /// The successful evaluations.
+    pub(super) seen: Vec<Sample>,
+}
+
+impl Site<'_> {
+    pub(super) fn layout(&self) -> &Layout {
+        self.merit.layout()
+    }
+
+    pub(super) fn objective(&self) -> f64 {
+        self.layout().objective(&self.center.outputs)
+    }
+
+    /// The decrease of the merit from the center to these outputs.
+    pub(super) fn gain(&self, outputs: &[f64]) -> f64 {
+        self.merit.value(&self.center.outputs) - self.merit.value(outputs)
+    }
+
+    /// The least gain that noise would not explain.
+    pub(super) fn clear_gain(&self) -> f64 {
+        let (layout, first) = (self.layout(), self.layout().first_constraint());
+        let of_violation = self.merit.penalty() * vector::max_abs(&self.noise[first..]);
+        BEYOND_NOISE
+            * (layout.objective_deviation(&self.center.outputs, &self.noise) + of_violation)
+    }
+
+    /// The evaluation that has gained most, and its gain.
+    pub(super) fn best(&self) -> Option<(&Sample, f64)> {
+        let best = &self.seen[vector::argmax(self.seen.iter().map(|s| self.gain(&s.outputs)))?];
+        Some((best, self.gain(&best.outputs)))
+    }
+
+    /// A sample's displacement from the center.
+    pub(super) fn offset(&self, point: &[f64]) -> Vec<f64> {
+        point.iter().zip(&self.center.point).map(|(y, center)| y - center).collect()
+    }
+
+    /// The change of each output from the center.
+    pub(super) fn changes(&self, sample: &Sample) -> Vec<f64> {
+        sample.outputs.iter().zip(&self.center.outputs).map(|(new, old)| new - old).collect()
+    }
+
+    /// The center plus a displacement that keeps to the domain but for rounding.
+    pub(super) fn displaced(&self, displacement: &[f64]) -> Vec<f64> {
+        let mut point = Vec::new();
+        self.evaluator.domain().displace(&self.center.point, displacement, &mut point);
+        point
+    }
+
+    /// A feasible point within `distance` of the center that goes far along a direction.
+    pub(super) fn toward(&mut self, direction: &[f64], distance: f64) -> Vec<f64> {
+        let (domain, mut point) = (self.evaluator.domain(), Vec::new());
+        let (metric, center) = (&Metric::identity(), &self.center.point);
+        self.prober.toward(domain, metric, center, direction, distance, &mut point);
+        point
+    }
+
+    pub(super) async fn evaluate_all(
+        &mut self,
+        points: Vec<Vec<f64>>,
+    ) -> Result<Vec<Sample>, Stop> {
+        let mut samples: Vec<Sample> = points.into_iter().map(Sample::at).collect();
+        for round in samples.chunks_mut(self.batch) {
+            self.evaluator.evaluate(round).await?;
+        }
+        self.seen.extend(samples.iter().filter(|sample| sample.is_ok()).cloned());
+        Ok(samples)
+    }
+
+    pub(super) async fn evaluate(&mut self, point: Vec<f64>) -> Result<Sample, Stop> {
+        Ok(self.evaluate_all(vec![point]).await?.swap_remove(0))
+    }
+
+    /// Follows the best gain outward for as long as it grows, if it is more than noise. A slope that
+    /// is faint near the center may lead a long way down.
+    pub(super) async fn follow_best(&mut self) -> Result<(), Stop> {
+        let Some((best, mut gain)) = self.best().filter(|(_, gain)| *gain > self.clear_gain())
+        else {
+            return Ok(());
+        };
+        let direction = self.offset(&best.point);
+        let mut distance = vector::norm(&direction);
+        for _ in 0..MOST_STRIDES {
+            distance *= STRIDE;
+            let point = self.toward(&direction, distance);
+            let sample = self.evaluate(point).await?;
+            if !sample.is_ok() || self.gain(&sample.outputs) <= gain {
+                break;
+            }
+            gain = self.gain(&sample.outputs);
+        }
+        Ok(())
+    }
+}

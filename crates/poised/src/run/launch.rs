@@ -1,0 +1,100 @@
+//! Starting a search: the first from the user's start, and later ones from an earlier evaluation.
+
+use poised_policy::acceptance::ConstraintFilter;
+
+use super::examination::Revision;
+use super::survey::Survey;
+use crate::archive::Id;
+use crate::domain::{Domain, Prober};
+use crate::evaluator::Evaluator;
+use crate::problem::Problem;
+use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
+use crate::{Recipe, Settings};
+
+/// A later search begins at this many times the distance over which a gain was found, and at no
+/// less than the second number of final radii, so that it has some way to go.
+const HEADROOM: f64 = 3.0;
+const FINAL_RADII: f64 = 100.0;
+
+/// Where a later search begins.
+pub(super) struct Relaunch {
+    pub(super) from: Id,
+    pub(super) revision: Revision,
+}
+
+impl Relaunch {
+    /// In the same scales, at about this radius.
+    pub(super) fn at(from: Id, radius: f64) -> Self {
+        Self { from, revision: Revision { radius: radius / HEADROOM, ..Revision::default() } }
+    }
+}
+
+pub(super) struct Launcher {
+    problem: Problem,
+    settings: Settings,
+    recipe: Recipe,
+    launched: u64,
+}
+
+impl Launcher {
+    pub(super) fn new(problem: Problem, settings: Settings, recipe: Recipe) -> Self {
+        Self { problem, settings, recipe, launched: 0 }
+    }
+
+    pub(super) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Whether the method gives the outputs units.
+    pub(super) fn normalizes(&self) -> bool {
+        self.recipe.scales
+    }
+
+    /// Makes later searches do without the user's gradient, and says whether they can.
+    pub(super) fn drop_gradient(&mut self, domain: &Domain) -> bool {
+        std::mem::take(&mut self.problem.gradient)
+            && self.recipe.check_size(&self.problem, domain).is_ok()
+    }
+
+    pub(super) async fn launch(
+        &mut self,
+        later: Option<Relaunch>,
+        noisy: bool,
+        evaluator: &mut Evaluator,
+    ) -> Phase<LocalSearch> {
+        let Self { settings, recipe, .. } = &*self;
+        let mut parts = self.parts(noisy, evaluator.domain());
+        let mut prober = Prober::new(settings.seed.wrapping_add(self.launched));
+        let mut region = TrustRegion::new(
+            [settings.initial_radius, settings.final_radius],
+            [recipe.initial_radius, recipe.final_radius],
+        );
+        if let Some(Relaunch { from, revision }) = &later {
+            revision
+                .factors
+                .iter()
+                .for_each(|&(axis, by)| evaluator.rescale_about(axis, by, *from));
+            let least = (FINAL_RADII * region.final_radius()).min(region.initial_radius());
+            region.reset((HEADROOM * revision.radius).max(least));
+        }
+        let survey = Survey::new(settings, recipe.scales, &mut parts, &mut region, &mut prober);
+        let samples = match later {
+            Some(later) => survey.resume(later.from, evaluator).await?,
+            None => survey.run(evaluator).await?,
+        };
+        let mut search = LocalSearch::new(parts, evaluator, region, prober, settings.batch, noisy);
+        search.seed(&samples)?;
+        self.launched += 1;
+        Ok(search)
+    }
+
+    /// A filter would keep a lucky value for ever, so with noise it is not the default.
+    fn parts(&self, noisy: bool, domain: &Domain) -> Parts {
+        let mut recipe = self.recipe.clone();
+        let filters = self.settings.filter.unwrap_or(recipe.prefers_filter && !noisy);
+        if filters && !self.problem.nonlinear.is_empty() {
+            recipe = recipe.acceptance(ConstraintFilter::default());
+        }
+        recipe.parts(&self.problem, domain)
+    }
+}

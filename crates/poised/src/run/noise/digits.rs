@@ -1,0 +1,67 @@
+//! Reading the rounding of printed or single-precision outputs off their values, at no cost.
+//!
+//! Such values differ by whole multiples of a power of ten or of two, also after data have been
+//! subtracted from them.
+
+use crate::archive::Archive;
+
+/// The distinct differences that are tested, and how many evaluations back they are looked for.
+const DIFFERENCES: usize = 4;
+const LOOK_BACK: usize = 40;
+
+/// A difference is a multiple of a step if it is off by less than this share of the step. By chance
+/// that happens twice in a million.
+const OFF_GRID: f64 = 1e-6;
+
+/// Beyond this many steps in a difference, its own rounding error would exceed that share.
+const MOST_STEPS: f64 = 1e9;
+
+/// The step to which an output has been rounded in the latest evaluations: zero if they show none,
+/// and none if they are too much alike to tell.
+pub(super) fn step(archive: &Archive, output: usize) -> Option<f64> {
+    let records = archive.history().iter().rev().take(LOOK_BACK);
+    step_of(records.filter_map(|record| record.outputs.get(output).copied()))
+}
+
+fn step_of(mut values: impl Iterator<Item = f64>) -> Option<f64> {
+    let (latest, mut differences, mut count) = (values.next()?, [0.0; DIFFERENCES], 0);
+    for difference in values.map(|value| (value - latest).abs()) {
+        if count < DIFFERENCES && difference > 0.0 && !differences.contains(&difference) {
+            differences[count] = difference;
+            count += 1;
+        }
+    }
+    (count == DIFFERENCES).then(|| coarsest(&differences, 10.0).max(coarsest(&differences, 2.0)))
+}
+
+/// The largest power of the base of which every difference is a multiple, or zero.
+fn coarsest(differences: &[f64], base: f64) -> f64 {
+    let least = differences.iter().copied().fold(f64::MAX, f64::min);
+    let finest = differences.iter().copied().fold(0.0, f64::max) / MOST_STEPS;
+    let mut step = base.powi((least.log(base) + OFF_GRID).floor() as i32);
+    while step >= finest && step.is_normal() {
+        let is_multiple = |d: &f64| (d / step - (d / step + 0.5) as u64 as f64).abs() < OFF_GRID;
+        if differences.iter().all(is_multiple) {
+            return step;
+        }
+        step /= base;
+    }
+    0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_step_shows_through_subtracted_data_and_full_precision_has_none() {
+        let values = || (1..9).map(|k| 3.0 + 0.01 * f64::from(k).sin());
+        let of = |round: fn(f64) -> f64| {
+            step_of(values().map(|value| round(value) - std::f64::consts::E))
+        };
+        let printed = of(|value| format!("{value:.4}").parse().unwrap()).unwrap();
+        assert!((printed / 1e-4 - 1.0).abs() < 1e-12, "{printed}");
+        assert_eq!(of(|value| f64::from(value as f32)), Some(2.0 * f64::from(f32::EPSILON)));
+        assert_eq!((of(|value| value), of(f64::round)), (Some(0.0), None));
+    }
+}
