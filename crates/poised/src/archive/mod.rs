@@ -27,6 +27,8 @@ pub(crate) struct Archive {
     best_gradient: Vec<f64>,
     feasibility: Feasibility,
     best: Option<Id>,
+    /// Its violation unless that is tolerated, then its value, then its violation in any case.
+    best_rank: (f64, f64, f64),
     first_success: Option<Id>,
     /// The failures of this run, and how many of them have come since its last success.
     failures: usize,
@@ -203,14 +205,15 @@ impl Archive {
 
     /// Says whether this evaluation has become the best.
     fn consider(&mut self, id: Id) -> bool {
-        let rank = |id: Id| {
-            let record = self.get(id);
-            (if self.is_feasible(id) { 0.0 } else { record.maxcv }, record.fun)
-        };
-        let is_best =
-            self.get(id).failure.is_none() && self.best.is_none_or(|best| rank(id) < rank(best));
+        let record = self.get(id);
+        if record.failure.is_some() {
+            return false;
+        }
+        let rank =
+            (if self.is_feasible(id) { 0.0 } else { record.maxcv }, record.fun, record.maxcv);
+        let is_best = self.best.is_none() || rank < self.best_rank;
         if is_best {
-            self.best = Some(id);
+            (self.best, self.best_rank) = (Some(id), rank);
         }
         is_best
     }

@@ -13,7 +13,7 @@ use self::coroutine::Counter;
 pub(crate) use self::coroutine::{Coroutine, Ledger};
 pub(crate) use self::outage::LEAST_OUTAGE;
 pub use self::sample::Sample;
-pub(crate) use self::units::Units;
+pub(crate) use self::units::{Knee, Units};
 use crate::Status;
 use crate::archive::{Archive, Id};
 use crate::domain::Domain;

@@ -1,12 +1,13 @@
 //! Starting a search: the first from the user's start, and later ones from an earlier evaluation.
 
+use poised_linalg::vector;
 use poised_policy::acceptance::ConstraintFilter;
 
 use super::examination::Revision;
 use super::survey::Survey;
 use crate::archive::Id;
 use crate::domain::{Domain, Prober};
-use crate::evaluator::Evaluator;
+use crate::evaluator::{Evaluator, Sample};
 use crate::problem::Problem;
 use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
 use crate::{Recipe, Settings};
@@ -15,6 +16,9 @@ use crate::{Recipe, Settings};
 /// less than the second number of final radii, so that it has some way to go.
 const HEADROOM: f64 = 3.0;
 const FINAL_RADII: f64 = 100.0;
+
+/// After stepping back from a bound, the radius is this share of the way to it.
+const SHORT_STEPS: f64 = 0.3;
 
 /// Where a later search begins.
 pub(super) struct Relaunch {
@@ -26,6 +30,20 @@ impl Relaunch {
     /// In the same scales, at about this radius.
     pub(super) fn at(from: Id, radius: f64) -> Self {
         Self { from, revision: Revision { radius: radius / HEADROOM, ..Revision::default() } }
+    }
+
+    /// From half way between the start and an evaluation, with short steps.
+    ///
+    /// A long step may land on a bound that switches off part of a model, such as a variance of
+    /// zero. The other variables then lose their say, and the search cannot find its way back.
+    pub(super) async fn half_way_back(id: Id, evaluator: &mut Evaluator) -> Phase<Option<Self>> {
+        let start = evaluator.recall(evaluator.archive().first_success().unwrap_or(id)).point;
+        let (end, mut middle) = (evaluator.recall(id).point, [Sample::default()]);
+        let back = Vec::from_iter(start.iter().zip(&end).map(|(start, end)| 0.5 * (start - end)));
+        evaluator.domain().displace(&end, &back, &mut middle[0].point);
+        evaluator.evaluate(&mut middle).await?;
+        let radius = SHORT_STEPS * vector::max_abs(&back);
+        Ok(middle[0].id.filter(|_| middle[0].is_ok()).map(|id| Self::at(id, radius)))
     }
 }
 

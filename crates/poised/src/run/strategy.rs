@@ -35,6 +35,7 @@ pub(super) struct Local {
     /// row have not clearly bettered theirs.
     sent_on_from: Option<Id>,
     fruitless: usize,
+    has_stepped_back: bool,
     summary: Summary,
 }
 
@@ -47,6 +48,7 @@ impl Local {
             drift: DriftWatch::default(),
             sent_on_from: None,
             fruitless: 0,
+            has_stepped_back: false,
             summary: Summary::running(),
         }
     }
@@ -195,6 +197,12 @@ impl Local {
                     }
                 }
                 Verdict::Confirmed if stands_for(id, result, &findings, &self.noise, evaluator) => {
+                    if findings.is_level_on_bound
+                        && !std::mem::replace(&mut self.has_stepped_back, true)
+                        && let Some(relaunch) = Relaunch::half_way_back(id, evaluator).await?
+                    {
+                        return Ok(Next::Search(relaunch));
+                    }
                     self.summary.adopt(&findings, evaluator);
                     return Ok(Next::End(Status::Converged));
                 }

@@ -22,6 +22,14 @@ const FAR: f64 = 0.03;
 const NEAR_GROWTH: f64 = 100.0;
 const FAR_GROWTH: f64 = 6.0;
 
+/// A distance grows by this power of the wanted change: between 1 for a slope and ½ for a curvature.
+const GROWTH_POWER: f64 = 0.7;
+
+/// Outputs are exact if their noise is below this share of them. A probe that shows nothing is then
+/// far too short, and the next leaps.
+const EXACT: f64 = 1e-14;
+const LEAP: f64 = 1e3;
+
 /// A longer probe is worth making if it is at least this much longer.
 const LEAST_GROWTH: f64 = 2.0;
 
@@ -62,6 +70,10 @@ impl Yardstick<'_> {
                 / vector::norm(&self.noise[part]).max(f64::MIN_POSITIVE)
         };
         self.layout.parts().map(of).fold(0.0, f64::max)
+    }
+
+    fn is_exact(&self) -> bool {
+        vector::norm(self.noise) <= EXACT * vector::norm(self.center)
     }
 
     fn rise(&self, changes: &[f64]) -> f64 {
@@ -189,10 +201,13 @@ impl Axis {
         (self.first, self.second) = (Some(reading), None);
         let is_heard = clarity >= BEYOND_NOISE;
         if is_faint && !self.has_shrunk && (is_heard || at.abs() < WHOLE_SCALE) {
-            // The change may be that of a slope or of a curvature; this power lies between.
             let wanted = if at.abs() < FAR { AIM } else { 2.0 * AUDIBLE } / clarity;
             let most = if at.abs() < FAR { NEAR_GROWTH.min(FAR / at.abs()) } else { FAR_GROWTH };
-            let factor = if is_heard { wanted.powf(0.7).min(most) } else { most };
+            let factor = match (is_heard, by.is_exact()) {
+                (true, _) => wanted.powf(GROWTH_POWER).min(most),
+                (false, true) => LEAP.min(WHOLE_SCALE / at.abs()),
+                (false, false) => most,
+            };
             self.has_grown = true;
             return Some(Wish::First(at * factor.max(LEAST_GROWTH)));
         }

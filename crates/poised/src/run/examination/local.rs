@@ -1,8 +1,9 @@
 //! Quadratic models from the examination's own probes, and the steps off the axes that test them.
 
-use poised_linalg::{Matrix, NullSpace, View, vector};
+use poised_linalg::{Matrix, NullSpace, SymmetricEigen, View, vector};
 use poised_subproblem::{Polytope, PolytopeSolver, Quadratics, SequentialQp, StepError};
 
+use super::axis::Axis;
 use super::site::{BEYOND_NOISE, Site};
 use super::stencil::{Stencil, share_within};
 use crate::domain::{Enclosure, Walls};
@@ -25,6 +26,18 @@ const FORESEEN: f64 = 0.5;
 /// The most steps, and the length of each as a share of the last.
 const MOST_STEPS: usize = 4;
 const SHORTENING: f64 = 0.2;
+
+/// A direction is a valley if it curves less than this share of what the axes do, and level if its
+/// probes rise less than the second.
+const NARROW: f64 = 0.2;
+const LEVEL: f64 = 1e-2;
+
+/// The most valleys that are probed. Each probe is widened by the second number, up to the third
+/// number of times, until it rises by the fourth number of clear gains.
+const MOST_VALLEYS: usize = 3;
+const WIDENING: f64 = 3.0;
+const MOST_WIDENINGS: usize = 4;
+const VALLEY_RISE: f64 = 4.0;
 
 /// The objective is tilted by this share of its terms, so that a solver cannot rest at a saddle.
 const TILT: f64 = 1e-6;
@@ -51,8 +64,14 @@ pub(super) struct Local {
 impl Local {
     pub(super) fn new(site: &Site<'_>, stencil: &Stencil) -> Result<Self, Settled> {
         let (n, by) = (stencil.axes.len(), stencil.yardstick(site));
-        let reach = |distance: f64| (REACH * distance).min(FARTHEST).max(distance);
-        let reaches = Vec::from_iter(stencil.axes.iter().map(|axis| reach(axis.distance())));
+        // Directions with no effect alone may have one together, which must be sought nearby.
+        let signed = |axis: &Axis| {
+            let at = axis.first.as_ref().map_or(0.0, |first| first.at);
+            if axis.is_inert(&by) { at.clamp(-FARTHEST, FARTHEST) } else { at }
+        };
+        let firsts = Vec::from_iter(stencil.axes.iter().map(signed));
+        let reach = |at: &f64| (REACH * at.abs()).min(FARTHEST).max(at.abs());
+        let reaches = Vec::from_iter(firsts.iter().map(reach));
         let trusted = Vec::from_iter(stencil.axes.iter().map(|a| a.disagreement(&by) < TRUSTED));
         let (mut models, mut basis) = (stencil.prior.clone(), Matrix::default());
         models.values_mut().copy_from_slice(&site.center.outputs);
@@ -77,8 +96,7 @@ impl Local {
             basis.mul_vec(row, &mut normal);
             walls.push(&normal, limit).map_err(no_step)?;
         }
-        let firsts = stencil.axes.iter().map(|axis| axis.first.as_ref().map_or(0.0, |r| r.at));
-        let probes = firsts.zip(&reaches).map(|(at, reach)| at / reach);
+        let probes = firsts.iter().zip(&reaches).map(|(at, reach)| at / reach);
         Ok(Self { basis, probes: probes.collect(), models, walls })
     }
 
@@ -148,6 +166,77 @@ impl Local {
             }
         }
         Ok(())
+    }
+
+    /// Probes both ways along the directions in which the objective's model curves least, far enough
+    /// to clear the noise. Says whether one of them is level.
+    ///
+    /// Along a narrow valley the axes see only its walls.
+    pub(super) async fn probe_valleys(&mut self, site: &mut Site<'_>) -> Result<bool, Stop> {
+        let mut has_level = false;
+        for (mut v, usual) in self.valleys(site) {
+            for _ in 0..MOST_WIDENINGS {
+                let back = Vec::from_iter(v.iter().map(|entry| -entry));
+                let share = share_within(&self.walls, &v).min(share_within(&self.walls, &back));
+                if share < 1.0 {
+                    break;
+                }
+                let points = vec![self.point(site, &v), self.point(site, &back)];
+                let sides = site.evaluate_all(points).await?;
+                let [ahead, behind] = [&sides[0].outputs, &sides[1].outputs];
+                if ahead.is_empty() || behind.is_empty() {
+                    break;
+                }
+                let rise = -0.5 * (site.gain(ahead) + site.gain(behind));
+                let length = vector::norm(&v);
+                has_level |= rise < LEVEL * usual * length * length;
+                self.learn_slope(&v, ahead, behind);
+                self.learn(&v, ahead, false);
+                if rise > VALLEY_RISE * site.clear_gain() || WIDENING * length > 1.0 {
+                    break;
+                }
+                vector::scale(&mut v, WIDENING);
+            }
+        }
+        Ok(has_level)
+    }
+
+    /// The first probe of each valley, and half the curvature that the axes would give along it.
+    fn valleys(&self, site: &Site<'_>) -> Vec<(Vec<f64>, f64)> {
+        let Some(hessian) = self.models.hessian(0).filter(|_| site.layout().is_plain()) else {
+            return Vec::new();
+        };
+        let is_free = |&j: &usize| {
+            let mut v = vec![0.0; self.probes.len()];
+            v[j] = -self.probes[j];
+            hessian.at(j, j) > 0.0 && share_within(&self.walls, &v) == 1.0
+        };
+        let free = Vec::from_iter((0..self.probes.len()).filter(is_free));
+        let root = |j: usize| hessian.at(j, j).sqrt();
+        let entry =
+            |a: usize, b: usize| hessian.at(free[a], free[b]) / root(free[a]) / root(free[b]);
+        let mut eigen = SymmetricEigen::default();
+        if eigen.factorize(Matrix::from_fn(free.len(), free.len(), entry).view()).is_err() {
+            return Vec::new();
+        }
+        let pairs = eigen.values().iter().zip(eigen.vectors().iter_rows());
+        let valley = |(value, row): (&f64, &[f64])| {
+            let mut v = vec![0.0; self.probes.len()];
+            free.iter().zip(row).for_each(|(&j, entry)| v[j] = entry / root(j));
+            let (length, shortest) = (vector::norm(&v), vector::norm(&self.probes));
+            let clear = (2.0 * VALLEY_RISE * site.clear_gain() / value.abs()).sqrt() * length;
+            vector::scale(&mut v, clear.max(shortest).min(1.0) / length);
+            (v, 0.5 / (length * length))
+        };
+        pairs.take_while(|(value, _)| **value < NARROW).take(MOST_VALLEYS).map(valley).collect()
+    }
+
+    /// Makes the models' slopes along `v` those of the outputs on its two sides.
+    fn learn_slope(&mut self, v: &[f64], ahead: &[f64], behind: &[f64]) {
+        for (i, (ahead, behind)) in ahead.iter().zip(behind).enumerate() {
+            let error = 0.5 * (ahead - behind) - vector::dot(self.models.gradients().row(i), v);
+            vector::add_scaled(self.models.gradient_mut(i), error / vector::dot(v, v), v);
+        }
     }
 
     /// The models' best step within this share of the reach.

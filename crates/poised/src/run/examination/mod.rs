@@ -68,6 +68,8 @@ pub(super) struct Findings {
     pub(super) multipliers: Option<Vec<f64>>,
     /// The variables that have no effect.
     pub(super) inert: Vec<usize>,
+    /// Whether the point is one of a line of equal ones, on a bound that the start was not on.
+    pub(super) is_level_on_bound: bool,
     /// Whether the way down leads where evaluations fail.
     pub(super) is_on_edge: bool,
 }
@@ -205,6 +207,11 @@ impl<'a> Examination<'a> {
         self.judge_by_slopes(stencil);
         let mut local = Local::new(&self.site, stencil)?;
         local.probe_at_random(&mut self.site).await?;
+        let is_on_bound = self.site.has_reached_a_bound();
+        if is_on_bound || self.noise.level(&self.site.center, self.site.evaluator).is_some() {
+            self.findings.is_level_on_bound =
+                local.probe_valleys(&mut self.site).await? && is_on_bound;
+        }
         let candidate = local.solve(&mut self.site, 1.0)?;
         let first = self.site.layout().first_constraint();
         let weights = candidate.multipliers.iter().skip(first).map(|weight| weight.abs());
@@ -235,6 +242,13 @@ impl<'a> Examination<'a> {
         let enough = (1.0 - RESTORATION) * layout.violation(&self.site.center.outputs);
         if layout.violation(&local.predict(&step)) < enough {
             self.site.evaluate(local.point(&self.site, &step)).await?;
+        } else if stencil
+            .constraint_slopes(&self.site)
+            .iter()
+            .zip(layout.violations(&self.site.center.outputs))
+            .any(|(slope, violation)| *slope == 0.0 && violation >= enough)
+        {
+            self.site.leave_plateau(|outputs| layout.violation(outputs) < enough).await?;
         }
         self.judge_by_slopes(stencil);
         let violations = self.site.seen.iter().map(|sample| -layout.violation(&sample.outputs));

@@ -15,6 +15,10 @@ pub(super) const BEYOND_NOISE: f64 = 5.0;
 const STRIDE: f64 = 4.0;
 const MOST_STRIDES: usize = 20;
 
+/// The random points that look for the edge of a plateau, from 1 to 40 scales away.
+const PLATEAU_TRIES: i32 = 40;
+const PLATEAU_GROWTH: f64 = 1.1;
+
 pub(super) struct Site<'a> {
     pub(super) evaluator: &'a mut Evaluator,
     pub(super) prober: &'a mut Prober,
@@ -94,6 +98,35 @@ impl Site<'_> {
 
     pub(super) async fn evaluate(&mut self, point: Vec<f64>) -> Result<Sample, Stop> {
         Ok(self.evaluate_all(vec![point]).await?.swap_remove(0))
+    }
+
+    /// Whether the center is on a bound that the first success was not on.
+    pub(super) fn has_reached_a_bound(&self) -> bool {
+        let Some(first) = self.evaluator.archive().first_success() else { return false };
+        let (start, (mut below, mut above)) =
+            (self.evaluator.recall(first).point, Default::default());
+        self.evaluator.domain().room(&self.center.point, &mut below, &mut above);
+        let has_reached =
+            |k: usize| below[k].abs().min(above[k]) == 0.0 && start[k] != self.center.point[k];
+        (0..start.len()).any(has_reached)
+    }
+
+    /// Tries random points ever farther away, until the outputs at one of them pass a test.
+    pub(super) async fn leave_plateau(
+        &mut self,
+        is_off: impl Fn(&[f64]) -> bool,
+    ) -> Result<(), Stop> {
+        let n = self.center.point.len();
+        for attempt in 0..PLATEAU_TRIES {
+            let mut direction = vec![0.0; n];
+            self.prober.perturb(&mut direction);
+            let point = self.toward(&direction, PLATEAU_GROWTH.powi(attempt));
+            let sample = self.evaluate(point).await?;
+            if sample.is_ok() && is_off(&sample.outputs) {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Follows the best gain outward for as long as it grows, if it is more than noise. A slope that

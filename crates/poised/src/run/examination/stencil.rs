@@ -36,7 +36,7 @@ const MOST_HESSIAN_ENTRIES: usize = 20_000_000;
 
 /// A direction with no effect nearby is tried where its variable is these shares of its value: a
 /// plateau is mostly reached by a variable that has grown by decades.
-const TOWARD_ZERO: [f64; 4] = [1e-1, 1e-3, 1e-6, 1e-9];
+const TOWARD_ZERO: [f64; 3] = [1e-1, 1e-3, 1e-8];
 
 pub(super) struct Stencil {
     /// Unit rows.
@@ -170,15 +170,16 @@ impl Stencil {
         site.evaluate_all(points).await.map(drop)
     }
 
-    /// Each constraint's change over one unit of the variables. Of two readings the gentler counts,
-    /// so that a jump nearby does not pass for a slope.
+    /// Each constraint's change over one unit of the variables. The gentlest of a parabola's
+    /// slope and its secants counts, so that neither curvature nor a jump passes for a slope.
     pub(super) fn constraint_slopes(&self, site: &Site<'_>) -> Vec<f64> {
+        let found = Vec::from_iter(self.axes.iter().map(Axis::parabolas));
         let slope = |i: usize| {
-            let along = |axis: &Axis| {
-                let readings = axis.first.iter().chain(&axis.second);
-                readings.map(|r| (r.changes[i] / r.at).abs()).reduce(f64::min).unwrap_or(0.0)
+            let along = |(axis, found): (&Axis, &Parabolas)| {
+                let secants = axis.first.iter().chain(&axis.second).map(|r| r.changes[i] / r.at);
+                secants.fold(found.slopes[i].abs(), |least, secant| least.min(secant.abs()))
             };
-            self.axes.iter().map(along).fold(0.0, f64::hypot)
+            self.axes.iter().zip(&found).map(along).fold(0.0, f64::hypot)
                 * site.evaluator.units().of_outputs()[i]
         };
         (site.layout().first_constraint()..site.layout().width()).map(slope).collect()

@@ -26,13 +26,19 @@ const SMALLER: f64 = 3.0;
 /// Noise explains errors of up to this many standard deviations.
 const EXPLAINED: f64 = 30.0;
 
-/// Repeatable roughness above this share of the objective's size is taken for a real feature.
-const FEATURE: f64 = 1e-4;
+/// Repeatable roughness is taken for a real feature if it exceeds these shares of the objective and
+/// of all that the run has gained.
+const FEATURE_OF_VALUE: f64 = 1e-3;
+const FEATURE_OF_GAIN: f64 = 1e-10;
 
 /// Noise in the objective matters if it exceeds these shares of the value and of all that the run
 /// has gained. Less comes from floating-point arithmetic.
 const OF_VALUE: f64 = 1e-10;
 const OF_GAIN: f64 = 1e-14;
+
+/// A run that starts at a minimizer gains nothing. Its gain counts as this share of the objective's
+/// change over the first sample.
+const LEAST_GAIN: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub(super) struct Noise {
@@ -100,7 +106,7 @@ impl Noise {
         let layout = evaluator.archive().layout()?;
         let (value, deviations) = (layout.objective(&at.outputs), self.deviations(at, evaluator));
         let level = layout.objective_deviation(&at.outputs, &deviations);
-        (level > (OF_VALUE * value.abs()).max(OF_GAIN * evaluator.gained(value))).then_some(level)
+        (level > arithmetic(value, evaluator)).then_some(level)
     }
 
     /// Forgets what one search has seen, before the next.
@@ -131,8 +137,7 @@ impl Noise {
             longer > SHORTER * length && earlier < SMALLER * error && error < EXPLAINED * earlier
         };
         let is_unexplained = error > EXPLAINED * self.floor(search, evaluator)
-            && error > OF_VALUE * search.value().abs()
-            && error > OF_GAIN * evaluator.gained(search.value());
+            && error > arithmetic(search.value(), evaluator);
         if is_unexplained && self.misses.iter().any(has_stagnated) {
             self.misses.clear();
             let mut center = search.center().clone();
@@ -180,7 +185,8 @@ impl Noise {
         };
         let (seen, layout) = (evaluator.recall(id), evaluator.layout());
         let value = layout.objective(&seen.outputs);
-        let size = value.abs().max(evaluator.gained(value));
+        let feature =
+            (FEATURE_OF_VALUE * value.abs()).max(FEATURE_OF_GAIN * evaluator.gained(value));
         let differs = |twin: &Sample| {
             let mut pairs = twin.outputs.iter().zip(&seen.outputs);
             self.is_random || pairs.any(|(a, b)| (a - b).abs() > OF_VALUE * b.abs())
@@ -196,7 +202,7 @@ impl Noise {
             (self.regresses, self.rounding) = (self.regresses || self.is_random, rounding);
         } else if let Some(found) =
             scatter::roughness(evaluator, prober, &seen, spacing, self.batch).await?
-            && layout.objective_deviation(&seen.outputs, &found) <= FEATURE * size
+            && layout.objective_deviation(&seen.outputs, &found) <= feature
         {
             self.set_scatter(found, evaluator);
         }
@@ -208,4 +214,9 @@ impl Noise {
         let units = evaluator.units().of_outputs();
         self.scatter = deviations.iter().zip(units).map(|(size, unit)| size * unit).collect();
     }
+}
+
+/// The most noise that floating-point arithmetic is taken to leave in an objective of this value.
+fn arithmetic(value: f64, evaluator: &Evaluator) -> f64 {
+    (OF_VALUE * value.abs()).max(OF_GAIN * evaluator.gained(value).max(LEAST_GAIN))
 }

@@ -1,5 +1,6 @@
 //! The opening of a run: a first center, the first sample, the scales and the outputs' units.
 
+mod knees;
 mod scales;
 mod start;
 mod units;
@@ -8,7 +9,7 @@ mod warm_start;
 use crate::Settings;
 use crate::archive::Id;
 use crate::domain::{Enclosure, Prober};
-use crate::evaluator::{Evaluator, Sample, Units};
+use crate::evaluator::{Evaluator, Knee, Sample, Units};
 use crate::layout::Layout;
 use crate::model::FirstSample;
 use crate::search::{Parts, Phase, Sampler, Screen, Settled, SpanningSet, TrustRegion};
@@ -45,7 +46,7 @@ impl<'a> Survey<'a> {
         if kind != FirstSample::Center {
             self.surround(&mut set, kind, &layout, evaluator).await?;
         }
-        Ok(self.calibrate(set.samples, &layout, evaluator))
+        self.calibrate(set.samples, &layout, evaluator).await
     }
 
     /// The same for a later search, from an earlier evaluation. The scales stay as they are.
@@ -54,7 +55,7 @@ impl<'a> Survey<'a> {
         let (layout, kind) = (evaluator.layout(), self.parts.model.first_sample());
         let mut set = self.enter(evaluator.recall(id), &layout, evaluator).await?;
         self.sampler(evaluator, &layout).sample(&mut set, kind).await?;
-        Ok(self.calibrate(set.samples, &layout, evaluator))
+        self.calibrate(set.samples, &layout, evaluator).await
     }
 
     /// A set round the center, or round the point nearby where the step solver wants to begin.
@@ -70,19 +71,28 @@ impl<'a> Survey<'a> {
     }
 
     /// Sets the outputs' units from the samples, and guesses the constraints' tolerances.
-    fn calibrate(
-        &self,
+    async fn calibrate(
+        &mut self,
         mut samples: Vec<Sample>,
         layout: &Layout,
         evaluator: &mut Evaluator,
-    ) -> Vec<Sample> {
-        let spanning = &samples[..samples.len().min(evaluator.domain().dimension() + 1)];
-        let slopes = units::slopes(spanning, layout, self.region.radius());
-        evaluator.set_units(units::measure(spanning, layout, &slopes, self.normalizes));
-        evaluator.archive_mut().guess_tolerances(&units::spreads(spanning, layout), &slopes);
+    ) -> Phase<Vec<Sample>> {
+        let mut spanning =
+            samples[..samples.len().min(evaluator.domain().dimension() + 1)].to_vec();
+        let spreads = units::spreads(&spanning, layout);
+        let knees = if self.normalizes {
+            knees::find(&spanning, layout, evaluator).await?
+        } else {
+            Vec::new()
+        };
+        spanning.iter_mut().for_each(|sample| Knee::compress_all(&knees, &mut sample.outputs));
+        let slopes = units::slopes(&spanning, layout, self.region.radius());
+        let units = units::measure(&spanning, layout, &slopes, self.normalizes);
+        evaluator.set_units(Units::new(units, knees, layout));
+        evaluator.archive_mut().guess_tolerances(&spreads, &slopes);
         samples.iter_mut().for_each(|sample| evaluator.units().normalize(sample));
         samples.retain(Sample::is_ok);
-        samples
+        Ok(samples)
     }
 
     /// Adds earlier evaluations where they serve, and new ones in the directions that those leave

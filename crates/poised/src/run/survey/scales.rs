@@ -43,6 +43,9 @@ const LOUDER: f64 = 10.0;
 const NARROW_BRACKET: f64 = 30.0;
 const SMALL_CHANGE: f64 = 2.0;
 
+/// A scale is at least this share of its variable, which leaves a search four digits to move in.
+const FINEST: f64 = 1e-12;
+
 /// The scales whose squares are normal numbers.
 const USABLE: Range<f64> = 1e-150..1e150;
 
@@ -76,7 +79,8 @@ struct Bracket {
     /// The largest scale that proved too small, and the smallest that proved too large.
     low: Option<f64>,
     high: Option<f64>,
-    /// The largest scale to try.
+    /// The smallest and the largest scale to try.
+    least: f64,
     room: f64,
     /// The response that made the scale grow beyond the guess.
     faint: Option<f64>,
@@ -115,7 +119,8 @@ impl Bracket {
             (Some(low), Some(high)) if high < NARROW_BRACKET * low => return None,
             (Some(low), Some(high)) => low.sqrt() * high.sqrt(),
             _ => wanted,
-        };
+        }
+        .max(self.least);
         let is_small = (SMALL_CHANGE.recip()..SMALL_CHANGE).contains(&(next / scale));
         (USABLE.contains(&next) && !is_small).then_some(next)
     }
@@ -161,12 +166,12 @@ fn open_brackets(evaluator: &mut Evaluator, set: &SpanningSet, noisy: bool) -> V
     let is_fresh = set.samples.len() == 1 && vector::max_abs(center) == 0.0;
     evaluator.domain().room(center, &mut below, &mut above);
     let open = |axis: usize| {
-        evaluator.domain().guessed_size(axis).filter(|_| is_fresh)?;
+        let least = FINEST * evaluator.domain().guessed_size(axis).filter(|_| is_fresh)?;
         let scale = tiny_start(evaluator.domain(), axis).unwrap_or(1.0);
         evaluator.rescale(axis, scale);
         // With noise, a faint response proves nothing.
         let room = if noisy { 1.0 } else { above[axis] - below[axis] };
-        Some(Bracket { axis, scale, low: None, high: None, room, faint: None })
+        Some(Bracket { axis, scale, low: None, high: None, least, room, faint: None })
     };
     (0..center.len()).filter_map(open).collect()
 }
@@ -211,6 +216,7 @@ mod tests {
             scale: 1.0,
             low: None,
             high: None,
+            least: 0.0,
             room: f64::INFINITY,
             faint: None,
         };

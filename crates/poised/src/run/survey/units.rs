@@ -3,7 +3,7 @@
 use poised_linalg::vector;
 use poised_subproblem::Outer;
 
-use crate::evaluator::{Sample, Units};
+use crate::evaluator::Sample;
 use crate::layout::Layout;
 
 /// The objective's unit is a power of two, so that multiplying it by one changes no rounding. A
@@ -13,7 +13,7 @@ pub(super) fn measure(
     layout: &Layout,
     slopes: &[f64],
     normalizes: bool,
-) -> Units {
+) -> Vec<f64> {
     let (center, first) = (&samples[0].outputs, layout.first_constraint());
     let usable = |unit: f64| if normalizes && unit.is_normal() { unit } else { 1.0 };
     // f + h(c) keeps its shape only if h is homogeneous of degree one, or f is absent.
@@ -29,7 +29,7 @@ pub(super) fn measure(
         let distance = (lower - center[i]).max(center[i] - upper).abs();
         units.push(usable(if slope > 0.0 { slope } else { distance }));
     }
-    Units::new(units, layout)
+    units
 }
 
 /// Each constraint's change over one unit of the variables.
@@ -45,7 +45,7 @@ pub(super) fn spreads(samples: &[Sample], layout: &Layout) -> Vec<f64> {
     (layout.first_constraint()..layout.width()).map(spread).collect()
 }
 
-fn changes(samples: &[Sample], output: usize) -> impl Iterator<Item = f64> {
+pub(super) fn changes(samples: &[Sample], output: usize) -> impl Iterator<Item = f64> {
     samples.iter().map(move |sample| sample.outputs[output] - samples[0].outputs[output])
 }
 

@@ -1,0 +1,61 @@
+//! Where each constraint's violation begins to be compressed, from a sample whose first point is the
+//! center.
+
+use poised_linalg::vector;
+
+use super::units::changes;
+use crate::evaluator::{Evaluator, Knee, Sample, Stop};
+use crate::layout::Layout;
+
+/// A knee lies this many times beyond a constraint's ordinary size, so that it leaves a polynomial
+/// alone over the distances of a few steps.
+const HEADROOM: f64 = 30.0;
+
+/// A probe that leaps by that much is made again at this share of its distance. A power up to the
+/// fourth falls by a factor within the range; an exponential falls more, or less on its plateau.
+const NEARER: f64 = 0.25;
+const POLYNOMIAL: std::ops::Range<f64> = 1.5..300.0;
+
+/// A steep constraint's knee is at least this share of its change at the nearer probe.
+const LEAST_SHARE: f64 = 1e-4;
+
+pub(super) async fn find(
+    samples: &[Sample],
+    layout: &Layout,
+    evaluator: &mut Evaluator,
+) -> Result<Vec<Knee>, Stop> {
+    let (center, mut knees) = (&samples[0], Vec::new());
+    // One further probe serves every constraint that it can.
+    let mut nearer: Option<(usize, Sample)> = None;
+    for (i, &limits) in (layout.first_constraint()..).zip(&layout.ranges) {
+        let margin = (center.outputs[i] - limits.0).abs().min((center.outputs[i] - limits.1).abs());
+        let sizes = Vec::from_iter(changes(samples, i).map(f64::abs));
+        let mut sorted = Vec::from_iter(sizes.iter().copied().filter(|size| *size > 0.0));
+        sorted.sort_by(f64::total_cmp);
+        let typical = sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
+        let mut violation = HEADROOM * margin.max(typical);
+
+        let leaps = |j: &usize| {
+            sizes[*j] > HEADROOM * margin
+                && !(limits.0..=limits.1).contains(&samples[*j].outputs[i])
+        };
+        if let (None, Some(j)) = (&nearer, vector::argmax(sizes.iter().copied()).filter(leaps)) {
+            let pairs = center.point.iter().zip(&samples[j].point);
+            let mut probe =
+                [Sample::at(pairs.map(|(from, to)| from + NEARER * (to - from)).collect())];
+            evaluator.evaluate(&mut probe).await?;
+            nearer = probe.into_iter().next().map(|probe| (j, probe));
+        }
+        if let Some((j, probe)) = nearer.as_ref().filter(|(j, probe)| probe.is_ok() && leaps(j)) {
+            let change = (probe.outputs[i] - center.outputs[i]).abs();
+            if !POLYNOMIAL.contains(&(sizes[*j] / change)) {
+                violation = margin.max(LEAST_SHARE * change.min(typical));
+            }
+        }
+        knees.push(Knee {
+            limits,
+            violation: if violation > 0.0 { violation } else { f64::INFINITY },
+        });
+    }
+    Ok(knees)
+}
