@@ -248,12 +248,15 @@ impl Domain {
         }
     }
 
-    /// Multiplies a guessed scale, and moves the axis's zero to `x`: a finer scale needs the digits
-    /// that the distance from the start would take up.
-    pub(crate) fn rescale_about(&mut self, axis: usize, factor: f64, x: &[f64]) {
-        debug_assert!(self.guessed_size(axis).is_some(), "no row depends on this axis");
-        self.start[self.free[axis]] = x[self.free[axis]];
-        self.rescale(axis, factor);
+    /// Moves the zero of each axis whose scale is a guess to `x`: a finer scale needs the digits that
+    /// the distance from the start would take up. No row depends on those axes.
+    pub(crate) fn move_origin(&mut self, x: &[f64]) {
+        for axis in 0..self.free.len() {
+            if self.guessed_size(axis).is_some() {
+                self.start[self.free[axis]] = x[self.free[axis]];
+                self.set_box(axis);
+            }
+        }
     }
 
     /// The size, in units of `y`, in proportion to which a point is rounded along an axis: the

@@ -89,9 +89,11 @@ impl Evaluator {
         &self.units
     }
 
-    /// Multiplies a guessed scale about an evaluation's point. Earlier samples must be recalled anew.
-    pub(crate) fn rescale_about(&mut self, axis: usize, factor: f64, id: Id) {
-        self.domain.rescale_about(axis, factor, self.ledger.archive.get(id).x);
+    /// Makes an evaluation's point the origin of every axis whose scale is a guess, and multiplies
+    /// some of those scales. Earlier samples must be recalled anew.
+    pub(crate) fn rescale_about(&mut self, id: Id, factors: &[(usize, f64)]) {
+        self.domain.move_origin(self.ledger.archive.get(id).x);
+        factors.iter().for_each(|&(axis, factor)| self.domain.rescale(axis, factor));
     }
 
     pub(crate) fn set_units(&mut self, units: Units) {

@@ -88,10 +88,7 @@ impl Launcher {
             [recipe.initial_radius, recipe.final_radius],
         );
         if let Some(Relaunch { from, revision }) = &later {
-            revision
-                .factors
-                .iter()
-                .for_each(|&(axis, by)| evaluator.rescale_about(axis, by, *from));
+            evaluator.rescale_about(*from, &revision.factors);
             let least = (FINAL_RADII * region.final_radius()).min(region.initial_radius());
             region.reset((HEADROOM * revision.radius).max(least));
         }

@@ -33,8 +33,8 @@ const LEAP: f64 = 1e3;
 /// A longer probe is worth making if it is at least this much longer.
 const LEAST_GROWTH: f64 = 2.0;
 
-/// A direction has no effect if there is none at this many scales.
-const WHOLE_SCALE: f64 = 1.0;
+/// A probe is at least this many ulps of its variables long.
+const LEAST_ULPS: f64 = 64.0;
 
 /// A probe that changes the objective by this share of its size shows the scale to be too coarse.
 const COARSE: f64 = 1e-4;
@@ -125,9 +125,9 @@ pub(super) struct Axis {
     pub(super) first: Option<Reading>,
     pub(super) second: Option<Reading>,
     pub(super) wish: Option<Wish>,
-    /// The usual distance, and the least that rounding allows.
+    /// The usual distance, and the size of the variables that the direction moves.
     pub(super) nominal: f64,
-    least: f64,
+    magnitude: f64,
     has_grown: bool,
     has_shrunk: bool,
     pub(super) failures: usize,
@@ -136,16 +136,28 @@ pub(super) struct Axis {
 
 impl Axis {
     /// It begins at the nominal distance, or where the model expects to clear the noise.
-    pub(super) fn new(prior: Parabolas, nominal: f64, least: f64, by: &Yardstick<'_>) -> Self {
+    pub(super) fn new(prior: Parabolas, nominal: f64, magnitude: f64, by: &Yardstick<'_>) -> Self {
         let needed = |part: Range<usize>| {
             prior.distance_for(AIM * vector::norm(&by.noise[part.clone()]), part)
         };
         let needed = by.layout.parts().map(needed).fold(f64::INFINITY, f64::min);
-        let distance =
-            nominal.max(if needed.is_finite() { needed.min(FAR) } else { 0.0 }).max(least);
+        let distance = nominal
+            .max(if needed.is_finite() { needed.min(FAR) } else { 0.0 })
+            .max(LEAST_ULPS * f64::EPSILON * magnitude);
         let wish = Some(Wish::First(distance));
         let (first, second, has_grown, has_shrunk, failures, probes) = Default::default();
-        Self { prior, first, second, wish, nominal, least, has_grown, has_shrunk, failures, probes }
+        Self {
+            prior,
+            first,
+            second,
+            wish,
+            nominal,
+            magnitude,
+            has_grown,
+            has_shrunk,
+            failures,
+            probes,
+        }
     }
 
     /// The distance of the first reading.
@@ -199,13 +211,15 @@ impl Axis {
         let is_faint = self.is_faint(&reading, by);
         let rise = by.rise(&reading.changes).abs();
         (self.first, self.second) = (Some(reading), None);
+        // A direction has no effect if it has none over a whole scale, nor half its variable.
+        let whole = (0.5 * self.magnitude).max(1.0);
         let is_heard = clarity >= BEYOND_NOISE;
-        if is_faint && !self.has_shrunk && (is_heard || at.abs() < WHOLE_SCALE) {
+        if is_faint && !self.has_shrunk && (is_heard || at.abs() < whole) {
             let wanted = if at.abs() < FAR { AIM } else { 2.0 * AUDIBLE } / clarity;
             let most = if at.abs() < FAR { NEAR_GROWTH.min(FAR / at.abs()) } else { FAR_GROWTH };
             let factor = match (is_heard, by.is_exact()) {
                 (true, _) => wanted.powf(GROWTH_POWER).min(most),
-                (false, true) => LEAP.min(WHOLE_SCALE / at.abs()),
+                (false, true) => LEAP.min(whole / at.abs()),
                 (false, false) => most,
             };
             self.has_grown = true;
@@ -228,7 +242,9 @@ impl Axis {
         let first = self.first.as_ref()?;
         let at = first.at / NEAR_GROWTH;
         let stays_clear = by.clarity(&first.changes) > CLEAR * NEAR_GROWTH * NEAR_GROWTH;
-        let may_shrink = !self.has_grown && stays_clear && at.abs() >= self.least;
+        let may_shrink = !self.has_grown
+            && stays_clear
+            && at.abs() >= LEAST_ULPS * f64::EPSILON * self.magnitude;
         self.has_shrunk |= may_shrink;
         may_shrink.then_some(Wish::First(at))
     }
@@ -313,7 +329,7 @@ mod tests {
         let layout = Layout { smooth: true, ..Layout::default() };
         let by = Yardstick { layout: &layout, center: &[1.0], noise: &[noise], gained: Some(1.0) };
         let prior = Parabolas { slopes: vec![0.0], curvatures: vec![0.0] };
-        let mut axis = Axis::new(prior, 1e-5, 1e-15, &by);
+        let mut axis = Axis::new(prior, 1e-5, 0.1, &by);
         while let Some(Wish::First(at) | Wish::Second(at)) = axis.wish {
             let change = (1.0 + g(at)) - 1.0;
             axis.record(at, change.is_finite().then(|| vec![change]), &by);
@@ -336,6 +352,6 @@ mod tests {
         let (axis, _) = probed(|t| if t > 0.0 { f64::NAN } else { -3.0 * t }, 1e-15);
         assert!(axis.failures > 0 && (axis.parabolas().slopes[0] + 3.0).abs() < 1e-6);
         let (axis, is_inert) = probed(|_| 0.0, 1e-15);
-        assert!(is_inert && axis.distance() >= WHOLE_SCALE);
+        assert!(is_inert && axis.distance() >= 1.0);
     }
 }

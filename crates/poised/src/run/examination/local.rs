@@ -172,9 +172,13 @@ impl Local {
     /// to clear the noise. Says whether one of them is level.
     ///
     /// Along a narrow valley the axes see only its walls.
-    pub(super) async fn probe_valleys(&mut self, site: &mut Site<'_>) -> Result<bool, Stop> {
+    pub(super) async fn probe_valleys(
+        &mut self,
+        site: &mut Site<'_>,
+        is_noisy: bool,
+    ) -> Result<bool, Stop> {
         let mut has_level = false;
-        for (mut v, usual) in self.valleys(site) {
+        for (mut v, usual) in self.valleys(site, is_noisy) {
             for _ in 0..MOST_WIDENINGS {
                 let back = Vec::from_iter(v.iter().map(|entry| -entry));
                 let share = share_within(&self.walls, &v).min(share_within(&self.walls, &back));
@@ -202,7 +206,7 @@ impl Local {
     }
 
     /// The first probe of each valley, and half the curvature that the axes would give along it.
-    fn valleys(&self, site: &Site<'_>) -> Vec<(Vec<f64>, f64)> {
+    fn valleys(&self, site: &Site<'_>, is_noisy: bool) -> Vec<(Vec<f64>, f64)> {
         let Some(hessian) = self.models.hessian(0).filter(|_| site.layout().is_plain()) else {
             return Vec::new();
         };
@@ -223,7 +227,9 @@ impl Local {
         let valley = |(value, row): (&f64, &[f64])| {
             let mut v = vec![0.0; self.probes.len()];
             free.iter().zip(row).for_each(|(&j, entry)| v[j] = entry / root(j));
-            let (length, shortest) = (vector::norm(&v), vector::norm(&self.probes));
+            let length = vector::norm(&v);
+            // Without noise, it is as long as the probes of the axes.
+            let shortest = if is_noisy { 0.0 } else { vector::norm(&self.probes) };
             let clear = (2.0 * VALLEY_RISE * site.clear_gain() / value.abs()).sqrt() * length;
             vector::scale(&mut v, clear.max(shortest).min(1.0) / length);
             (v, 0.5 / (length * length))

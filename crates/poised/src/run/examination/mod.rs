@@ -208,9 +208,10 @@ impl<'a> Examination<'a> {
         let mut local = Local::new(&self.site, stencil)?;
         local.probe_at_random(&mut self.site).await?;
         let is_on_bound = self.site.has_reached_a_bound();
-        if is_on_bound || self.noise.level(&self.site.center, self.site.evaluator).is_some() {
+        let is_noisy = self.noise.level(&self.site.center, self.site.evaluator).is_some();
+        if is_on_bound || is_noisy {
             self.findings.is_level_on_bound =
-                local.probe_valleys(&mut self.site).await? && is_on_bound;
+                local.probe_valleys(&mut self.site, is_noisy).await? && is_on_bound;
         }
         let candidate = local.solve(&mut self.site, 1.0)?;
         let first = self.site.layout().first_constraint();

@@ -12,6 +12,12 @@ const WORTH_REVISING: f64 = 10.0;
 /// A parabola is believed up to this many times the distance of its probes.
 const EXTRAPOLATION: f64 = 1e5;
 
+/// A scale stays at least this share of its variable, so that the final radius can still move it.
+const FINEST: f64 = 1e-9;
+
+/// Off a plateau, the search has about as far to go as from a start.
+const PLATEAU_RADIUS: f64 = 0.2;
+
 /// How to go on.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Revision {
@@ -25,6 +31,9 @@ impl Revision {
     /// Scales in which each variable changes the objective's outputs as much as the others, over the
     /// distance that the better point calls for.
     pub(super) fn new(site: &Site<'_>, stencil: &Stencil, better: &Sample) -> Self {
+        if let Some(revision) = Self::off_a_plateau(site, better) {
+            return revision;
+        }
         let (objective, inert) = (0..site.layout().first_constraint(), stencil.inert(site));
         let change = vector::norm(&site.changes(better)[objective.clone()]);
         let found = Vec::from_iter(stencil.axes.iter().map(|axis| axis.parabolas()));
@@ -50,7 +59,8 @@ impl Revision {
             if axis.has_shrunk() {
                 most = axis.distance() / axis.nominal;
             }
-            let factor = (distance(j) / typical).min(most);
+            let least = FINEST * domain.magnitude(&better.point, k);
+            let factor = (distance(j) / typical).min(most).max(least.min(1.0));
             let is_off = !(WORTH_REVISING.recip()..WORTH_REVISING).contains(&factor);
             if is_off && factor.is_normal() && domain.guessed_size(k).is_some() {
                 factors.push((k, factor));
@@ -58,5 +68,18 @@ impl Revision {
             }
         }
         Self { factors, radius: vector::norm(&offset).max(typical) }
+    }
+
+    /// If one variable alone is better at a small share of its value, that becomes its scale. The
+    /// probes were on a plateau then, and say nothing of the other scales.
+    fn off_a_plateau(site: &Site<'_>, better: &Sample) -> Option<Self> {
+        let (domain, offset) = (site.evaluator.domain(), site.offset(&better.point));
+        let [k] = Vec::from_iter((0..offset.len()).filter(|&k| offset[k] != 0.0))[..] else {
+            return None;
+        };
+        let zero = domain.zero_of(k).filter(|_| domain.guessed_size(k).is_some())?;
+        let (new, old) = ((better.point[k] - zero).abs(), (site.center.point[k] - zero).abs());
+        let revision = || Self { factors: vec![(k, new.min(1.0))], radius: PLATEAU_RADIUS };
+        (new < 0.5 * old && new.is_normal()).then(revision)
     }
 }

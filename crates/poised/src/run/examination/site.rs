@@ -78,9 +78,12 @@ impl Site<'_> {
 
     /// A feasible point within `distance` of the center that goes far along a direction.
     pub(super) fn toward(&mut self, direction: &[f64], distance: f64) -> Vec<f64> {
+        self.toward_from(&self.center.point.clone(), direction, distance)
+    }
+
+    fn toward_from(&mut self, from: &[f64], direction: &[f64], distance: f64) -> Vec<f64> {
         let (domain, mut point) = (self.evaluator.domain(), Vec::new());
-        let (metric, center) = (&Metric::identity(), &self.center.point);
-        self.prober.toward(domain, metric, center, direction, distance, &mut point);
+        self.prober.toward(domain, &Metric::identity(), from, direction, distance, &mut point);
         point
     }
 
@@ -111,16 +114,17 @@ impl Site<'_> {
         (0..start.len()).any(has_reached)
     }
 
-    /// Tries random points ever farther away, until the outputs at one of them pass a test.
+    /// Tries random points ever farther from the start, until the outputs at one of them pass a test.
     pub(super) async fn leave_plateau(
         &mut self,
         is_off: impl Fn(&[f64]) -> bool,
     ) -> Result<(), Stop> {
-        let n = self.center.point.len();
+        let first = self.evaluator.archive().first_success();
+        let start = first.map_or(self.center.point.clone(), |id| self.evaluator.recall(id).point);
         for attempt in 0..PLATEAU_TRIES {
-            let mut direction = vec![0.0; n];
+            let mut direction = vec![0.0; start.len()];
             self.prober.perturb(&mut direction);
-            let point = self.toward(&direction, PLATEAU_GROWTH.powi(attempt));
+            let point = self.toward_from(&start, &direction, PLATEAU_GROWTH.powi(attempt));
             let sample = self.evaluate(point).await?;
             if sample.is_ok() && is_off(&sample.outputs) {
                 break;

@@ -15,9 +15,8 @@ use crate::search::{Sampler, Screen, Settled, SpanningSet, TrustRegion};
 /// differences are at their best. It is no round number, so that no output is one by accident.
 const NOMINAL: f64 = 1e-5 * std::f64::consts::FRAC_PI_3;
 
-/// A probe is at least this many final radii long, and this many ulps of its variables.
+/// A probe is at least this many final radii long.
 const FINAL_RADII: f64 = 3.0;
-const LEAST_ULPS: f64 = 64.0;
 
 /// A side has no room if it offers less than this share of the distance that is wanted.
 const CRAMPED: f64 = 0.1;
@@ -72,14 +71,14 @@ impl Stencil {
             };
             let nominal = (NOMINAL * size(&|k| center[k].abs()).max(region.least_size()))
                 .max(FINAL_RADII * region.final_radius());
-            let least = LEAST_ULPS * f64::EPSILON * size(&|k| domain.magnitude(center, k));
+            let magnitude = size(&|k| domain.magnitude(center, k));
             let outputs = 0..self.prior.outputs();
             let curvature = |i| self.prior.hessian(i).map_or(0.0, |hessian| hessian.at(j, j));
             let prior = Parabolas {
                 slopes: outputs.clone().map(|i| self.prior.gradients()[(i, j)]).collect(),
                 curvatures: outputs.map(curvature).collect(),
             };
-            Axis::new(prior, nominal, least, &by)
+            Axis::new(prior, nominal, magnitude, &by)
         };
         self.axes = self.directions.iter_rows().enumerate().map(axis).collect();
     }

@@ -31,6 +31,11 @@ const EXPLAINED: f64 = 30.0;
 const FEATURE_OF_VALUE: f64 = 1e-3;
 const FEATURE_OF_GAIN: f64 = 1e-10;
 
+/// Roughness is measured again on a line this many times shorter. A smooth function's then falls by
+/// the fourth power of that, and noise by less than the second number.
+const CLOSER: f64 = 10.0;
+const PERSISTENT: f64 = 50.0;
+
 /// Noise in the objective matters if it exceeds these shares of the value and of all that the run
 /// has gained. Less comes from floating-point arithmetic.
 const OF_VALUE: f64 = 1e-10;
@@ -200,12 +205,21 @@ impl Noise {
             self.set_scatter(deviations, evaluator);
             self.is_random |= self.level(center, evaluator).is_some();
             (self.regresses, self.rounding) = (self.regresses || self.is_random, rounding);
-        } else if let Some(found) =
-            scatter::roughness(evaluator, prober, &seen, spacing, self.batch).await?
-            && layout.objective_deviation(&seen.outputs, &found) <= feature
-        {
-            self.set_scatter(found, evaluator);
+            return Ok(());
         }
+        let level = |found: &[f64]| layout.objective_deviation(&seen.outputs, found);
+        let first = scatter::roughness(evaluator, prober, &seen, spacing, self.batch).await?;
+        let Some(found) = first.filter(|found| level(found) <= feature) else { return Ok(()) };
+        if level(&found) > arithmetic(value, evaluator) {
+            let closer = spacing / CLOSER;
+            let second = scatter::roughness(evaluator, prober, &seen, closer, self.batch).await?;
+            // On a line that is shorter than a step of the rounding, there is none at all.
+            let persists = |again: f64| again == 0.0 || again * PERSISTENT > level(&found);
+            if !second.is_some_and(|again| persists(level(&again))) {
+                return Ok(());
+            }
+        }
+        self.set_scatter(found, evaluator);
         Ok(())
     }
 

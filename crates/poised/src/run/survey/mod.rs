@@ -86,7 +86,11 @@ impl<'a> Survey<'a> {
             Vec::new()
         };
         spanning.iter_mut().for_each(|sample| Knee::compress_all(&knees, &mut sample.outputs));
-        let slopes = units::slopes(&spanning, layout, self.region.radius());
+        let mut slopes = units::slopes(&spanning, layout, self.region.radius());
+        // What lies beyond a knee is no part of the slope, and must not pass for an ordinary violation.
+        for (slope, knee) in slopes.iter_mut().zip(&knees) {
+            *slope = slope.min(knee.violation / self.region.radius().min(1.0));
+        }
         let units = units::measure(&spanning, layout, &slopes, self.normalizes);
         evaluator.set_units(Units::new(units, knees, layout));
         evaluator.archive_mut().guess_tolerances(&spreads, &slopes);

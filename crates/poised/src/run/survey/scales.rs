@@ -35,6 +35,9 @@ const ORDINARY: f64 = 0.1;
 /// A scale whose probes keep failing shrinks by this factor, and then by its own size.
 const AFTER_FAILURE: f64 = 1e-2;
 
+/// A scale that only a constraint finds too large shrinks by this factor at a time.
+const GENTLE: f64 = 8.0;
+
 /// A longer probe has found a real effect if its response is this many times the last.
 const LOUDER: f64 = 10.0;
 
@@ -70,6 +73,8 @@ struct Response {
     usual: f64,
     /// Over the output's size or the largest effect, whichever is less.
     modest: f64,
+    /// The first, for the objective alone.
+    of_objective: f64,
 }
 
 /// The search for one axis's scale, in units of the guess.
@@ -82,35 +87,42 @@ struct Bracket {
     /// The smallest and the largest scale to try.
     least: f64,
     room: f64,
-    /// The response that made the scale grow beyond the guess.
-    faint: Option<f64>,
+    /// The scale before the last growth, and the response that it had.
+    grown_from: Option<(f64, f64)>,
+    is_settled: bool,
 }
 
 impl Bracket {
     /// The scale to try after this response, unless the present one serves.
-    fn next(&mut self, probe: &Probe, Response { usual, modest }: Response) -> Option<f64> {
+    fn next(
+        &mut self,
+        probe: &Probe,
+        Response { usual, modest, of_objective }: Response,
+    ) -> Option<f64> {
         let scale = self.scale;
-        if self
-            .faint
-            .take()
-            .is_some_and(|faint| modest < LOUDER * faint && !probe.changes.is_empty())
+        if let Some((before, heard)) = self.grown_from.take()
+            && !probe.changes.is_empty()
+            && modest < heard * LOUDER.min((scale / before).sqrt())
         {
-            // That was rounding, or the variable has no effect here: a longer probe did no more.
-            self.room = 1.0;
-            return Some(1.0);
+            // A longer probe did little more: the first was rounding, or this one is on a plateau.
+            self.is_settled = true;
+            return Some(before);
+        }
+        if self.is_settled {
+            return None;
         }
         let wanted = if probe.changes.is_empty() {
             self.high = Some(scale);
             scale * scale.min(AFTER_FAILURE)
         } else if usual > STRONG && probe.is_uphill {
-            // So strong a response comes from curvature.
+            // So strong a response comes from curvature. A constraint's may well be exponential.
             self.high = Some(scale);
-            scale / usual.min(f64::MAX).sqrt()
+            scale / if of_objective > STRONG { usual.min(f64::MAX).sqrt() } else { GENTLE }
         } else if usual < WEAK && scale < TINY_START {
-            self.low = Some(scale);
+            (self.low, self.grown_from) = (Some(scale), Some((scale, modest)));
             (ORDINARY * scale / usual).min(1.0)
         } else if (ROUNDING..FAINT).contains(&modest) && self.room > scale {
-            (self.low, self.faint) = (Some(scale), Some(modest));
+            (self.low, self.grown_from) = (Some(scale), Some((scale, modest)));
             (AUDIBLE * scale / modest).min(self.room)
         } else {
             return None;
@@ -171,7 +183,16 @@ fn open_brackets(evaluator: &mut Evaluator, set: &SpanningSet, noisy: bool) -> V
         evaluator.rescale(axis, scale);
         // With noise, a faint response proves nothing.
         let room = if noisy { 1.0 } else { above[axis] - below[axis] };
-        Some(Bracket { axis, scale, low: None, high: None, least, room, faint: None })
+        Some(Bracket {
+            axis,
+            scale,
+            low: None,
+            high: None,
+            least,
+            room,
+            grown_from: None,
+            is_settled: false,
+        })
     };
     (0..center.len()).filter_map(open).collect()
 }
@@ -198,6 +219,9 @@ fn responses(probes: &[Probe], [center, start]: [&[f64]; 2], layout: &Layout) ->
         };
         for (response, effect) in responses.iter_mut().zip(probes.iter().map(effect)) {
             response.usual = response.usual.max(effect / usual);
+            if part.start == 0 {
+                response.of_objective = response.usual;
+            }
             response.modest = response.modest.max(effect / modest);
         }
     }
@@ -218,7 +242,8 @@ mod tests {
             high: None,
             least: 0.0,
             room: f64::INFINITY,
-            faint: None,
+            grown_from: None,
+            is_settled: false,
         };
         for _ in 0..MAX_PASSES {
             let change = g(bracket.scale / size);
