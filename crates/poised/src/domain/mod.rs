@@ -46,6 +46,10 @@ const SNAP_RATIO: f64 = 16.0;
 const MOST_TWINS: u8 = 100;
 const TWIN_OF_ZERO: f64 = 1e-100;
 
+/// A revised scale is at least this share of its variable, and within this range of normal numbers.
+const FINEST_SCALE: f64 = 1e-9;
+const SCALES: std::ops::Range<f64> = 1e-290..1e290;
+
 /// The affine map from `y` to `x`, and the region that `y` may take.
 ///
 /// The first axes each move one variable, by `scale · y`, and have its bounds. The others are
@@ -246,6 +250,16 @@ impl Domain {
             self.scales[axis] *= factor;
             self.set_box(axis);
         }
+    }
+
+    /// If the scale of this axis is a guess, the least and the most that it may be multiplied by at
+    /// `y`: a final radius must still move the variable, and a scale stays within its box.
+    pub(crate) fn allowed_rescaling(&self, y: &[f64], axis: usize) -> Option<(f64, f64)> {
+        self.guessed_size(axis)?;
+        let size = (y[axis] - self.zero_of(axis)?).abs();
+        let least = (FINEST_SCALE * size).max(SCALES.start / self.scales[axis]);
+        let most = (self.upper[axis] - self.lower[axis]).min(SCALES.end / self.scales[axis]);
+        Some((least.min(1.0), most.max(1.0)))
     }
 
     /// Moves the zero of each axis whose scale is a guess to `x`: a finer scale needs the digits that

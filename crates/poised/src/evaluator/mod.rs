@@ -132,8 +132,11 @@ impl Evaluator {
             self.ids.clear();
             self.read = 0;
         }
+        debug_assert!(!point.iter().any(|y| y.is_nan()), "a point is made of numbers");
         let id = self.find(point).or_else(|| {
-            self.domain.admits(&self.x, &mut self.extent).then(|| self.ledger.want(&self.x))
+            let is_legal =
+                vector::all_finite(&self.x) && self.domain.admits(&self.x, &mut self.extent);
+            is_legal.then(|| self.ledger.want(&self.x))
         });
         self.submitted.push_row(point);
         self.ids.push(id);

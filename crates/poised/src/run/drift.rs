@@ -1,47 +1,126 @@
-//! Noticing that the constraints' units, which the first sample set, no longer fit.
+//! Noticing from a search's model that the scales or the constraints' units no longer fit.
 
-use poised_linalg::vector;
+use poised_linalg::{SymmetricOperator, vector};
 
+use super::examination::Revision;
+use crate::domain::Domain;
+use crate::evaluator::Evaluator;
 use crate::search::LocalSearch;
 
 /// A constraint's unit is its slope. Once that is off by this factor, the constraint is lost beside
 /// the others or hides them, and its tolerance is as far off.
-const MOST_DRIFT: f64 = 1e3;
+const UNIT_DRIFT: f64 = 1e3;
 
-/// A slope that vanishes at the solution would drift for ever, so the units are renewed only so often.
+/// A scale is revised once its variable acts this many times more, or less, strongly than the median
+/// one. A metric learns as much only slowly, and `lean` has none.
+const SCALE_DRIFT: f64 = 1e3;
+
+/// A model may be wrong for a while, so scales must be off at this many looks in a row.
+const PERSISTENCE: usize = 3;
+
+/// No scale grows by more than this at a time: its variable may just have lost its effect.
+const MOST_GROWTH: f64 = 1e3;
+
+/// A slope that vanishes at the solution would drift for ever, so there are only so many renewals.
 const MOST_RENEWALS: usize = 20;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct DriftWatch {
     /// The number of evaluations at the last look.
     looked: usize,
+    /// The looks in a row that have found a scale off.
+    doubts: usize,
     renewals: usize,
+    strengths: Vec<f64>,
+    work: [Vec<f64>; 3],
 }
 
 impl DriftWatch {
-    /// Looks once in n + 1 evaluations at the constraints that are broken or hold the step back.
-    pub(super) fn has_drifted(&mut self, search: &mut LocalSearch, evaluations: usize) -> bool {
-        let n = search.center().point.len();
+    /// Looks once in n + 1 evaluations, and says how to start afresh if that is called for.
+    pub(super) fn look(
+        &mut self,
+        search: &mut LocalSearch,
+        evaluator: &Evaluator,
+    ) -> Option<Revision> {
+        let (n, evaluations) = (search.center().point.len(), evaluator.archive().len());
         let is_due = evaluations > self.looked + n && self.renewals < MOST_RENEWALS;
-        if search.merit().layout().ranges.is_empty() || !is_due || !search.refresh() {
-            return false;
+        if !is_due || search.surrogate().model().needs_gradient() || !search.refresh() {
+            return None;
         }
         self.looked = evaluations;
+        let revision = if search.merit().layout().ranges.is_empty() {
+            let revision = self.rescale(search, evaluator.domain());
+            self.doubts = if revision.is_some() { self.doubts + 1 } else { 0 };
+            revision.filter(|_| self.doubts >= PERSISTENCE)?
+        } else {
+            self.has_unit_drifted(search).then(|| Revision::unscaled(search.region().radius()))?
+        };
+        // The new sample takes n evaluations of its own.
+        (self.renewals, self.doubts, self.looked) = (self.renewals + 1, 0, evaluations + n);
+        Some(revision)
+    }
+
+    /// Looks at the constraints that are broken, or hold the step back.
+    fn has_unit_drifted(&mut self, search: &LocalSearch) -> bool {
         let (model, layout) = (search.surrogate().model(), search.merit().layout());
-        let (mut gradient, weights) = (vec![0.0; n], search.multipliers());
+        let ([gradient, ..], weights) = (&mut self.work, search.multipliers());
+        vector::reset(gradient, search.center().point.len());
         let is_off = |(i, violation): (usize, f64)| {
             let row = model.expansion().quadratics().gradients().row(i);
-            model.metric().normal_for_displacements(row, &mut gradient);
-            let slope = vector::norm(&gradient);
+            model.metric().normal_for_displacements(row, gradient);
+            let slope = vector::norm(gradient);
             let matters = violation > 0.0 || weights.get(i).is_some_and(|weight| *weight != 0.0);
-            matters && slope > 0.0 && !(MOST_DRIFT.recip()..MOST_DRIFT).contains(&slope)
+            matters && slope > 0.0 && !(UNIT_DRIFT.recip()..UNIT_DRIFT).contains(&slope)
         };
-        let violations = layout.violations(&search.center().outputs);
-        let has_drifted = (layout.first_constraint()..).zip(violations).any(is_off);
-        if has_drifted {
-            // The new sample takes n evaluations of its own.
-            (self.renewals, self.looked) = (self.renewals + 1, evaluations + n);
-        }
-        has_drifted
+        (layout.first_constraint()..).zip(layout.violations(&search.center().outputs)).any(is_off)
+    }
+
+    /// Scales that even out the variables' strengths, if any is far off.
+    fn rescale(&mut self, search: &LocalSearch, domain: &Domain) -> Option<Revision> {
+        let n = search.center().point.len();
+        (0..n).find(|&k| domain.guessed_size(k).is_some())?;
+        self.measure_strengths(search);
+        let [sorted, ..] = &mut self.work;
+        vector::collect(
+            sorted,
+            self.strengths.iter().copied().filter(|strength| strength.is_normal()),
+        );
+        sorted.sort_unstable_by(f64::total_cmp);
+        // The lower median errs toward finer scales, and so toward a finer result.
+        let typical = *sorted.get(sorted.len().checked_sub(1)? / 2)?;
+        let factor = |k: usize| {
+            let factor = typical / self.strengths[k];
+            let is_off =
+                !(SCALE_DRIFT.recip()..SCALE_DRIFT).contains(&factor) && factor.is_normal();
+            let allowed = || domain.allowed_rescaling(&search.center().point, k);
+            let (least, most) = is_off.then(allowed).flatten()?;
+            Some((k, factor.clamp(least, most.min(MOST_GROWTH))))
+                .filter(|(_, factor)| *factor != 1.0)
+        };
+        let factors = Vec::from_iter((0..n).filter_map(factor));
+        // The radius was that of the strongest variable.
+        let finest = factors.iter().map(|(_, factor)| *factor).reduce(f64::min)?.min(1.0);
+        Some(Revision { factors, radius: search.region().radius() / finest.sqrt() })
+    }
+
+    /// For each axis, the length of the components' slopes along it, or else the root of the
+    /// objective's curvature.
+    fn measure_strengths(&mut self, search: &LocalSearch) {
+        let (model, layout) = (search.surrogate().model(), search.merit().layout());
+        let ([axis, step, image], n) = (&mut self.work, search.center().point.len());
+        let strength = |k: usize| {
+            vector::collect(axis, (0..n).map(|j| f64::from(j == k)));
+            vector::reset(step, n);
+            model.metric().to_step(axis, step);
+            if layout.is_plain() {
+                vector::reset(image, n);
+                model.expansion().apply(step, image);
+                return vector::dot(step, image).abs().sqrt();
+            }
+            vector::reset(image, layout.width());
+            model.expansion().quadratics().gradients().mul_vec(step, image);
+            vector::norm(image)
+        };
+        vector::collect(&mut self.strengths, (0..n).map(strength));
     }
 }

@@ -12,9 +12,7 @@ use crate::problem::Problem;
 use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
 use crate::{Recipe, Settings};
 
-/// A later search begins at this many times the distance over which a gain was found, and at no
-/// less than the second number of final radii, so that it has some way to go.
-const HEADROOM: f64 = 3.0;
+/// A later search begins at no less than this many final radii, so that it has some way to go.
 const FINAL_RADII: f64 = 100.0;
 
 /// After stepping back from a bound, the radius is this share of the way to it.
@@ -27,9 +25,9 @@ pub(super) struct Relaunch {
 }
 
 impl Relaunch {
-    /// In the same scales, at about this radius.
+    /// In the same scales, at this radius.
     pub(super) fn at(from: Id, radius: f64) -> Self {
-        Self { from, revision: Revision { radius: radius / HEADROOM, ..Revision::default() } }
+        Self { from, revision: Revision::unscaled(radius) }
     }
 
     /// From half way between the start and an evaluation, with short steps.
@@ -89,8 +87,8 @@ impl Launcher {
         );
         if let Some(Relaunch { from, revision }) = &later {
             evaluator.rescale_about(*from, &revision.factors);
-            let least = (FINAL_RADII * region.final_radius()).min(region.initial_radius());
-            region.reset((HEADROOM * revision.radius).max(least));
+            let radius = revision.radius.max(FINAL_RADII * region.final_radius());
+            region.reset(radius.min(region.initial_radius()));
         }
         let survey = Survey::new(settings, recipe.scales, &mut parts, &mut region, &mut prober);
         let samples = match later {

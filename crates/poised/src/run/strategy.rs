@@ -2,7 +2,7 @@
 
 use super::Summary;
 use super::drift::DriftWatch;
-use super::examination::{Examination, Findings, Verdict};
+use super::examination::{Examination, Findings, Revision, Verdict};
 use super::launch::{Launcher, Relaunch};
 use super::noise::Noise;
 use super::widenings::{self, Widenings};
@@ -18,6 +18,9 @@ const MOST_FRUITLESS: usize = 4;
 
 /// The points that one conclusion examines: the center, then any that turn out to rank above it.
 const MOST_EXAMINED: usize = 4;
+
+/// A second search has gained if by this share of a gain that an examination would be sure of.
+const SECOND_GAIN: f64 = 0.5;
 
 /// What follows a search.
 enum Next {
@@ -36,6 +39,8 @@ pub(super) struct Local {
     sent_on_from: Option<Id>,
     fruitless: usize,
     has_stepped_back: bool,
+    /// With random noise, the value at the last point that passed the examination.
+    confirmed_at: Option<f64>,
     summary: Summary,
 }
 
@@ -49,6 +54,7 @@ impl Local {
             sent_on_from: None,
             fruitless: 0,
             has_stepped_back: false,
+            confirmed_at: None,
             summary: Summary::running(),
         }
     }
@@ -149,16 +155,17 @@ impl Local {
                 Examination::new(id, search, &mut self.noise, evaluator, &mut self.prober)?;
             examination.judge_feasibility().await?;
         }
-        let radius = if self.noise.regresses() && !search.surrogate().is_noisy() {
-            widenings::above_floor(search.region())
-        } else if self.launcher.normalizes()
-            && self.drift.has_drifted(search, evaluator.archive().len())
-        {
-            search.region().radius()
+        let revision = if self.noise.regresses() && !search.surrogate().is_noisy() {
+            Some(Revision::unscaled(widenings::above_floor(search.region())))
+        } else if self.launcher.normalizes() && !self.noise.regresses() {
+            self.drift.look(search, evaluator)
         } else {
-            return Ok(None);
+            None
         };
-        Ok(evaluator.identify(search.center()).map(|id| Next::Search(Relaunch::at(id, radius))))
+        let Some(revision) = revision else { return Ok(None) };
+        Ok(evaluator
+            .identify(search.center())
+            .map(|from| Next::Search(Relaunch { from, revision })))
     }
 
     /// Examines a settled search's center, and then the result if that is another point.
@@ -197,6 +204,9 @@ impl Local {
                     }
                 }
                 Verdict::Confirmed if stands_for(id, result, &findings, &self.noise, evaluator) => {
+                    if let Some(revision) = self.second_opinion(id, &findings, evaluator) {
+                        return Ok(Next::Search(Relaunch { from: id, revision }));
+                    }
                     if findings.is_level_on_bound
                         && !std::mem::replace(&mut self.has_stepped_back, true)
                         && let Some(relaunch) = Relaunch::half_way_back(id, evaluator).await?
@@ -206,14 +216,31 @@ impl Local {
                     self.summary.adopt(&findings, evaluator);
                     return Ok(Next::End(Status::Converged));
                 }
-                _ if !evaluator.archive().is_feasible(result) => {
+                _ if result == id && !evaluator.archive().is_feasible(id) => {
                     return Ok(Next::End(Status::Infeasible));
                 }
                 _ => {}
             }
             id = result;
         }
+        if !evaluator.archive().is_feasible(id) {
+            return Ok(Next::End(Status::Infeasible));
+        }
         Ok(self.stall("It settled away from the best feasible point."))
+    }
+
+    /// Random noise can hide a gentle slope from any one model. So a new search, in scales that the
+    /// examination has measured, must gain nothing before the point counts as confirmed.
+    fn second_opinion(
+        &mut self,
+        id: Id,
+        findings: &Findings,
+        evaluator: &Evaluator,
+    ) -> Option<Revision> {
+        let (revision, unit) = (findings.revision.clone()?, evaluator.units().of_objective());
+        let value = evaluator.archive().get(id).fun;
+        let has_gained = |old: f64| value < old - SECOND_GAIN * findings.least_gain * unit;
+        self.confirmed_at.replace(value).is_none_or(has_gained).then_some(revision)
     }
 
     /// Whether the searches still gain by themselves. `reached` was the best when the last one

@@ -4,7 +4,7 @@ use crate::search::{LocalSearch, Settled, TrustRegion};
 
 /// With noise: the widenings in a row that may gain nothing, and the widenings of a search that the
 /// noise did not stop.
-const FRUITLESS_WIDENINGS: usize = 6;
+const FRUITLESS_WIDENINGS: usize = 3;
 const CLEAN_WIDENINGS: usize = 2;
 
 /// A widening's radius over the noise floor. Beyond the first radius it is the second number.

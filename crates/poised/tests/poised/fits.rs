@@ -164,3 +164,39 @@ fn the_filter_and_the_penalty_reach_the_same_kkt_point_by_different_paths() {
     assert_close(&penalty.x, &[0.5_f64.sqrt(); 2], 1e-5);
     assert_close(&filter.x, &penalty.x, 1e-5);
 }
+
+#[test]
+fn the_covariance_of_a_line_is_that_of_the_regression_formula() {
+    let fit = Solver::new([0.0, 0.0]).least_squares(|p| line(p[0], p[1])).unwrap();
+    let [intercept, slope] = regression_errors(fit.fun).map(|error| error * error);
+    let between = -slope * TIMES.iter().sum::<f64>() / 6.0;
+    assert_close(&fit.covariance.unwrap().concat(), &[intercept, between, between, slope], 1e-9);
+}
+
+#[test]
+fn errors_from_coarse_outputs_are_right_within_a_third() {
+    let model = |p: &[f64], t: f64| p[0] * (-p[1] * t).exp() + p[2];
+    let roundings: [fn(f64) -> f64; 4] = [
+        |value| value,
+        |value| f64::from(value as f32),
+        |value| format!("{value:.4e}").parse().unwrap(),
+        // A later step hides the digits.
+        |value| format!("{:.4e}", value * value).parse::<f64>().unwrap().sqrt(),
+    ];
+    for phase in 0..8 {
+        let fit = |round: fn(f64) -> f64| {
+            let residual = |p: &[f64], k: i32| {
+                let (t, error) = (0.1 * f64::from(k), 0.02 * f64::from(k * k + phase).sin());
+                round(model(p, t)) - model(&[2.0, 0.7, 0.5], t) - error
+            };
+            let residuals = |p: &[f64]| Vec::from_iter((0..40).map(|k| residual(p, k)));
+            Solver::new([1.0, 1.0, 0.0]).least_squares(residuals).unwrap()
+        };
+        let [exact, coarse @ ..] = roundings.map(fit);
+        for fit in coarse {
+            let ratios =
+                errors(&fit).iter().zip(errors(&exact)).map(|(found, right)| found / right);
+            assert_close(&Vec::from_iter(ratios), &[1.0; 3], 0.3);
+        }
+    }
+}

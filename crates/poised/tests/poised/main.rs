@@ -3,7 +3,9 @@
 mod arguments;
 mod ask_tell;
 mod batches;
+mod examination;
 mod failures;
+mod feasibility;
 mod fits;
 mod guarantees;
 mod invariance;
@@ -11,6 +13,7 @@ mod layers;
 mod limits;
 mod linear;
 mod noise;
+mod outages;
 mod papers;
 mod scales;
 mod self_correction;

@@ -1,6 +1,6 @@
 //! Values with additive, relative and rounding noise.
 
-use poised::{Evaluation, Outcome, Outer, Solver};
+use poised::{Evaluation, Method, Outcome, Outer, Solver};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -34,9 +34,8 @@ fn regression_sees_below_additive_noise_and_estimates_it() {
             result.noise
         );
         with += excess(&result.x);
-        without += excess(
-            &Solver::new([0.0; 3]).minimize(|x| 5.0 + excess(x) + 1e-2 * noise()).unwrap().x,
-        );
+        without +=
+            excess(&noisy().noisy(false).minimize(|x| 5.0 + excess(x) + 1e-2 * noise()).unwrap().x);
     }
     assert!(with < 6.0 * 5e-3 && with < without, "{with} with `noisy`, {without} without");
 }
@@ -87,4 +86,40 @@ fn every_kind_of_problem_takes_noise() {
         Evaluation::new(bowl(&[0.0; 3])(&offsets)).with_constraints([offsets[2]])
     });
     assert_close(&constrained.unwrap().x, &[0.7, -1.3, 2.0], 0.05);
+}
+
+#[test]
+fn undeclared_noise_is_found_and_reported_unless_the_user_denies_it() {
+    for seed in 0..6 {
+        let mut noise = noise(seed);
+        let mut measure = |x: &[f64]| 5.0 + excess(x) + 1e-2 * noise();
+        let result = Solver::new([0.0; 3]).minimize(&mut measure).unwrap();
+        assert!(result.success && result.message.contains("random noise"), "{result}");
+        assert!(
+            (3e-3..3e-2).contains(&result.noise.unwrap()) && excess(&result.x) < 0.02,
+            "{result}"
+        );
+        assert_eq!(Solver::new([0.0; 3]).noisy(false).minimize(measure).unwrap().noise, None);
+    }
+    assert_eq!(Solver::new([0.0; 3]).minimize(|x| 5.0 + excess(x)).unwrap().noise, None);
+}
+
+#[test]
+fn a_run_stops_at_the_last_digit_also_where_the_digits_are_hidden() {
+    let smooth = |x: &[f64]| 5.0 + excess(x) + (x[0] - MINIMIZER[0]).powi(4);
+    let printed = |x: &[f64]| format!("{:.4}", smooth(x)).parse::<f64>().unwrap();
+    let clean = Solver::new([0.0; 3]).minimize(smooth).unwrap().nfev;
+    let seen = Solver::new([0.0; 3]).minimize(printed).unwrap();
+    assert!(seen.success && seen.nfev <= clean && seen.message.contains("rounding"), "{seen}");
+    let hidden = Solver::new([0.0; 3]).minimize(|x| printed(x).ln()).unwrap();
+    assert!(hidden.success && excess(&seen.x).max(excess(&hidden.x)) < 1e-3, "{hidden}");
+}
+
+#[test]
+fn a_method_that_cannot_regress_says_so_and_returns_the_lowest_value() {
+    let mut noise = noise(3);
+    let solver = noisy().method(Method::CompositeLp).max_evals(400);
+    let result = solver.minimize(|x| excess(x) + 1e-2 * noise()).unwrap();
+    assert!(result.warnings.iter().any(|warning| warning.contains("cannot smooth")));
+    assert!(result.history.iter().all(|record| record.fun >= result.fun));
 }

@@ -309,6 +309,11 @@ impl Axis {
                 *a = changes[i] / t - 0.5 * *b * t;
             } else {
                 let (linear, quadratic) = (*a * t, 0.5 * *b * t * t);
+                if quadratic.abs() < REGULAR * linear.abs() {
+                    // The plain difference errs by the true curvature only, and not by the model's.
+                    *a = changes[i] / t;
+                    continue;
+                }
                 let size = linear.hypot(quadratic);
                 let share = if size > 0.0 { (quadratic / size).powi(2) } else { 0.0 };
                 let error = changes[i] - linear - quadratic;

@@ -36,6 +36,9 @@ const FINEST: f64 = 1e-9;
 /// A point that breaks a constraint is bettered by one that removes this share of the violation.
 const RESTORATION: f64 = 0.01;
 
+/// A search goes on from such a point with short steps, lest it stray back.
+const RESTORING_RADIUS: f64 = 0.15;
+
 /// With a gradient that matches the values, at most this many variables are probed one by one.
 const MOST_PROBED_WITH_GRADIENT: usize = 20;
 
@@ -66,6 +69,8 @@ pub(super) struct Findings {
     pub(super) least_gain: f64,
     pub(super) slopes: Option<Slopes>,
     pub(super) multipliers: Option<Vec<f64>>,
+    /// With random noise, the scales and the radius that would suit another search.
+    pub(super) revision: Option<Revision>,
     /// The variables that have no effect.
     pub(super) inert: Vec<usize>,
     /// Whether the point is one of a line of equal ones, on a bound that the start was not on.
@@ -228,6 +233,8 @@ impl<'a> Examination<'a> {
             local.probe_edge(&mut self.site, step).await?;
         }
         self.site.follow_best().await?;
+        self.findings.revision =
+            self.noise.is_random().then(|| Revision::beyond_noise(&self.site, stencil));
         self.findings.is_on_edge = failed.is_some();
         if first < self.site.layout().width() {
             self.findings.multipliers =
@@ -243,21 +250,23 @@ impl<'a> Examination<'a> {
         let enough = (1.0 - RESTORATION) * layout.violation(&self.site.center.outputs);
         if layout.violation(&local.predict(&step)) < enough {
             self.site.evaluate(local.point(&self.site, &step)).await?;
-        } else if stencil
-            .constraint_slopes(&self.site)
-            .iter()
-            .zip(layout.violations(&self.site.center.outputs))
-            .any(|(slope, violation)| *slope == 0.0 && violation >= enough)
-        {
-            self.site.leave_plateau(|outputs| layout.violation(outputs) < enough).await?;
+        }
+        let is_lessened = |outputs: &[f64]| layout.violation(outputs) < enough;
+        let is_flat = {
+            let violations = layout.violations(&self.site.center.outputs);
+            let mut slopes = stencil.constraint_slopes(&self.site).into_iter().zip(violations);
+            slopes.any(|(slope, violation)| slope == 0.0 && violation >= enough)
+        };
+        if is_flat && !self.site.seen.iter().any(|sample| is_lessened(&sample.outputs)) {
+            self.site.leave_plateau(is_lessened).await?;
         }
         self.judge_by_slopes(stencil);
         let violations = self.site.seen.iter().map(|sample| -layout.violation(&sample.outputs));
         let better = vector::argmax(violations).map(|index| &self.site.seen[index]);
         Ok(match better.filter(|sample| layout.violation(&sample.outputs) < enough) {
             Some(sample @ Sample { id: Some(id), .. }) => {
-                let radius = vector::norm(&self.site.offset(&sample.point));
-                Verdict::Bettered(*id, Revision { radius, ..Revision::default() })
+                let radius = vector::norm(&self.site.offset(&sample.point)).min(RESTORING_RADIUS);
+                Verdict::Bettered(*id, Revision::unscaled(radius))
             }
             _ => Verdict::Infeasible,
         })
@@ -300,8 +309,7 @@ impl<'a> Examination<'a> {
 
     fn bettered(&self, stencil: Option<&Stencil>) -> Option<Verdict> {
         let (best, _) = self.site.best().filter(|(_, gain)| *gain > self.findings.least_gain)?;
-        let radius = vector::norm(&self.site.offset(&best.point));
-        let unscaled = Revision { radius, ..Revision::default() };
+        let unscaled = Revision::after_gain_at(vector::norm(&self.site.offset(&best.point)));
         let revision = stencil.map_or(unscaled, |stencil| Revision::new(&self.site, stencil, best));
         Some(Verdict::Bettered(best.id?, revision))
     }

@@ -12,30 +12,52 @@ const WORTH_REVISING: f64 = 10.0;
 /// A parabola is believed up to this many times the distance of its probes.
 const EXTRAPOLATION: f64 = 1e5;
 
-/// A scale stays at least this share of its variable, so that the final radius can still move it.
-const FINEST: f64 = 1e-9;
-
 /// Off a plateau, the search has about as far to go as from a start.
-const PLATEAU_RADIUS: f64 = 0.2;
+const PLATEAU_RADIUS: f64 = 0.6;
+
+/// Elsewhere it begins at this many times the distance over which the gain was found.
+const HEADROOM: f64 = 3.0;
+
+/// A change of this many standard deviations leaves the noise far behind.
+const WELL_BEYOND: f64 = 100.0;
 
 /// How to go on.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Revision {
     /// The axes whose scales are to change, and by what factors.
     pub(crate) factors: Vec<(usize, f64)>,
-    /// In the new scales, about the distance over which there is as much to gain again.
+    /// In the new scales.
     pub(crate) radius: f64,
 }
 
 impl Revision {
+    pub(crate) fn unscaled(radius: f64) -> Self {
+        Self { factors: Vec::new(), radius }
+    }
+
+    /// For a gain that was found at this distance, with no probes to go by.
+    pub(super) fn after_gain_at(distance: f64) -> Self {
+        Self::unscaled(HEADROOM * distance)
+    }
+
     /// Scales in which each variable changes the objective's outputs as much as the others, over the
     /// distance that the better point calls for.
     pub(super) fn new(site: &Site<'_>, stencil: &Stencil, better: &Sample) -> Self {
         if let Some(revision) = Self::off_a_plateau(site, better) {
             return revision;
         }
+        let change = vector::norm(&site.changes(better)[..site.layout().first_constraint()]);
+        Self::for_change(site, stencil, change, &better.point)
+    }
+
+    /// The same for a search at the center, which is to look well beyond the noise.
+    pub(super) fn beyond_noise(site: &Site<'_>, stencil: &Stencil) -> Self {
+        let noise = vector::norm(&site.noise[..site.layout().first_constraint()]);
+        Self::for_change(site, stencil, WELL_BEYOND * noise, &site.center.point)
+    }
+
+    fn for_change(site: &Site<'_>, stencil: &Stencil, change: f64, point: &[f64]) -> Self {
         let (objective, inert) = (0..site.layout().first_constraint(), stencil.inert(site));
-        let change = vector::norm(&site.changes(better)[objective.clone()]);
         let found = Vec::from_iter(stencil.axes.iter().map(|axis| axis.parabolas()));
         let distance = |j: usize| {
             let farthest = EXTRAPOLATION * stencil.axes[j].distance();
@@ -47,27 +69,24 @@ impl Revision {
         // The upper median errs toward finer scales, and so toward a finer result.
         let typical = distances.get(distances.len() / 2).copied().unwrap_or(0.0);
 
-        let (mut offset, mut factors) = (site.offset(&better.point), Vec::new());
-        let (domain, mut room) = (site.evaluator.domain(), [Vec::new(), Vec::new()]);
-        let [below, above] = &mut room;
-        domain.room(&site.center.point, below, above);
+        let (mut offset, mut factors) = (site.offset(point), Vec::new());
         for (j, k) in heard.into_iter().filter_map(|j| Some((j, stencil.axis_of(j)?))) {
-            let axis = &stencil.axes[j];
-            // No scale grows beyond its box, or beyond where a constraint has its usual slope of 1.
+            let allowed = site.evaluator.domain().allowed_rescaling(point, k);
+            let (axis, Some((least, most))) = (&stencil.axes[j], allowed) else { continue };
+            // No scale grows beyond where a constraint has its usual slope of 1.
             let slope = vector::max_abs(&found[j].slopes[objective.end..]);
-            let mut most = (above[k] - below[k]).min(slope.recip()).max(1.0);
-            if axis.has_shrunk() {
-                most = axis.distance() / axis.nominal;
-            }
-            let least = FINEST * domain.magnitude(&better.point, k);
-            let factor = (distance(j) / typical).min(most).max(least.min(1.0));
-            let is_off = !(WORTH_REVISING.recip()..WORTH_REVISING).contains(&factor);
-            if is_off && factor.is_normal() && domain.guessed_size(k).is_some() {
+            let own = if axis.has_shrunk() {
+                axis.distance() / axis.nominal
+            } else {
+                slope.recip().max(1.0)
+            };
+            let factor = (distance(j) / typical).min(own).clamp(least, most);
+            if !(WORTH_REVISING.recip()..WORTH_REVISING).contains(&factor) && factor.is_normal() {
                 factors.push((k, factor));
                 offset[k] /= factor;
             }
         }
-        Self { factors, radius: vector::norm(&offset).max(typical) }
+        Self { factors, radius: HEADROOM * vector::norm(&offset).max(typical) }
     }
 
     /// If one variable alone is better at a small share of its value, that becomes its scale. The
@@ -77,9 +96,11 @@ impl Revision {
         let [k] = Vec::from_iter((0..offset.len()).filter(|&k| offset[k] != 0.0))[..] else {
             return None;
         };
-        let zero = domain.zero_of(k).filter(|_| domain.guessed_size(k).is_some())?;
+        let (zero, (least, _)) =
+            domain.zero_of(k).zip(domain.allowed_rescaling(&better.point, k))?;
         let (new, old) = ((better.point[k] - zero).abs(), (site.center.point[k] - zero).abs());
-        let revision = || Self { factors: vec![(k, new.min(1.0))], radius: PLATEAU_RADIUS };
+        let revision =
+            || Self { factors: vec![(k, new.clamp(least, 1.0))], radius: PLATEAU_RADIUS };
         (new < 0.5 * old && new.is_normal()).then(revision)
     }
 }

@@ -122,7 +122,9 @@ impl Site<'_> {
         let first = self.evaluator.archive().first_success();
         let start = first.map_or(self.center.point.clone(), |id| self.evaluator.recall(id).point);
         for attempt in 0..PLATEAU_TRIES {
-            let mut direction = vec![0.0; start.len()];
+            // Limits are often met by making everything larger, or everything smaller.
+            let lean = [1.0, 0.0, -1.0, 0.0][attempt as usize % 4];
+            let mut direction = vec![lean; start.len()];
             self.prober.perturb(&mut direction);
             let point = self.toward_from(&start, &direction, PLATEAU_GROWTH.powi(attempt));
             let sample = self.evaluate(point).await?;

@@ -197,16 +197,16 @@ impl Noise {
             self.is_random || pairs.any(|(a, b)| (a - b).abs() > OF_VALUE * b.abs())
         };
         let repeats = scatter::repeat(evaluator, id, self.batch, differs).await?;
-        self.repeats_agree = repeats.is_none() && !self.is_random;
         if let Some(Repeats { means, deviations }) = repeats {
-            center.outputs = means;
-            // The twins alone must show that it matters.
-            let rounding = std::mem::take(&mut self.rounding);
-            self.set_scatter(deviations, evaluator);
-            self.is_random |= self.level(center, evaluator).is_some();
-            (self.regresses, self.rounding) = (self.regresses || self.is_random, rounding);
-            return Ok(());
+            let level = layout.objective_deviation(&means, &deviations);
+            self.is_random |= level > arithmetic(value, evaluator);
+            if self.is_random {
+                (center.outputs, self.regresses, self.repeats_agree) = (means, true, false);
+                self.set_scatter(deviations, evaluator);
+                return Ok(());
+            }
         }
+        self.repeats_agree = !self.is_random;
         let level = |found: &[f64]| layout.objective_deviation(&seen.outputs, found);
         let first = scatter::roughness(evaluator, prober, &seen, spacing, self.batch).await?;
         let Some(found) = first.filter(|found| level(found) <= feature) else { return Ok(()) };

@@ -7,8 +7,8 @@ use crate::archive::Id;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample, Stop};
 
-/// The twins that measure random noise. Four give its size to a factor of about 1.5.
-const TWINS: usize = 4;
+/// The twins that measure random noise. Five give its size to a factor of about 1.5.
+const TWINS: usize = 5;
 
 /// The points of a line, after the center, and the weights of a fourth difference over all of them.
 /// It is zero for a cubic, and has 70 times the variance of the noise.
@@ -39,15 +39,29 @@ pub(super) async fn repeat(
             break;
         }
     }
-    let [first, _, ..] = &twins[..] else { return Ok(None) };
-    let (mut means, mut deviations, count) = (Vec::new(), Vec::new(), twins.len() as f64);
+    let [first, _, _, ..] = &twins[..] else { return Ok(None) };
+    // Where a variable is large beside its effect's range, even an ulp has a trend, which is no noise.
+    let x = |twin: &Sample| twin.id.map_or(&[][..], |id| evaluator.archive().get(id).x);
+    let shift = |twin: &Sample| x(twin).iter().zip(x(first)).map(|(a, b)| a - b).sum::<f64>();
+    let (mut trend, _) = centered(twins.iter().map(shift).collect());
+    let length = vector::norm(&trend).max(f64::MIN_POSITIVE);
+    trend.iter_mut().for_each(|entry| *entry /= length);
+    let (mut means, mut deviations) = (Vec::new(), Vec::new());
     for i in 0..first.outputs.len() {
-        let mean = twins.iter().map(|twin| twin.outputs[i] / count).sum::<f64>();
-        let offsets = Vec::from_iter(twins.iter().map(|twin| twin.outputs[i] - mean));
+        let (mut offsets, mean) = centered(twins.iter().map(|twin| twin.outputs[i]).collect());
+        let along = vector::dot(&offsets, &trend);
+        vector::add_scaled(&mut offsets, -along, &trend);
         means.push(mean);
-        deviations.push(vector::norm(&offsets) / (count - 1.0).sqrt());
+        deviations.push(vector::norm(&offsets) / ((twins.len() - 2) as f64).sqrt());
     }
     Ok(Some(Repeats { means, deviations }))
+}
+
+/// The numbers less their mean, and that mean.
+fn centered(mut numbers: Vec<f64>) -> (Vec<f64>, f64) {
+    let mean = numbers.iter().map(|number| number / numbers.len() as f64).sum::<f64>();
+    numbers.iter_mut().for_each(|number| *number -= mean);
+    (numbers, mean)
 }
 
 /// Each output's roughness along a line from the center in a random direction, whose points are

@@ -20,6 +20,10 @@ pub enum Shape {
 }
 
 impl Shape {
+    pub fn is_smooth(self) -> bool {
+        !matches!(self, Self::Kinked | Self::Stairs)
+    }
+
     fn at(self, z: &[f64]) -> f64 {
         let squares = z.iter().map(|z| z * z).sum::<f64>();
         match self {
@@ -54,6 +58,8 @@ pub struct BlackBox {
     pub mishaps: f64,
     /// Every call fails where the first variable is this far above the center.
     pub cliff: f64,
+    /// Every call fails after this many.
+    pub outage: usize,
     pub seed: u64,
 }
 

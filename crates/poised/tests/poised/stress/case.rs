@@ -197,6 +197,7 @@ fn black_box(random: &mut Random, sizes: &[f64]) -> BlackBox {
         mishaps: random.random_range(0.05..0.1) * f64::from(random.random_bool(0.3)),
         cliff: pick(random, &[INF, INF, INF, INF, 1.0]),
         seed: random.random(),
+        outage: if random.random_bool(0.05) { random.random_range(1..60) } else { usize::MAX },
     }
 }
 
@@ -213,5 +214,7 @@ fn settings(random: &mut Random, sizes: &[f64]) -> Settings {
     settings.initial_radius = random.random_bool(0.1).then(|| 10.0 * size(random, 4.0));
     settings.scale = random.random_bool(0.2).then(|| sizes.to_vec());
     settings.target = random.random_bool(0.1).then_some(0.5);
+    settings.detect_noise = random.random_bool(0.9);
+    settings.retries = pick(random, &[0, 0, 0, 0, 0, 0, 0, 2]);
     settings
 }

@@ -1,6 +1,6 @@
 //! The ten guarantees, as checks of a run.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use poised::{Error, Outcome, Status};
 
@@ -10,12 +10,13 @@ pub type Verdict = Result<(), String>;
 pub type Check = fn(&Run<'_>, &Outcome) -> Verdict;
 
 /// The eighth guarantee is [`typed_errors`], and that the run returns at all.
-pub const CHECKS: [Check; 9] = [
+pub const CHECKS: [Check; 10] = [
     feasible_evaluations,
     start_comes_first,
     budget_and_count,
     result_is_best,
     honest_status,
+    super::descent::nothing_better_is_near,
     no_repeats,
     failures_are_survived,
     reproducible,
@@ -35,7 +36,7 @@ fn bits(x: &[f64]) -> Vec<u64> {
     x.iter().map(|x| x.to_bits()).collect()
 }
 
-fn is_in_box(run: &Run<'_>, x: &[f64]) -> bool {
+pub fn is_in_box(run: &Run<'_>, x: &[f64]) -> bool {
     (0..x.len())
         .all(|i| x[i].is_finite() && (run.case.lower[i]..=run.case.upper[i]).contains(&x[i]))
 }
@@ -87,12 +88,14 @@ pub fn result_is_best(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     };
     require!(run.evaluations().any(is_result), "the result was never evaluated");
     require!(outcome.maxcv == run.maxcv(&outcome.constraints), "maxcv is wrong");
-    let (settings, may_be_feasible) =
-        (&run.case.settings, run.may_be_feasible(&outcome.constraints));
+    let may_be_feasible = run.may_be_feasible(&outcome.constraints);
     for call in run.successes() {
         let maxcv = run.maxcv(&call.constraints);
-        let is_lower = maxcv <= settings.feasibility_tol && call.fun < Some(outcome.fun);
-        require!(!is_lower || settings.noisy, "a feasible point was lower than the result");
+        let is_lower = maxcv <= run.least_tolerance() && call.fun < Some(outcome.fun);
+        require!(
+            !is_lower || outcome.noise.is_some(),
+            "a feasible point was lower than the result"
+        );
         require!(may_be_feasible || maxcv >= outcome.maxcv, "a point was less infeasible");
     }
     Ok(())
@@ -100,17 +103,23 @@ pub fn result_is_best(run: &Run<'_>, outcome: &Outcome) -> Verdict {
 
 pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     let (settings, status) = (&run.case.settings, outcome.status);
-    let is_feasible = outcome.fun.is_finite() && run.may_be_feasible(&outcome.constraints);
+    let is_given = run.least_tolerance() == settings.feasibility_tol;
+    let is_feasible = outcome.fun.is_finite()
+        && run.may_be_feasible(&outcome.constraints)
+        && (is_given || run.is_nearly_feasible(&outcome.constraints));
     let is_true = match status {
         Status::Converged => is_feasible,
         Status::Target => is_feasible && settings.target >= Some(outcome.fun),
         Status::MaxEvals => settings.max_evals == Some(run.calls.len()),
-        Status::Infeasible => outcome.maxcv > settings.feasibility_tol,
+        Status::Infeasible => outcome.maxcv > run.least_tolerance(),
+        Status::Outage => run.calls.len() > run.case.black_box.outage,
         Status::AllFailed => run.successes().count() == 0,
         Status::Stalled | Status::Unbounded => outcome.fun.is_finite(),
         _ => false,
     };
     require!(is_true, "the status {status} is not true");
+    let wasted = run.calls.len().saturating_sub(run.case.black_box.outage);
+    require!(wasted <= 120, "{wasted} calls were made in an outage");
     let is_success = matches!(status, Status::Converged | Status::Target);
     require!(outcome.success == is_success, "success is wrong for the status {status}");
     Ok(())
@@ -119,11 +128,16 @@ pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
 pub fn no_repeats(run: &Run<'_>, _: &Outcome) -> Verdict {
     // Adding zero makes the two zeros one.
     let key = |call: &Call| call.x.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<_>>();
-    let distinct = run.evaluations().map(key).collect::<HashSet<_>>().len();
-    require!(
-        run.case.settings.noisy || distinct == run.evaluations().count(),
-        "a point was evaluated twice"
-    );
+    let mut seen: HashMap<_, Vec<&Call>> = HashMap::new();
+    for call in run.evaluations() {
+        let earlier = seen.entry(key(call)).or_default();
+        let is_retry = earlier.iter().all(|call| call.fun.is_none());
+        require!(
+            is_retry && earlier.len() <= run.case.settings.retries,
+            "a point was evaluated twice"
+        );
+        earlier.push(call);
+    }
     Ok(())
 }
 
@@ -160,6 +174,10 @@ pub fn reproducible(run: &Run<'_>, outcome: &Outcome) -> Verdict {
 
 pub fn fixed_variables_stay(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     let all_fixed = run.case.lower == run.case.upper;
-    require!(!all_fixed || outcome.nfev <= 1, "{} calls with every variable fixed", outcome.nfev);
+    require!(
+        !all_fixed || outcome.nfev <= 1 + run.case.settings.retries,
+        "{} calls with every variable fixed",
+        outcome.nfev
+    );
     Ok(())
 }

@@ -7,9 +7,10 @@
 mod black_box;
 pub mod case;
 pub mod check;
+mod descent;
 pub mod run;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
@@ -22,24 +23,31 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use self::case::{Case, Random};
-use self::check::{CHECKS, Verdict};
+use self::check::CHECKS;
 use self::run::Run;
 
 /// A case takes milliseconds, so one that outlasts this is hanging.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-/// Runs a case with one of the methods that take it, and checks everything.
-fn examine(seed: u64) -> Verdict {
+/// Runs a case with one of the methods that take it, and checks everything. Returns how it ended.
+fn examine(seed: u64) -> Result<&'static str, String> {
     let (case, mut methods) = (Case::new(seed), Method::ALL.to_vec());
     methods.shuffle(&mut Random::seed_from_u64(!seed));
     let run = methods.into_iter().find_map(|method| Run::new(&case, method)).ok_or("no method")?;
+    if std::env::var("STRESS_CASES").is_ok_and(|count| count == "1") {
+        run.calls
+            .iter()
+            .for_each(|call| println!("{:?} {:?} at {:?}", call.fun, call.constraints, call.x));
+        run.result.iter().for_each(|outcome| println!("{outcome}"));
+    }
     let checks = || {
         check::typed_errors(&run)?;
         run.result
             .iter()
             .try_for_each(|outcome| CHECKS.iter().try_for_each(|check| check(&run, outcome)))
     };
-    checks().map_err(|fault| format!("{}: {fault}", run.method))
+    checks().map_err(|fault| format!("{}: {fault}", run.method))?;
+    Ok(run.result.map_or("refused", |outcome| outcome.status.name()))
 }
 
 /// Ends the process if the same case is running at two looks, since a thread cannot be stopped.
@@ -65,11 +73,14 @@ fn hostile_problems_break_no_guarantee() {
         println!("{:?}", Case::new(first));
     }
     let (running, (finish, finished)) = (&Mutex::new(BTreeSet::new()), channel());
+    let endings = Mutex::new(BTreeMap::<_, u64>::new());
     let fault_of = |seed: u64| {
         running.lock().unwrap().insert(seed);
         let verdict = catch_unwind(AssertUnwindSafe(|| examine(seed)));
         running.lock().unwrap().remove(&seed);
-        let fault = verdict.unwrap_or_else(|_| Err("a panic".into())).err()?;
+        let verdict = verdict.unwrap_or_else(|_| Err("a panic".into()));
+        let fault =
+            verdict.map(|ending| *endings.lock().unwrap().entry(ending).or_default() += 1).err()?;
         println!("seed {seed}: {fault}");
         Some(seed)
     };
@@ -79,6 +90,10 @@ fn hostile_problems_break_no_guarantee() {
         drop(finish);
         faults
     });
-    println!("{count} cases from seed {first}: {} faults", faults.len());
+    let endings = endings.into_inner().unwrap();
+    println!("{count} cases from seed {first}: {} faults; {endings:?}", faults.len());
     assert!(faults.is_empty(), "faults at the seeds {faults:?}");
+    for ending in ["converged", "infeasible", "outage", "stalled"] {
+        assert!(count < 500 || endings.contains_key(ending), "no run ended as {ending}");
+    }
 }

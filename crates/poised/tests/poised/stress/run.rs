@@ -1,6 +1,6 @@
 //! Running a case, with a log of its calls that owes nothing to the solver's history.
 
-use poised::{Convex, Error, Evaluation, Method, Objective, Outcome, Outer, Solver};
+use poised::{Convex, Error, Evaluation, Method, Objective, Outcome, Outer, Settings, Solver};
 use rand::SeedableRng;
 
 use super::black_box::BlackBox;
@@ -15,7 +15,7 @@ pub struct Call {
 }
 
 impl Call {
-    fn new(black_box: &BlackBox, x: &[f64], random: &mut Random) -> Self {
+    pub fn new(black_box: &BlackBox, x: &[f64], random: &mut Random) -> Self {
         let outputs = black_box.outputs(x, random);
         let [smooth, components, constraints, _] = black_box.split(&outputs);
         let outer = match &black_box.objective {
@@ -74,7 +74,10 @@ impl<'a> Run<'a> {
         }
         let (mut calls, mut random) = (Vec::new(), Random::seed_from_u64(black_box.seed));
         let result = solver.minimize(|x| {
-            let call = Call::new(black_box, x, &mut random);
+            let mut call = Call::new(black_box, x, &mut random);
+            if calls.len() >= black_box.outage {
+                (call.fun, call.evaluation) = (None, Evaluation::failed("no licence"));
+            }
             let evaluation = call.evaluation.clone();
             calls.push(call);
             evaluation
@@ -92,7 +95,7 @@ impl<'a> Run<'a> {
         self.evaluations().filter(|call| call.fun.is_some())
     }
 
-    fn violations(&self, constraints: &[f64]) -> impl Iterator<Item = f64> {
+    pub fn violations(&self, constraints: &[f64]) -> impl Iterator<Item = f64> {
         let limits = self.case.black_box.constraints.iter().map(|(_, limits)| limits);
         constraints.iter().zip(limits).map(|(c, to)| (to.start() - c).max(c - to.end()).max(0.0))
     }
@@ -101,13 +104,29 @@ impl<'a> Run<'a> {
         self.violations(constraints).fold(0.0, f64::max)
     }
 
-    /// Whether these values meet the widest tolerances that any first sample of the run could have
-    /// set.
+    /// The violation that counts as none whatever else is known. The default has no such number.
+    pub fn least_tolerance(&self) -> f64 {
+        let given = self.case.settings.feasibility_tol;
+        if given == Settings::default().feasibility_tol { 0.0 } else { given }
+    }
+
+    /// Whether these values meet the widest tolerances that any sample of the run could have set.
     pub fn may_be_feasible(&self, constraints: &[f64]) -> bool {
         self.violations(constraints).enumerate().all(|(i, violation)| {
             let values = || self.successes().map(|call| call.constraints[i]);
             let spread = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
-            violation <= self.case.settings.feasibility_tol * spread.max(1.0) * (1.0 + 1e-12)
+            let given = self.case.settings.feasibility_tol;
+            if self.least_tolerance() == given {
+                violation <= given * spread.max(1.0) * (1.0 + 1e-12)
+            } else {
+                violation <= 0.01 * spread + 1e-14 * constraints[i].abs()
+            }
         })
+    }
+
+    /// Whether they meet the default tolerance, by the constraints' true sizes.
+    pub fn is_nearly_feasible(&self, constraints: &[f64]) -> bool {
+        let units = self.case.black_box.constraints.iter().map(|(unit, _)| unit);
+        self.violations(constraints).zip(units).all(|(violation, unit)| violation <= 1e-3 * unit)
     }
 }

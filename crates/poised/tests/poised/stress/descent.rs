@@ -1,0 +1,55 @@
+//! An independent descent from a result that claims to have converged.
+
+use poised::{Outcome, Status};
+use rand::{RngExt, SeedableRng};
+
+use super::case::Random;
+use super::check::{Verdict, is_in_box};
+use super::run::{Call, Run};
+
+/// The claim is checked where the function is smooth and exact, and the user has left the
+/// resolution to the solver.
+fn is_checkable(run: &Run<'_>) -> bool {
+    let (black_box, settings) = (&run.case.black_box, &run.case.settings);
+    black_box.shape.is_smooth()
+        && black_box.noise == 0.0
+        && black_box.mishaps == 0.0
+        && settings.final_radius.is_none()
+}
+
+/// A random search, along the axes and off them, within a hundredth of the variables' true sizes. It
+/// keeps to points that are at least as feasible as the result.
+pub fn nothing_better_is_near(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    if outcome.status != Status::Converged || !is_checkable(run) {
+        return Ok(());
+    }
+    let (black_box, n) = (&run.case.black_box, outcome.x.len());
+    let random = &mut Random::seed_from_u64(black_box.seed);
+    let (mut x, mut least) = (outcome.x.clone(), outcome.fun);
+    for attempt in 0..300 {
+        let length = 10_f64.powf(random.random_range(-5.0..-2.0));
+        let (axis, mut trial) = (random.random_range(0..n), x.clone());
+        for i in (0..n).filter(|i| attempt % 2 == 0 || *i == axis) {
+            let reach = 0.01 * black_box.sizes[i];
+            let moved = x[i] + length * black_box.sizes[i] * random.random_range(-1.0..1.0);
+            let near = moved.clamp(outcome.x[i] - reach, outcome.x[i] + reach);
+            trial[i] = near.clamp(run.case.lower[i], run.case.upper[i]);
+        }
+        let call = Call::new(black_box, &trial, random);
+        let mut violations =
+            run.violations(&call.constraints).zip(run.violations(&outcome.constraints));
+        let is_allowed = is_in_box(run, &trial)
+            && run.case.rows.iter().all(|row| row.holds(&trial, 0.0, &trial))
+            && violations.all(|(new, old)| new <= old);
+        if let Some(fun) = call.fun.filter(|fun| is_allowed && *fun < least) {
+            (x, least) = (trial, fun);
+        }
+    }
+    let ordinary = Call::new(black_box, &vec![0.0; n], random).fun.map_or(0.0, f64::abs);
+    let allowed =
+        1e-4 * outcome.fun.abs() + 1e-5 * ordinary.max(black_box.unit.min(black_box.unit.powi(2)));
+    if outcome.fun - least > allowed {
+        return Err(format!("it converged at {:e}, and {least:e} is near", outcome.fun));
+    }
+    Ok(())
+}
