@@ -41,6 +41,10 @@ const OUT_OF_REACH: f64 = 1e150;
 /// A move this many times smaller than the start loses digits in `x` that `y` still has.
 const SNAP_RATIO: f64 = 16.0;
 
+/// A variable this many times its scale is rounded to about the final radius. Corrected points would
+/// coincide along its axis, so its rounding is left to act as noise.
+const COARSE: f64 = 1e8;
+
 /// A twin is at most this many ulps from its point, which is within the rounding of any row. Zero
 /// has no ulp that every program could read, so it moves by the second number.
 const MOST_TWINS: u8 = 100;
@@ -289,10 +293,18 @@ impl Domain {
         self.free.get(axis).copied()
     }
 
+    /// The largest magnitude among the axes. One whose variable is too coarse for a search to follow
+    /// its rounding counts by `y` alone: it must not end the search of the others.
+    pub(crate) fn largest_magnitude(&self, y: &[f64]) -> f64 {
+        let own = self.free.iter().zip(&self.scales).zip(y);
+        let magnitudes = own.map(|((&i, scale), y)| (self.start[i] / scale + y).abs());
+        magnitudes.filter(|magnitude| *magnitude < COARSE).fold(vector::max_abs(y), f64::max)
+    }
+
     /// Corrects `y` where rounding has put its `x` clearly elsewhere.
     pub(crate) fn snap(&self, x: &[f64], y: &mut [f64]) {
         for ((&i, scale), y) in self.free.iter().zip(&self.scales).zip(y) {
-            if (*y * scale).abs() * SNAP_RATIO < self.start[i].abs() {
+            if ((*y * scale).abs() * SNAP_RATIO..COARSE * scale).contains(&self.start[i].abs()) {
                 *y = (x[i] - self.start[i]) / scale;
             }
         }

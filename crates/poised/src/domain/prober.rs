@@ -49,11 +49,10 @@ impl Prober {
     ) {
         let n = center.len();
         vector::reset(&mut self.step, n);
-        vector::add_scaled(
-            &mut self.step,
-            radius / vector::norm(direction).max(f64::MIN_POSITIVE),
-            direction,
-        );
+        let factor = radius / vector::norm(direction);
+        if factor.is_normal() {
+            vector::add_scaled(&mut self.step, factor, direction);
+        }
         // Clipping to a box shortens a step, but only in the Euclidean metric.
         if !domain.is_box() || !metric.is_identity() {
             domain.walls(center, metric, radius, &mut self.walls);

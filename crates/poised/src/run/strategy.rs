@@ -293,7 +293,10 @@ impl Local {
             Settled::Unbounded => return Status::Unbounded,
             // With every variable fixed, there is nothing to examine.
             _ if evaluator.domain().dimension() == 0 => return Status::Converged,
-            Settled::Blocked => "Evaluations fail on both sides of the best point.",
+            Settled::Blocked if evaluator.archive().failures() > 0 => {
+                "Evaluations fail all round the best point."
+            }
+            Settled::Blocked => "Rounding leaves no room for a probe beside the best point.",
             _ => "No step can be computed from the values.",
         };
         self.summary.remarks.push(remark.into());

@@ -75,9 +75,7 @@ impl LocalSearch {
 
     /// The least distance from the center that both `y` and `x` can hold.
     pub(super) fn rounding(&self, evaluator: &Evaluator) -> f64 {
-        let center = &self.center().point;
-        let magnitudes = (0..center.len()).map(|axis| evaluator.domain().magnitude(center, axis));
-        self.region.rounding(magnitudes.fold(0.0, f64::max))
+        self.region.rounding(evaluator.domain().largest_magnitude(&self.center().point))
     }
 
     /// Whether a radius is below rounding, or below the final radius. The second is no reason to

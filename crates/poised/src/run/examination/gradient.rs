@@ -23,7 +23,8 @@ pub(super) async fn matches_values(
     let gradient = site.center.gradient.clone();
     let mut directions = vec![vec![0.0; gradient.len()]; RANDOM];
     directions.iter_mut().for_each(|direction| site.prober.perturb(direction));
-    directions.push(gradient.iter().map(|entry| -entry).collect());
+    let steepest = vector::max_abs(&gradient).max(f64::MIN_POSITIVE);
+    directions.push(gradient.iter().map(|entry| -entry / steepest).collect());
     let mut points: Vec<_> = directions.iter().map(|d| site.toward(d, distance)).collect();
     points.retain(|point| *point != site.center.point);
     let is_cornered = points.is_empty();

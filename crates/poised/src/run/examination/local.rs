@@ -258,7 +258,9 @@ impl Local {
         }
         let (mut models, mut solver) = (self.models.clone(), SequentialQp::default());
         if layout.smooth {
-            let size = vector::norm(models.gradients().row(0));
+            let curvature = |j: usize, k: usize| models.hessian(0).map_or(0.0, |h| h.at(j, k));
+            let size = vector::norm(models.gradients().row(0))
+                + vector::norm(Matrix::from_fn(n, n, curvature).as_slice());
             site.prober.perturb(&mut step);
             vector::add_scaled(models.gradient_mut(0), TILT * size, &step);
         }

@@ -11,7 +11,12 @@ use crate::layout::Layout;
 /// alone over the distances of a few steps.
 const HEADROOM: f64 = 30.0;
 
-/// A probe that leaps by that much is made again at this share of its distance. A power up to the
+/// A probe leaps if it changes a constraint this many times more than the margin to its limit, or
+/// than the gentlest probe. A margin below the second share of that probe's change is rounding.
+const LEAP: f64 = 1e3;
+const ON_LIMIT: f64 = 1e-12;
+
+/// A probe that leaps is made again at this share of its distance. A power up to the
 /// fourth falls by a factor within the range; an exponential falls more, or less on its plateau.
 const NEARER: f64 = 0.25;
 const POLYNOMIAL: std::ops::Range<f64> = 1.5..300.0;
@@ -35,8 +40,11 @@ pub(super) async fn find(
         let typical = sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
         let mut violation = HEADROOM * margin.max(typical);
 
+        // A start on the limit has no margin to compare with.
+        let least = sorted.first().copied().unwrap_or(0.0);
+        let ordinary = if margin > ON_LIMIT * least { margin.min(least) } else { least };
         let leaps = |j: &usize| {
-            sizes[*j] > HEADROOM * margin
+            sizes[*j] > (HEADROOM * margin).max(LEAP * ordinary)
                 && !(limits.0..=limits.1).contains(&samples[*j].outputs[i])
         };
         if let (None, Some(j)) = (&nearer, vector::argmax(sizes.iter().copied()).filter(leaps)) {

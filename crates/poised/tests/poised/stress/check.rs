@@ -106,7 +106,7 @@ pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     let is_given = run.least_tolerance() == settings.feasibility_tol;
     let is_feasible = outcome.fun.is_finite()
         && run.may_be_feasible(&outcome.constraints)
-        && (is_given || run.is_nearly_feasible(&outcome.constraints));
+        && (is_given || !run.has_fitting_scales() || run.is_nearly_feasible(&outcome.constraints));
     let is_true = match status {
         Status::Converged => is_feasible,
         Status::Target => is_feasible && settings.target >= Some(outcome.fun),

@@ -20,7 +20,9 @@ fn is_checkable(run: &Run<'_>) -> bool {
 /// A random search, along the axes and off them, within a hundredth of the variables' true sizes. It
 /// keeps to points that are at least as feasible as the result.
 pub fn nothing_better_is_near(run: &Run<'_>, outcome: &Outcome) -> Verdict {
-    if outcome.status != Status::Converged || !is_checkable(run) {
+    // A variable so large that no probe changes a digit cannot be seen. The result must then say so.
+    let is_owned_up = outcome.warnings.iter().any(|warning| warning.contains("no effect"));
+    if outcome.status != Status::Converged || !is_checkable(run) || is_owned_up {
         return Ok(());
     }
     let (black_box, n) = (&run.case.black_box, outcome.x.len());

@@ -38,7 +38,9 @@ fn examine(seed: u64) -> Result<&'static str, String> {
         run.calls
             .iter()
             .for_each(|call| println!("{:?} {:?} at {:?}", call.fun, call.constraints, call.x));
-        run.result.iter().for_each(|outcome| println!("{outcome}"));
+        run.result
+            .iter()
+            .for_each(|outcome| println!("{outcome} by {} {:?}", run.method, outcome.warnings));
     }
     let checks = || {
         check::typed_errors(&run)?;

@@ -124,6 +124,14 @@ impl<'a> Run<'a> {
         })
     }
 
+    /// The papers' methods take the problem's own units for the scales, however unfit.
+    pub fn has_fitting_scales(&self) -> bool {
+        let is_scaled = matches!(self.method, Method::Default | Method::Lean);
+        is_scaled
+            || self.case.settings.scale.is_some()
+            || self.case.black_box.sizes.iter().all(|size| *size > 1e-3)
+    }
+
     /// Whether they meet the default tolerance, by the constraints' true sizes.
     pub fn is_nearly_feasible(&self, constraints: &[f64]) -> bool {
         let units = self.case.black_box.constraints.iter().map(|(unit, _)| unit);
