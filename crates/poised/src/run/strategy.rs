@@ -296,7 +296,9 @@ impl Local {
             Settled::Blocked if evaluator.archive().failures() > 0 => {
                 "Evaluations fail all round the best point."
             }
-            Settled::Blocked => "Rounding leaves no room for a probe beside the best point.",
+            Settled::Blocked => {
+                "No probe beside the best point gives a usable value; check `scale`."
+            }
             _ => "No step can be computed from the values.",
         };
         self.summary.remarks.push(remark.into());

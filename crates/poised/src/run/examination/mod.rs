@@ -185,6 +185,8 @@ impl<'a> Examination<'a> {
         if stencil.axes.iter().any(|axis| axis.first.is_none()) {
             return Err(Settled::Blocked.into());
         }
+        stencil.want_downhill_sides(&self.site);
+        stencil.probe(&mut self.site).await?;
         if self.site.layout().outer.is_some() {
             self.take_slopes(stencil).await?;
         }

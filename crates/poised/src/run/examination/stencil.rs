@@ -131,6 +131,18 @@ impl Stencil {
         Some(site.displaced(&scaled(direction, at)))
     }
 
+    /// Asks for the other side of each direction whose parabolas promise a clear gain there.
+    pub(super) fn want_downhill_sides(&mut self, site: &Site<'_>) {
+        for (axis, direction) in self.axes.iter_mut().zip(self.directions.iter_rows()) {
+            let Some(back) = axis.first.as_ref().map(|first| -first.at) else { continue };
+            let mut outputs = axis.parabolas().at(back);
+            vector::add_scaled(&mut outputs, 1.0, &site.center.outputs);
+            if site.gain(&outputs) > site.clear_gain() && room(site, direction, back) == back {
+                axis.want_second();
+            }
+        }
+    }
+
     /// Whether the probes are so unlike the model, or any smooth function, that they may be noise.
     pub(super) fn is_rough(&self, site: &Site<'_>) -> bool {
         let by = self.yardstick(site);
@@ -176,7 +188,10 @@ impl Stencil {
         let slope = |i: usize| {
             let along = |(axis, found): (&Axis, &Parabolas)| {
                 let secants = axis.first.iter().chain(&axis.second).map(|r| r.changes[i] / r.at);
-                secants.fold(found.slopes[i].abs(), |least, secant| least.min(secant.abs()))
+                let least =
+                    secants.fold(found.slopes[i].abs(), |least, secant| least.min(secant.abs()));
+                // A probe that had to be shortened shows a scale that is finer by as much.
+                least * (axis.distance() / axis.nominal).min(1.0)
             };
             self.axes.iter().zip(&found).map(along).fold(0.0, f64::hypot)
                 * site.evaluator.units().of_outputs()[i]

@@ -112,7 +112,11 @@ pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
         Status::Target => is_feasible && settings.target >= Some(outcome.fun),
         Status::MaxEvals => settings.max_evals == Some(run.calls.len()),
         Status::Infeasible => outcome.maxcv > run.least_tolerance(),
-        Status::Outage => run.calls.len() > run.case.black_box.outage,
+        // If every success was a mishap, none can be had again.
+        Status::Outage => {
+            run.calls.len() > run.case.black_box.outage
+                || outcome.fun.abs() >= 1e30 && run.case.black_box.mishaps > 0.0
+        }
         Status::AllFailed => run.successes().count() == 0,
         Status::Stalled | Status::Unbounded => outcome.fun.is_finite(),
         _ => false,

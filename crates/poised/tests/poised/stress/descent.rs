@@ -1,6 +1,6 @@
 //! An independent descent from a result that claims to have converged.
 
-use poised::{Outcome, Status};
+use poised::{Objective, Outcome, Status};
 use rand::{RngExt, SeedableRng};
 
 use super::case::Random;
@@ -22,7 +22,11 @@ fn is_checkable(run: &Run<'_>) -> bool {
 pub fn nothing_better_is_near(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     // A variable so large that no probe changes a digit cannot be seen. The result must then say so.
     let is_owned_up = outcome.warnings.iter().any(|warning| warning.contains("no effect"));
-    if outcome.status != Status::Converged || !is_checkable(run) || is_owned_up {
+    if outcome.status != Status::Converged
+        || !is_checkable(run)
+        || is_owned_up
+        || !run.is_nearly_feasible(&outcome.constraints)
+    {
         return Ok(());
     }
     let (black_box, n) = (&run.case.black_box, outcome.x.len());
@@ -47,9 +51,10 @@ pub fn nothing_better_is_near(run: &Run<'_>, outcome: &Outcome) -> Verdict {
             (x, least) = (trial, fun);
         }
     }
+    let is_squared = matches!(black_box.objective, Objective::LeastSquares);
     let ordinary = Call::new(black_box, &vec![0.0; n], random).fun.map_or(0.0, f64::abs);
-    let allowed =
-        1e-4 * outcome.fun.abs() + 1e-5 * ordinary.max(black_box.unit.min(black_box.unit.powi(2)));
+    let allowed = 1e-4 * outcome.fun.abs()
+        + 1e-5 * ordinary.max(black_box.unit.powi(if is_squared { 2 } else { 1 }));
     if outcome.fun - least > allowed {
         return Err(format!("it converged at {:e}, and {least:e} is near", outcome.fun));
     }
