@@ -59,7 +59,8 @@ pub struct Progress {
     /// The model's largest error at the last three points, as a share of the change that it
     /// predicted there, and scaled up for a step longer than the resolution. Infinite if unknown.
     pub model_error: f64,
-    /// False if the geometry inspected the point set and found a flaw, which it is about to repair.
+    /// False if the geometry inspected the point set and found a flaw. The flaw is about to be
+    /// repaired, unless the trial point has mended it.
     pub trusted: bool,
 }
 

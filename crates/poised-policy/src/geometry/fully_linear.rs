@@ -7,7 +7,8 @@ const ERROR_ORDER: i32 = 3;
 
 /// Conn, Scheinberg and Vicente's care of the set: after every step with `ρ < η₁` it is held to
 /// `Λ`-poisedness within `reach` radii, which makes the model fully linear, and fully quadratic if
-/// the set determines a quadratic.
+/// the set determines a quadratic. The radius rule hears whether the model that made the step met
+/// that standard.
 ///
 /// A new point replaces the one with the largest `|ℓⱼ| · max(1, dⱼ)³`, where `dⱼ` is its distance
 /// in radii from the next center. A rejected point does so only if that exceeds 1.
@@ -50,5 +51,9 @@ impl Geometry for FullyLinear {
 
     fn inspects(&self, progress: &Progress) -> bool {
         progress.ratio < self.successful
+    }
+
+    fn judges_before_entry(&self) -> bool {
+        true
     }
 }

@@ -69,4 +69,11 @@ pub trait Geometry: Send {
     /// Whether to hold the set to the standard after this iteration, and spend an evaluation on
     /// its worst flaw. [`Progress::trusted`] is not yet known.
     fn inspects(&self, progress: &Progress) -> bool;
+
+    /// Whether [`Progress::trusted`] is about the model that made the step, and not about the set
+    /// that the trial point has entered. If so, [`inspects`](Self::inspects) is asked before that
+    /// entry too, when [`Progress::placement`] and [`Progress::model_error`] are not yet known.
+    fn judges_before_entry(&self) -> bool {
+        false
+    }
 }

@@ -172,8 +172,10 @@ impl LocalSearch {
         let mut trial = self.try_step(proposal, evaluator).await?;
         self.recover(&mut trial, evaluator).await?;
         let steers = trial.steers();
-        let mut progress = self.move_on(trial, measure);
-        let mut flaw = self.inspect_geometry(&mut progress, evaluator);
+        let mut progress = self.progress_of(&trial, measure);
+        let was_trusted = self.judge_model(&progress, evaluator);
+        self.move_on(trial, &mut progress);
+        let mut flaw = self.inspect_geometry(&mut progress, was_trusted, evaluator);
         if !steers {
             flaw = flaw.or(self.update_radius(&progress));
         }

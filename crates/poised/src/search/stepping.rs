@@ -211,8 +211,8 @@ impl LocalSearch {
         Ok(())
     }
 
-    /// Gives the model the round's points, and moves the center if the trial was accepted.
-    pub(super) fn move_on(&mut self, trial: Trial, measure: f64) -> Progress {
+    /// How the iteration went, as far as that is known before the model takes its points.
+    pub(super) fn progress_of(&self, trial: &Trial, measure: f64) -> Progress {
         let mut progress = Progress::default();
         progress.region = Region::with_resolution(trial.proposal.radius, self.region.resolution());
         (progress.step_length, progress.measure) = (trial.proposal.length, measure);
@@ -224,6 +224,11 @@ impl LocalSearch {
             Verdict::Rejected { ratio } => (ratio.min(0.0), false),
             Verdict::Failed { .. } | Verdict::Invalid => (f64::NEG_INFINITY, false),
         };
+        progress
+    }
+
+    /// Gives the model the round's points, and moves the center if the trial was accepted.
+    pub(super) fn move_on(&mut self, trial: Trial, progress: &mut Progress) {
         let (radius, geometry) = (self.region.radius(), &mut *self.policies.geometry);
         if trial.sample.is_ok() {
             progress.placement =
@@ -239,6 +244,5 @@ impl LocalSearch {
             self.accuracy.model_error(&self.region, &self.surrogate.center().point);
         self.round.recycle(trial.sample);
         self.proposer.retire(trial.proposal);
-        progress
     }
 }

@@ -78,15 +78,30 @@ impl LocalSearch {
         self.surrogate.model_mut().flaw(standard, self.region.radius(), within)
     }
 
-    /// Holds the model to the standard, if the geometry policy asks for that.
+    /// Whether the model that made the step meets the standard, if the geometry policy asks that.
+    pub(super) fn judge_model(
+        &mut self,
+        progress: &Progress,
+        evaluator: &Evaluator,
+    ) -> Option<bool> {
+        let geometry = &self.policies.geometry;
+        let asks = geometry.judges_before_entry() && geometry.inspects(progress);
+        asks.then(|| self.find_flaw(evaluator).is_none())
+    }
+
+    /// Holds the model to the standard, if the geometry policy asks for that. After a step on a
+    /// model that `was_trusted`, the radius is to blame, and nothing is repaired.
     pub(super) fn inspect_geometry(
         &mut self,
         progress: &mut Progress,
+        was_trusted: Option<bool>,
         evaluator: &Evaluator,
     ) -> Option<Flaw> {
-        let inspects = self.policies.geometry.inspects(progress) && self.refresh();
+        let inspects = was_trusted != Some(true)
+            && self.policies.geometry.inspects(progress)
+            && self.refresh();
         let flaw = if inspects { self.find_flaw(evaluator) } else { None };
-        progress.trusted = flaw.is_none();
+        progress.trusted = was_trusted.unwrap_or(flaw.is_none());
         flaw
     }
 
