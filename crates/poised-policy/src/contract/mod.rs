@@ -59,7 +59,8 @@ pub enum Rule {
     /// Full steps that gain what was predicted do not shrink the radius.
     #[error("full steps that gain what was predicted do not shrink the radius")]
     SuccessesKeep,
-    /// A retry is shorter than the last, and only a finite value is taken.
+    /// A retry is shorter than the last, and only a finite value is taken. A move is positive and
+    /// finite.
     #[error("a retry is shorter than the last, and only a finite value is taken")]
     RetryValid,
     /// A series of retries, certifications or escalations ends.

@@ -1,6 +1,6 @@
 //! The checks of the policies that spend evaluations beside the step.
 
-use super::{Breach, ROUNDS, Rule, Spread};
+use super::{Breach, ROUNDS, Rule, Spread, is_positive};
 use crate::geometry::Candidates;
 use crate::recovery::{Rejection, Retry};
 use crate::{Geometry, Recovery};
@@ -30,6 +30,7 @@ pub fn recovery(fresh: &(impl Recovery + Clone)) -> Result<(), Breach> {
                 Retry::GiveUp => true,
                 Retry::Take => !fails,
                 Retry::Shorten(share) => share > 0.0 && share < rejection.fraction,
+                Retry::Move(multiple) => is_positive(multiple),
             };
             Rule::RetryValid.demand(is_valid, (rejection, retry))?;
             let Retry::Shorten(share) = retry else { break };

@@ -115,6 +115,7 @@ pub fn criticality(fresh: &(impl Criticality + Clone)) -> Result<(), Breach> {
                 radius: spread.magnitude(-6.0, 1.0),
                 certifications: 0,
                 exact: series % 4 == 0,
+                ..Stationarity::default()
             };
             let fall = spread.between(0.0, 1.5);
             let demand = settle(&mut twin, state, fall)?;

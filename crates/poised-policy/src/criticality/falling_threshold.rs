@@ -18,12 +18,19 @@ pub struct FallingThreshold {
     proportion: f64,
     threshold: Option<f64>,
     entry_radius: f64,
+    is_guarded: bool,
 }
 
 impl Default for FallingThreshold {
     fn default() -> Self {
-        let entry_radius = f64::INFINITY;
-        Self { first_threshold: 1e-4, shrink: 0.1, proportion: 1.0, threshold: None, entry_radius }
+        Self {
+            first_threshold: 1e-4,
+            shrink: 0.1,
+            proportion: 1.0,
+            threshold: None,
+            entry_radius: f64::INFINITY,
+            is_guarded: true,
+        }
     }
 }
 
@@ -36,22 +43,33 @@ impl FallingThreshold {
         /// Sets `θ`, positive. The default is 1.
         proportion: f64 = positive;
     }
+
+    /// Takes `εᵢ₊₁` and `θ χ` as radii whatever their size, as the paper does.
+    #[must_use]
+    pub fn unguarded(self) -> Self {
+        Self { is_guarded: false, ..self }
+    }
 }
 
 impl Criticality for FallingThreshold {
     fn check(&mut self, state: &Stationarity) -> Demand {
         if state.exact {
-            return state.without_certifying();
+            return state.without_certifying(0.0);
         }
         let Stationarity { measure, radius, certifications, .. } = *state;
         if certifications == 0 {
             self.entry_radius = radius;
         }
+        let (least, most, widest_step) = if self.is_guarded {
+            (LEAST_SHARE * radius, radius, self.entry_radius)
+        } else {
+            (f64::MIN_POSITIVE, f64::MAX, f64::MAX)
+        };
         if measure <= self.threshold.unwrap_or(self.first_threshold) {
             let threshold = *self.threshold.insert(self.shrink * measure);
-            Demand::Certify(threshold.min(radius).max(LEAST_SHARE * radius))
+            Demand::Certify(threshold.min(most).max(least))
         } else if certifications > 0 {
-            Demand::Proceed((self.proportion * measure).min(self.entry_radius))
+            Demand::Proceed((self.proportion * measure).min(widest_step))
         } else {
             Demand::Proceed(radius)
         }

@@ -3,10 +3,12 @@
 mod criticality_loop;
 mod falling_threshold;
 mod small_gradient;
+mod until_slow;
 
 pub use criticality_loop::CriticalityLoop;
 pub use falling_threshold::FallingThreshold;
 pub use small_gradient::SmallGradient;
+pub use until_slow::UntilSlow;
 
 /// The state of one iteration's criticality test. Start from `Stationarity::default()` to make one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,12 +23,16 @@ pub struct Stationarity {
     pub certifications: usize,
     /// Whether the measure comes from the true gradient, so that there is nothing to certify.
     pub exact: bool,
+    /// The merit at the center.
+    pub value: f64,
+    /// The last iteration's [ratio](crate::Progress::ratio); NaN in the first.
+    pub last_ratio: f64,
 }
 
 impl Stationarity {
     /// The demand when the measure is the true one.
-    fn without_certifying(&self) -> Demand {
-        if self.measure == 0.0 { Demand::Stop } else { Demand::Proceed(self.radius) }
+    fn without_certifying(&self, tolerance: f64) -> Demand {
+        if self.measure <= tolerance { Demand::Stop } else { Demand::Proceed(self.radius) }
     }
 }
 

@@ -19,11 +19,12 @@ pub struct FullyLinear {
     successful: f64,
     reach: f64,
     lambda: f64,
+    takes_rejected: bool,
 }
 
 impl Default for FullyLinear {
     fn default() -> Self {
-        Self { successful: 0.25, reach: 5.0, lambda: 100.0 }
+        Self { successful: 0.25, reach: 5.0, lambda: 100.0, takes_rejected: true }
     }
 }
 
@@ -36,11 +37,20 @@ impl FullyLinear {
         /// Sets `Λ`, above 1. The default is 100.
         lambda: f64 = above_one;
     }
+
+    /// Keeps every rejected point out of a full set, as the paper's Step 4 does.
+    #[must_use]
+    pub fn without_rejected(self) -> Self {
+        Self { takes_rejected: false, ..self }
+    }
 }
 
 impl Geometry for FullyLinear {
     fn leaving(&mut self, candidates: &Candidates<'_>) -> Option<usize> {
         let Candidates { lagrange, from_center, from_new, accepted, .. } = *candidates;
+        if !(accepted || self.takes_rejected) {
+            return None;
+        }
         let (distances, least) = if accepted { (from_new, 0.0) } else { (from_center, 1.0) };
         candidates.best(least, |j| lagrange[j].abs() * distances[j].max(1.0).powi(ERROR_ORDER))
     }

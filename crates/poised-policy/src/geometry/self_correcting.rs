@@ -17,6 +17,7 @@ use crate::error::setters;
 pub struct SelfCorrecting {
     reach: f64,
     lambda: f64,
+    prefers_farthest: bool,
 }
 
 /// A Lagrange value up to this size counts as zero: the exchange would cost the set half its
@@ -25,7 +26,7 @@ const NEGLIGIBLE: f64 = 1e-8;
 
 impl Default for SelfCorrecting {
     fn default() -> Self {
-        Self { reach: 2.0, lambda: 2.0 }
+        Self { reach: 2.0, lambda: 2.0, prefers_farthest: false }
     }
 }
 
@@ -36,14 +37,26 @@ impl SelfCorrecting {
         /// Sets `Λ`, above 1. The default is 2.
         lambda: f64 = above_one;
     }
+
+    /// Replaces the point farthest from the center whenever it is among those that may leave. The
+    /// paper allows any of them, and a wedge step keeps this one's `|ℓⱼ(x⁺)|` large.
+    #[must_use]
+    pub fn farthest_first(self) -> Self {
+        Self { prefers_farthest: true, ..self }
+    }
 }
 
 impl Geometry for SelfCorrecting {
     fn leaving(&mut self, candidates: &Candidates<'_>) -> Option<usize> {
-        let Candidates { lagrange, from_center, from_new, accepted, .. } = *candidates;
+        let Candidates { lagrange, from_center, from_new, center, accepted } = *candidates;
+        // Of equally far points it is the first, as for the wedge step.
+        let farthest = (0..from_center.len())
+            .reduce(|best, j| if from_center[j] > from_center[best] { j } else { best })
+            .filter(|&j| self.prefers_farthest && j != center && lagrange[j].abs() > NEGLIGIBLE);
         let among = |belongs: &dyn Fn(usize) -> bool| {
             let score = |j: usize| from_new[j].powi(2) * lagrange[j].abs();
-            candidates.best(0.0, |j| if belongs(j) { score(j) } else { 0.0 })
+            let highest = || candidates.best(0.0, |j| if belongs(j) { score(j) } else { 0.0 });
+            farthest.filter(|&j| belongs(j)).or_else(highest)
         };
         if accepted {
             return among(&|_| true);

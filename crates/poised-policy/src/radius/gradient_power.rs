@@ -8,6 +8,8 @@ const GOOD_RATIO: f64 = 0.75;
 const POOR_RATIO: f64 = 0.25;
 /// A step below this share of the radius says nothing of a larger region, so `c` does not grow.
 const SHORT_STEP: f64 = 0.1;
+/// Even an unclipped ratio is kept within this, so that a weighted sum of them is a number.
+const HUGE_RATIO: f64 = 1e100;
 
 /// The radius `Δ = c ‖g‖^γ`, whose factor follows a weighted mean `ρ'` of the last `m` ratios:
 ///
@@ -36,6 +38,7 @@ pub struct GradientPower {
     factor: Option<(f64, f64)>,
     /// Whether the center is the last step's.
     stayed: bool,
+    is_guarded: bool,
 }
 
 impl Default for GradientPower {
@@ -50,6 +53,7 @@ impl Default for GradientPower {
             ratios: Window::default(),
             factor: None,
             stayed: false,
+            is_guarded: true,
         }
     }
 }
@@ -70,6 +74,22 @@ impl GradientPower {
         headroom: f64 = above_one;
     }
 
+    /// Follows the formulas alone: no ratio is clipped, and `c` grows however short the steps are.
+    #[must_use]
+    pub fn unguarded(self) -> Self {
+        Self { is_guarded: false, ..self }
+    }
+
+    /// The ratio that enters the mean.
+    fn counted_ratio(&self, progress: &Progress) -> f64 {
+        let ratio = if progress.ratio.is_nan() { -1.0 } else { progress.ratio };
+        if self.is_guarded {
+            ratio.clamp(-1.0, if progress.shortened { 0.0 } else { 1.0 })
+        } else {
+            ratio.clamp(-HUGE_RATIO, HUGE_RATIO)
+        }
+    }
+
     fn mean_ratio(&self) -> f64 {
         let (mut sum, mut total, mut weight) = (0.0, 0.0, 1.0);
         for ratio in self.ratios.values() {
@@ -83,15 +103,11 @@ impl GradientPower {
 
 impl Radius for GradientPower {
     fn update(&mut self, progress: &Progress) -> Region {
-        let highest = if progress.shortened { 0.0 } else { 1.0 };
-        let ratio =
-            if progress.ratio.is_nan() { -1.0 } else { progress.ratio.clamp(-1.0, highest) };
         self.stayed = !progress.accepted;
-        self.ratios.push(ratio, self.memory);
+        self.ratios.push(self.counted_ratio(progress), self.memory);
+        let is_long = progress.step_length >= SHORT_STEP * progress.region.radius;
         let mut change = match self.mean_ratio() {
-            GOOD_RATIO.. if progress.step_length >= SHORT_STEP * progress.region.radius => {
-                self.growth
-            }
+            GOOD_RATIO.. if is_long || !self.is_guarded => self.growth,
             ..POOR_RATIO if progress.trusted => self.shrink,
             _ => 1.0,
         };

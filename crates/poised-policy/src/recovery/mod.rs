@@ -38,6 +38,9 @@ pub enum Retry {
     Shorten(f64),
     /// Move to the rejected point after all. Its value must be finite.
     Take,
+    /// Evaluate this positive multiple of the whole step, and move there unless that fails. No rule
+    /// judges the point, and the iteration keeps the ratio of the rejected one.
+    Move(f64),
 }
 
 /// Searches along a rejected step. It is asked again each time a shorter step is rejected too.

@@ -21,6 +21,12 @@ fn every_policy_keeps_its_contract() -> Result<(), Breach> {
     check!(geometry: DistanceWeighted, FullyLinear, SelfCorrecting);
     check!(criticality: CriticalityLoop, FallingThreshold, SmallGradient);
     check!(penalty: MultiplierPenalty, AdditivePenalty, SteeredPenalty);
+    contract::radius(&GradientPower::default().unguarded())?;
+    contract::recovery(&FixedStep::default().unguarded())?;
+    contract::geometry(&FullyLinear::default().without_rejected())?;
+    contract::geometry(&SelfCorrecting::default().farthest_first())?;
+    contract::criticality(&FallingThreshold::default().unguarded())?;
+    contract::criticality(&CriticalityLoop::default().tolerance(1e-5).unwrap())?;
     contract::radius(&ByPlacement::new(OnCorrection::Keep))
 }
 
@@ -125,6 +131,7 @@ fn broken_radius_rules_fail() {
 fn broken_recoveries_fail() {
     let check = |rule: fn(&Rejection) -> Retry| contract::recovery(&By(rule));
     breaks(Rule::RetryValid, check(|_| Retry::Take));
+    breaks(Rule::RetryValid, check(|_| Retry::Move(f64::INFINITY)));
     breaks(Rule::RetryValid, check(|_| Retry::Shorten(0.5)));
     breaks(Rule::Terminates, check(|rejection| Retry::Shorten(0.5 * rejection.fraction)));
 }

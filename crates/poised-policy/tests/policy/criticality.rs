@@ -43,3 +43,54 @@ fn only_a_true_gradient_is_small_enough_to_stop() {
     assert_eq!(demands(rule, false, &[0.0]), [Proceed(1.0)]);
     assert_eq!(demands(rule, true, &[1e4, 0.02, 0.009]), [Proceed(1.0), Proceed(1.0), Stop]);
 }
+
+#[test]
+fn a_tolerance_stops_the_loop_only_once_the_radius_is_in_proportion() {
+    let rule = CriticalityLoop::default().threshold(0.3).unwrap();
+    let rule = &mut rule.tolerance(0.3).unwrap();
+    let expected = [Certify(1.0), Certify(0.5), Certify(0.25), Stop];
+    assert_eq!(demands(rule, false, &[0.3; 4]), expected);
+    assert_eq!(demands(rule, false, &[0.3, 0.6, 0.6])[2], Proceed(0.5));
+    assert_eq!(demands(rule, true, &[0.31, 0.3]), [Proceed(1.0), Stop]);
+}
+
+#[test]
+fn a_poor_step_brings_the_loop_whatever_the_measure() {
+    let mut state = Stationarity::default();
+    (state.radius, state.measure) = (1.0, 100.0);
+    for (ratio, demand) in [(0.7, Certify(1.0)), (0.75, Proceed(1.0)), (f64::NAN, Proceed(1.0))] {
+        state.last_ratio = ratio;
+        assert_eq!(CriticalityLoop::default().poor_ratio(0.75).unwrap().check(&state), demand);
+        assert_eq!(CriticalityLoop::default().check(&state), Proceed(1.0));
+    }
+}
+
+#[test]
+fn an_unguarded_threshold_takes_the_measure_for_a_radius() {
+    let rule = FallingThreshold::default().first_threshold(1.0).unwrap().shrink(0.5).unwrap();
+    let measures = [1e-6, 8.0];
+    assert_eq!(demands(&mut { rule }, false, &measures), [Certify(0.01), Proceed(1.0)]);
+    assert_eq!(demands(&mut rule.unguarded(), false, &measures), [Certify(5e-7), Proceed(8.0)]);
+}
+
+#[test]
+fn slow_progress_stops_by_formula_94() {
+    let stop = |value: fn(i32) -> f64| {
+        let (mut rule, mut state) =
+            (UntilSlow::new(CriticalityLoop::default()), Stationarity::default());
+        (state.radius, state.measure) = (1.0, 1.0);
+        (0..100).find(|&k| {
+            // A certification is no iteration.
+            (state.value, state.certifications) = (value(k), 1);
+            rule.check(&state);
+            state.certifications = 0;
+            rule.check(&state) == Stop
+        })
+    };
+    assert_eq!(stop(|_| 1.0), Some(11));
+    assert_eq!(stop(|k| 0.5_f64.powi(k.min(20))), Some(30));
+    // Over ten iterations these fall to 0.9802 and 0.9792 of their value.
+    assert_eq!(stop(|k| 0.998_f64.powi(k)), Some(11));
+    assert_eq!(stop(|k| 0.9979_f64.powi(k)), None);
+    assert_eq!(stop(|_| -1.0), None);
+}

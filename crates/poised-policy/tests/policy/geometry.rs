@@ -27,3 +27,27 @@ fn a_rejected_point_enters_a_fully_linear_set_only_to_improve_it() {
     assert_eq!(leaving(rule, lagrange, 1.0, true), Some(1));
     assert_eq!(leaving(rule, lagrange, 2.0, false), Some(3));
 }
+
+#[test]
+fn the_printed_rule_keeps_a_rejected_point_out() {
+    let (rule, lagrange) = (FullyLinear::default().without_rejected(), [0.1, 0.6, 0.1, 0.2]);
+    assert_eq!(leaving(rule, lagrange, 2.0, false), None);
+    assert_eq!(leaving(rule, lagrange, 2.0, true), Some(3));
+}
+
+#[test]
+fn the_farthest_point_leaves_whenever_the_paper_lets_it() {
+    let (by_score, farthest) =
+        (SelfCorrecting::default(), SelfCorrecting::default().farthest_first());
+    for (lagrange, accepted, expected) in [
+        ([-8.1, 0.0, 9.0, 0.1], true, [Some(2), Some(3)]),
+        ([-11.0, 0.0, 9.0, 3.0], false, [Some(2), Some(3)]),
+        // Its removal would leave the set singular.
+        ([-8.0, 0.0, 9.0, 0.0], true, [Some(2); 2]),
+        // It is near, and its Lagrange value is below Λ.
+        ([-9.0, 0.0, 9.0, 1.0], false, [Some(2); 2]),
+    ] {
+        let found = [by_score, farthest].map(|rule| leaving(rule, lagrange, 1.5, accepted));
+        assert_eq!(found, expected, "{lagrange:?}");
+    }
+}

@@ -67,3 +67,20 @@ fn a_model_that_steepens_at_the_same_center_does_not_widen_the_region() {
     let region = rule.update(&failure);
     assert_eq!(rule.before_step(region, 16.0).radius, 4.0);
 }
+
+#[test]
+fn the_unguarded_gradient_rule_clips_no_ratio_and_grows_after_short_steps() {
+    let guarded = GradientPower::default().memory(2).unwrap().decay(1.0).unwrap();
+    let after = |mut rule: GradientPower, ratios: [f64; 2], step_length| {
+        ratios.map(|ratio| {
+            let mut progress = progress(ratio, true);
+            progress.step_length = step_length;
+            rule.update(&progress).radius
+        })[1]
+    };
+    // Clipped, the first pair has the mean 0.5 and not 5.
+    for (ratios, length) in [([10.0, 0.0], 3.0), ([1.0, 1.0], 0.01)] {
+        assert_eq!(after(guarded.clone(), ratios, length), 4.0);
+        assert_eq!(after(guarded.clone().unguarded(), ratios, length), 6.0);
+    }
+}

@@ -31,3 +31,11 @@ fn the_fixed_step_follows_its_formula_within_its_safeguards() {
     assert_eq!(search(rule, -1.0, valley), (Retry::Take, 0.5));
     assert_eq!(search(rule, 2.0, |t| t), (Retry::GiveUp, 0.125));
 }
+
+#[test]
+fn the_unguarded_fixed_step_moves_wherever_its_formula_is_finite() {
+    let rule = FixedStep::default().damping(0.25).unwrap().unguarded();
+    let answer = |curvature| search(rule, curvature, |t| t).0;
+    assert_eq!([2.0, 0.125].map(answer), [Retry::Move(0.125), Retry::Move(2.0)]);
+    assert_eq!([1e-320, 0.0, -1.0, f64::NAN].map(answer), [Retry::GiveUp; 4]);
+}
