@@ -39,10 +39,12 @@ impl LocalSearch {
         }
         let mut state = Stationarity::default();
         state.exact = self.surrogate.model().needs_gradient();
+        state.last_ratio = self.last_ratio;
+        let is_raw = state.exact || self.policies.raw_measure;
         let measure = loop {
-            state.radius = self.region.radius();
+            (state.radius, state.value) = (self.region.radius(), self.value());
             let measure = self.measure(evaluator);
-            state.measure = if state.exact { measure } else { self.steepest.relative(measure) };
+            state.measure = if is_raw { measure } else { self.steepest.relative(measure) };
             let policy = self.policies.criticality.as_mut();
             match policy.map_or(Demand::Proceed(state.radius), |policy| policy.check(&state)) {
                 Demand::Proceed(radius) => {

@@ -54,6 +54,8 @@ pub(crate) struct Policies {
     pub(crate) geometry: Box<dyn Geometry>,
     pub(crate) criticality: Option<Box<dyn Criticality>>,
     pub(crate) penalty: Box<dyn Penalty>,
+    /// Whether the criticality test sees a model's measure in the objective's own units.
+    pub(crate) raw_measure: bool,
 }
 
 impl Policies {
@@ -116,6 +118,7 @@ pub(crate) struct LocalSearch {
     noise: NoiseWatch,
     accuracy: Accuracy,
     steepest: Steepest,
+    last_ratio: f64,
     slopes: SlopeWatch,
     idleness: Idleness,
     prober: Prober,
@@ -148,6 +151,7 @@ impl LocalSearch {
             noise: NoiseWatch::default(),
             accuracy: Accuracy::default(),
             steepest: Steepest::default(),
+            last_ratio: f64::NAN,
             slopes: SlopeWatch::default(),
             idleness: Idleness::default(),
             prober,

@@ -19,6 +19,9 @@ const MOST_RETRIES: usize = 60;
 /// was chance.
 const SECOND_TRY: f64 = 0.95;
 
+/// A recovery may move the center at most this far, so that the point's square is finite.
+const LONGEST_MOVE: f64 = 1e90;
+
 impl LocalSearch {
     /// Computes the step, and the penalty by which to judge it.
     pub(super) fn propose(&mut self, evaluator: &mut Evaluator) -> Proposal {
@@ -205,9 +208,32 @@ impl LocalSearch {
                         Verdict::Failed { steers: false }
                     }
                 }
+                (Retry::Move(multiple), _)
+                    if multiple > 0.0 && multiple * trial.proposal.length < LONGEST_MOVE =>
+                {
+                    return self.move_unjudged(trial, multiple, evaluator).await;
+                }
                 _ => break,
             };
         }
+        Ok(())
+    }
+
+    /// Accepts this multiple of a rejected or failed step, unless its evaluation fails.
+    async fn move_unjudged(
+        &mut self,
+        trial: &mut Trial,
+        multiple: f64,
+        evaluator: &mut Evaluator,
+    ) -> Phase {
+        let ratio =
+            if let Verdict::Rejected { ratio } = trial.verdict { ratio } else { f64::NEG_INFINITY };
+        self.shorten(trial, multiple, evaluator).await?;
+        trial.verdict = if trial.sample.is_ok() {
+            Verdict::Accepted { ratio }
+        } else {
+            Verdict::Failed { steers: false }
+        };
         Ok(())
     }
 
@@ -237,6 +263,7 @@ impl LocalSearch {
         for sample in self.round.samples().iter().filter(|sample| sample.is_ok()) {
             self.surrogate.admit(sample, false, radius, geometry);
         }
+        self.last_ratio = progress.ratio;
         if progress.accepted {
             self.failures.note_progress();
         }
