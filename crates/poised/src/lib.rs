@@ -49,7 +49,7 @@ pub use error::{BoxError, Error, JournalFault};
 pub use evaluation::{Evaluation, Response};
 pub use history::{History, Record};
 pub use journal::Journal;
-pub use method::Method;
+pub use method::{Method, Variant};
 pub use model::{ModelKind, SecantKind};
 pub use optimizer::Optimizer;
 pub use outcome::Outcome;

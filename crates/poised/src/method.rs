@@ -1,4 +1,4 @@
-//! The names of the presets.
+//! The names of the presets, and of their variants.
 
 use std::fmt;
 
@@ -58,6 +58,38 @@ impl Method {
 }
 
 impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// Which rules a paper's [`Method`] follows. The method's page lists the differences.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Variant {
+    /// The paper's rules with our safeguards and improvements.
+    #[default]
+    Improved,
+    /// The paper's own rules, changed only where they cannot run as printed. It is for study: it
+    /// is slower, and its stop tests can fire far from a minimizer.
+    Printed,
+}
+
+impl Variant {
+    /// Every variant.
+    pub const ALL: &[Self] = &[Self::Improved, Self::Printed];
+
+    /// The name that Python, the command line and serde use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Improved => "improved",
+            Self::Printed => "printed",
+        }
+    }
+}
+
+impl fmt::Display for Variant {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.name())
     }

@@ -178,7 +178,7 @@ mod tests {
         for kind in [Adaptive, LeastChange, Linear, Growing, FullQuadratic] {
             assert_eq!(check_all(&|_| kind.build()), Ok(()), "{kind:?}");
         }
-        for kind in [SecantKind::Bfgs, SecantKind::Modified] {
+        for kind in [SecantKind::Bfgs, SecantKind::Modified, SecantKind::PrintedModified] {
             assert_eq!(check_all(&|n| kind.build(n)), Ok(()), "{kind:?}");
         }
     }

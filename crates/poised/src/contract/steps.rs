@@ -137,12 +137,16 @@ impl Model for Given {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::StepKind::{self, Converged, Cube, Exact, Interior, Linearized, Truncated, Wedge};
+    use crate::StepKind::{
+        self, Converged, Cube, Exact, Interior, Linearized, PrintedInterior, Truncated, Wedge,
+    };
     use crate::step::Prediction;
 
     #[test]
     fn every_kind_of_step_keeps_the_contract() {
-        for kind in [Exact, Truncated, Converged, Cube, Interior, Wedge, Linearized] {
+        for kind in
+            [Exact, Truncated, Converged, Cube, Interior, PrintedInterior, Wedge, Linearized]
+        {
             assert_eq!(check_all(&|| kind.build()), Ok(()), "{kind:?}");
         }
     }

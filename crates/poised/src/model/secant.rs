@@ -6,6 +6,7 @@ use poised_subproblem::Quadratics;
 
 use super::{Expansion, FirstSample, Focus, Model, Offer, Start};
 use crate::BoxError;
+use crate::domain::MOST_DENSE;
 use crate::evaluator::Sample;
 
 /// Above this many variables the Hessian has a limited memory, of this many steps.
@@ -16,16 +17,19 @@ const MEMORY: usize = 8;
 /// the gradient's norm can be many times that curvature.
 const MOST_SHIFT: f64 = 1e-4;
 
-/// How a run with a gradient updates its model's Hessian. With hundreds of variables, either
-/// keeps only the last few steps.
+/// How a run with a gradient updates its model's Hessian. Above 300 variables, or 1000 for
+/// `PrintedModified`, it keeps only the last few steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SecantKind {
     /// BFGS, damped where the curvature is not positive.
     Bfgs,
     /// The modified BFGS of Wang, Ding and Qu (2020), which adds curvature in proportion to the
-    /// gradient's norm.
+    /// gradient's norm, but at most 1e-4 of the curvature that the step saw.
     Modified,
+    /// The same as they print it: it starts from the identity with no rescaling, adds the whole
+    /// norm, and learns only from moves of the center along which the curvature is positive.
+    PrintedModified,
 }
 
 pub(super) struct Secant {
@@ -40,12 +44,32 @@ impl Secant {
     pub(super) fn new(kind: SecantKind, n: usize) -> Self {
         let mut linear = Quadratics::default();
         linear.reset_linear(1, n);
-        let hessian: Box<dyn SecantOperator + Send + Sync> = if n <= DENSE_LIMIT {
-            Box::new(Bfgs::new(n))
-        } else {
-            Box::new(LimitedBfgs::new(n, MEMORY))
-        };
+        let is_printed = kind == SecantKind::PrintedModified;
+        let most = if is_printed { MOST_DENSE } else { DENSE_LIMIT };
+        let mut hessian: Box<dyn SecantOperator + Send + Sync> =
+            if n <= most { Box::new(Bfgs::new(n)) } else { Box::new(LimitedBfgs::new(n, MEMORY)) };
+        if is_printed {
+            // A scale that has been set is not replaced by the first update's.
+            let restarted = hessian.restart(1.0);
+            debug_assert!(restarted.is_ok(), "1 is a valid scale");
+        }
         Self { kind, linear, hessian, step: Vec::new(), change: Vec::new() }
+    }
+
+    /// Updates the Hessian by the present step and change, from a center with this gradient.
+    fn learn(&mut self, gradient: &[f64], accepted: bool) {
+        let (step, change) = (&self.step, &self.change);
+        let curvature = vector::dot(step, change) / vector::dot(step, step);
+        let shift = match self.kind {
+            SecantKind::Bfgs => None,
+            SecantKind::Modified => Some(vector::norm(gradient).min(MOST_SHIFT * curvature.abs())),
+            SecantKind::PrintedModified if accepted && curvature > 0.0 => {
+                Some(vector::norm(gradient))
+            }
+            SecantKind::PrintedModified => return,
+        };
+        // An update that is refused leaves the Hessian as it was.
+        let _ = self.hessian.update(step, change, shift);
     }
 
     fn center_on(&mut self, center: &Sample) {
@@ -95,13 +119,7 @@ impl Model for Secant {
             &mut self.change,
             new.gradient.iter().zip(&center.gradient).map(|(new, old)| new - old),
         );
-        let (step, change) = (&self.step, &self.change);
-        let shift = (self.kind == SecantKind::Modified).then(|| {
-            let curvature = vector::dot(step, change).abs() / vector::dot(step, step);
-            vector::norm(&center.gradient).min(MOST_SHIFT * curvature)
-        });
-        // An update that is refused leaves the Hessian as it was.
-        let _ = self.hessian.update(step, change, shift);
+        self.learn(&center.gradient, accepted);
         if accepted {
             self.center_on(new);
         }

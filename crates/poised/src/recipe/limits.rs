@@ -16,7 +16,12 @@ pub(super) fn check(problem: &Problem, recipe: &Recipe, domain: &Domain) -> Resu
     let reason = if problem.uses_gradient() && matches!(recipe.model, Choice::Kind(_)) {
         let is_dense = matches!(
             recipe.step,
-            Choice::Kind(StepKind::Interior | StepKind::Wedge | StepKind::Linearized)
+            Choice::Kind(
+                StepKind::Interior
+                    | StepKind::PrintedInterior
+                    | StepKind::Wedge
+                    | StepKind::Linearized
+            )
         );
         if n > MOST_DENSE && !domain.is_box() {
             format!(

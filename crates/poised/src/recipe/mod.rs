@@ -85,6 +85,8 @@ pub struct Recipe {
     geometry: Part<dyn Geometry>,
     criticality: Option<Part<dyn Criticality>>,
     penalty: Part<dyn Penalty>,
+    /// Whether the criticality test sees a model's measure in the objective's own units.
+    raw_measure: bool,
 }
 
 /// What a method takes, beyond one number with no constraint.
@@ -201,6 +203,7 @@ impl Recipe {
             geometry: (self.geometry)(),
             criticality: self.criticality.as_ref().map(|part| part()),
             penalty: (self.penalty)(),
+            raw_measure: self.raw_measure,
         }
     }
 

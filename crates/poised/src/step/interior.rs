@@ -12,6 +12,9 @@ use crate::domain::{Enclosure, Walls};
 /// The least share of the way to a wall that a step goes, when it is cut short: the paper's `θ₀`.
 const LEAST_SHARE: f64 = 0.95;
 
+/// The paper's `α`, by whose powers it cuts a step that would cross a wall.
+const BACKTRACK: f64 = 0.2;
+
 /// Iterates keep this far from a wall, beside the size of the variables, so that rounding does not
 /// put one on it.
 const MARGIN: f64 = 1e-11;
@@ -28,6 +31,7 @@ const LEAST_CLEARANCE: f64 = 1e-6;
 /// See [`StepKind::Interior`](super::StepKind::Interior).
 #[derive(Default)]
 pub(super) struct Interior {
+    is_printed: bool,
     solver: InteriorSolver,
     walls: Walls,
     /// The walls, moved in by the margin.
@@ -42,6 +46,10 @@ pub(super) struct Interior {
 }
 
 impl Interior {
+    pub(super) fn printed() -> Self {
+        Self { is_printed: true, ..Self::default() }
+    }
+
     fn gather_walls(&mut self, context: &Context<'_>) -> Result<(), StepError> {
         context.walls(FARTHEST_WALL, &mut self.walls);
         let size = vector::max_abs(context.center()) + context.domain().start_size();
@@ -66,6 +74,9 @@ impl Interior {
     /// one. The paper's scaling is blind to a multiplier's sign, so it would hold the search at
     /// that wall. The solver must hold the multipliers of the inner walls.
     fn release_wall(&mut self) -> Result<bool, StepError> {
+        if self.is_printed {
+            return Ok(false);
+        }
         let walls = self.inner.walls().zip(self.solver.multipliers());
         let pulls = walls.map(|((normal, slack), multiplier)| {
             let length = vector::norm(normal);
@@ -92,7 +103,8 @@ impl Interior {
         let (gradient, hessian) = (model.gradient(), self.hessian.of(&model));
         let decrease = self.solver.solve(gradient, hessian, context.radius(), walls, step)?;
         let share = (1.0 - vector::dot(step, step)).max(LEAST_SHARE);
-        let t = (share * step_to_boundary(&self.barriers, step)?).min(1.0);
+        let room = step_to_boundary(&self.barriers, step)?;
+        let t = if self.is_printed { backtrack(room, share) } else { (share * room).min(1.0) };
         let slope = vector::dot(gradient, step);
         vector::scale(step, t);
         Ok(t * t * decrease - t * (1.0 - t) * slope)
@@ -132,7 +144,8 @@ impl Step for Interior {
     /// `√|g·h|`. The paper takes no root, but a radius held in proportion to a squared gradient
     /// collapses on any gentle slope.
     fn measure(&mut self, context: &Context<'_>) -> f64 {
-        self.criticality(context).map_or(f64::INFINITY, f64::sqrt)
+        self.criticality(context)
+            .map_or(f64::INFINITY, |squared| if self.is_printed { squared } else { squared.sqrt() })
     }
 
     fn length(&self, step: &[f64]) -> f64 {
@@ -151,6 +164,16 @@ impl Step for Interior {
         };
         walls.walls().any(is_near).then(|| step_inside(walls, radius)).flatten()
     }
+}
+
+/// The first of `1, α, α², …` that is at most `room`, by (13b). If that lands on the wall, it is
+/// this `share` of it, by (14).
+fn backtrack(room: f64, share: f64) -> f64 {
+    let mut t = 1.0;
+    while t > room.max(0.0) {
+        t *= BACKTRACK;
+    }
+    if t < room { t } else { share * t }
 }
 
 /// The shortest step that has half of the most clearance which the cube of this radius offers, up

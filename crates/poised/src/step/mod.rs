@@ -49,12 +49,15 @@ pub enum StepKind {
     /// evaluated.
     Interior,
     /// For one output: `Exact`, turned away from where the farthest point's Lagrange polynomial is
-    /// small.
+    /// small. Once a step cannot leave that wedge, it stays narrower for all later steps.
     Wedge,
     /// The minimizer of `f + h(c) + penalty · violation` with linear `f` and `c`, in the infinity
     /// norm: an LP. Models with Hessians add their sum, weighted by the multipliers and made
     /// convex.
     Linearized,
+    /// `Interior` as Gao and Cao (2018) print it. Every near wall scales the step, a step that would
+    /// cross a wall is cut by powers of 0.2, and the criticality measure is a squared gradient.
+    PrintedInterior,
 }
 
 impl StepKind {
@@ -68,6 +71,7 @@ impl StepKind {
             Self::Interior => Box::new(interior::Interior::default()),
             Self::Wedge => Box::new(wedge::Wedge::default()),
             Self::Linearized => Box::new(linearized::Linearized::default()),
+            Self::PrintedInterior => Box::new(interior::Interior::printed()),
         }
     }
 }

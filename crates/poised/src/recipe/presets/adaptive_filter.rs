@@ -19,3 +19,10 @@ pub(super) fn recipe() -> Recipe {
         .radius(GradientPower::default())
         .criticality(SmallGradient::default())
 }
+
+pub(super) fn printed() -> Recipe {
+    recipe()
+        .secant(SecantKind::PrintedModified)
+        .recovery(FixedStep::default().unguarded())
+        .radius(GradientPower::default().unguarded())
+}

@@ -29,5 +29,6 @@ pub(super) fn recipe(method: Method) -> Recipe {
         geometry: part!(FullyLinear::default()),
         criticality: Some(part!(CriticalityLoop::default())),
         penalty: part!(AdditivePenalty::default()),
+        raw_measure: false,
     }
 }

@@ -28,5 +28,6 @@ pub(super) fn recipe() -> Recipe {
         geometry: part!(DistanceWeighted::default()),
         criticality: None,
         penalty: part!(MultiplierPenalty::default()),
+        raw_measure: false,
     }
 }

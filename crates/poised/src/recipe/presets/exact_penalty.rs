@@ -1,6 +1,7 @@
 //! Grapiglia, Yuan and Yuan (2014), Algorithm 4. `docs/methods/exact-penalty.md` describes it.
 
-use poised_policy::penalty::SteeredPenalty;
+use poised_policy::geometry::FullyLinear;
+use poised_policy::penalty::{AdditivePenalty, SteeredPenalty};
 
 use crate::recipe::Scope;
 use crate::{Method, Recipe};
@@ -12,4 +13,8 @@ pub(super) fn recipe() -> Recipe {
         ..super::composite_lp::recipe()
     }
     .penalty(SteeredPenalty::default())
+}
+
+pub(super) fn printed() -> Recipe {
+    recipe().geometry(FullyLinear::default().without_rejected()).penalty(AdditivePenalty::default())
 }

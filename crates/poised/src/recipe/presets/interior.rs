@@ -9,15 +9,39 @@ use poised_policy::recovery::Backtracking;
 
 use crate::{Method, ModelKind, Recipe, StepKind};
 
+/// The paper's `η₁` and `ε`.
+const SUCCESSFUL: f64 = 0.75;
+const SMALL_MEASURE: f64 = 1e-8;
+
+/// The printed line search has no end if the model's direction goes uphill. This many shorter steps
+/// bring it to 1e-7 of the step, where a decrease is mostly rounding.
+const MOST_BACKTRACKS: usize = 10;
+
 pub(super) fn recipe() -> Result<Recipe, PolicyError> {
-    let radius = Classical::default().successful(0.75)?.growth(1.5)?.largest(6.0)?;
-    let criticality = CriticalityLoop::default().threshold(1e-8)?.proportion(0.5)?.rebound(0.25)?;
+    let radius = Classical::default().successful(SUCCESSFUL)?.growth(1.5)?.largest(6.0)?;
     Ok(Recipe { initial_radius: 2.0, ..super::classical::recipe(Method::Interior) }
         .model(ModelKind::FullQuadratic)
         .step(StepKind::Interior)
-        .acceptance(Both::new(Armijo::default(), RatioTest::new(0.25, 0.75)?))
+        .acceptance(Both::new(Armijo::default(), RatioTest::new(0.25, SUCCESSFUL)?))
         .recovery(Backtracking::default().attempts(1)?)
         .radius(MeasureGated::new(radius))
-        .geometry(FullyLinear::default().successful(0.75)?.reach(30.0)?.lambda(1e4)?)
-        .criticality(criticality.shrink(0.3)?))
+        .geometry(geometry()?)
+        .criticality(criticality()?))
+}
+
+/// Step 3(b) stops at a radius below `ε`, so no final radius may come before it.
+pub(super) fn printed() -> Result<Recipe, PolicyError> {
+    Ok(Recipe { final_radius: 0.0, ..recipe()? }
+        .step(StepKind::PrintedInterior)
+        .recovery(Backtracking::default().attempts(MOST_BACKTRACKS)?)
+        .geometry(geometry()?.without_rejected())
+        .criticality(criticality()?.tolerance(SMALL_MEASURE)?.poor_ratio(SUCCESSFUL)?))
+}
+
+fn geometry() -> Result<FullyLinear, PolicyError> {
+    FullyLinear::default().successful(SUCCESSFUL)?.reach(30.0)?.lambda(1e4)
+}
+
+fn criticality() -> Result<CriticalityLoop, PolicyError> {
+    CriticalityLoop::default().threshold(SMALL_MEASURE)?.proportion(0.5)?.rebound(0.25)?.shrink(0.3)
 }

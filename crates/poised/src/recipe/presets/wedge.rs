@@ -15,7 +15,11 @@ pub(super) fn recipe() -> Result<Recipe, PolicyError> {
         .step(StepKind::Wedge)
         .reference(ZhangHager::default().decay(0.3)?)
         .acceptance(RatioTest::new(0.1, 0.1)?)
-        .radius(ByPlacement::new(OnCorrection::Keep))
-        .geometry(SelfCorrecting::default())
+        .radius(ByPlacement::new(OnCorrection::Shrink))
+        .geometry(SelfCorrecting::default().farthest_first())
         .criticality(FallingThreshold::default()))
+}
+
+pub(super) fn printed() -> Result<Recipe, PolicyError> {
+    Ok(recipe()?.criticality(FallingThreshold::default().unguarded()))
 }
