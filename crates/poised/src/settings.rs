@@ -3,7 +3,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::error::ensure;
-use crate::{Error, Method};
+use crate::{Error, Method, Variant};
 
 /// The options of a run. [`Solver`](crate::Solver) has a setter for each; this is the form to
 /// store.
@@ -13,6 +13,8 @@ use crate::{Error, Method};
 pub struct Settings {
     /// The method.
     pub method: Method,
+    /// Whether a paper's method runs with our improvements, or as printed.
+    pub variant: Variant,
     /// The most evaluations to make; by default 500 (n + 1).
     pub max_evals: Option<usize>,
     /// The most iterations to make.
@@ -50,6 +52,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             method: Method::Default,
+            variant: Variant::Improved,
             max_evals: None,
             max_iterations: None,
             max_time: None,

@@ -10,7 +10,9 @@ use poised_policy::acceptance::ConstraintFilter;
 use crate::evaluation::evaluation_of;
 use crate::journal::Request;
 use crate::problem::{LinearRow, Problem};
-use crate::{Error, Evaluation, Method, Objective, Optimizer, Recipe, Record, Response, Settings};
+use crate::{
+    Error, Evaluation, Method, Objective, Optimizer, Recipe, Record, Response, Settings, Variant,
+};
 
 pub(crate) type ConstraintFn<'a> = Box<dyn Fn(&[f64]) -> Result<Evaluation, Error> + Sync + 'a>;
 pub(crate) type Callback<'a> = Box<dyn FnMut(Record<'_>) -> ControlFlow<()> + 'a>;
@@ -183,7 +185,8 @@ impl<'a> Solver<'a> {
             .drain(..)
             .map(|(x, evaluation)| Ok((x, evaluation?)))
             .collect::<Result<_, Error>>()?;
-        let mut recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
+        let preset = || self.settings.method.recipe_of(self.settings.variant);
+        let mut recipe = self.recipe.take().map_or_else(preset, Ok)?;
         let filters = self.settings.filter.unwrap_or(recipe.prefers_filter && !self.settings.noisy);
         if filters && !problem.nonlinear.is_empty() {
             recipe = recipe.acceptance(ConstraintFilter::default());
@@ -208,7 +211,12 @@ impl Solver<'_> {
         self.set(|settings| settings.method = method)
     }
 
-    /// Runs this combination of parts, whatever the [`method`](Self::method).
+    /// Sets [`Settings::variant`].
+    pub fn variant(self, variant: Variant) -> Self {
+        self.set(|settings| settings.variant = variant)
+    }
+
+    /// Runs this combination of parts, whatever the [`method`](Self::method) and its variant.
     pub fn recipe(self, recipe: Recipe) -> Self {
         Self { recipe: Some(recipe), ..self }
     }

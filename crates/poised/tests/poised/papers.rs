@@ -1,5 +1,8 @@
 //! What each paper's preset takes and refuses. The papers' own tables are tested in `benches`.
 
+mod mechanisms;
+mod printed;
+
 use std::sync::Arc;
 
 use poised::policy::penalty::AdditivePenalty;
