@@ -74,6 +74,8 @@ def minimize(
         callback: `callback(xk)` or `callback(intermediate_result)`, shown the best point after
             each round of evaluations. It may raise `StopIteration`.
         **options:
+            variant: "printed" runs a paper's method by the paper's own rules. The default is
+                "improved".
             max_evals (or maxfev), max_iterations (or maxiter), max_time, target: When to stop.
             initial_radius, final_radius (or tol): The first and last resolution, in units of
                 `scale`.

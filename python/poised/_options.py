@@ -23,6 +23,7 @@ else:
 class Options(TypedDict, total=False):
     """The keywords that every entry point takes. None means the default."""
 
+    variant: str | None
     max_evals: float | None
     max_iterations: float | None
     max_time: float | timedelta | None
@@ -56,6 +57,7 @@ class Options(TypedDict, total=False):
 @dataclass(frozen=True)
 class Settings:
     method: str | None = None
+    variant: str | None = None
     max_evals: int | None = None
     max_iterations: int | None = None
     max_time: float | None = None
@@ -78,6 +80,7 @@ class Settings:
 # An option with no reader here is passed on as it is.
 _READERS: dict[str, _read.Reader] = {
     "method": _read.text,
+    "variant": _read.text,
     "max_evals": _read.count,
     "max_iterations": _read.count,
     "max_time": _read.seconds,

@@ -15,6 +15,7 @@ use crate::values::Values;
 #[derive(FromPyObject)]
 struct Options {
     method: Option<String>,
+    variant: Option<String>,
     max_evals: Option<usize>,
     max_iterations: Option<usize>,
     max_time: Option<f64>,
@@ -35,6 +36,7 @@ impl Options {
     fn into_settings(self) -> Result<Settings, Error> {
         let mut settings = Settings::default();
         settings.method = self.method.map_or(Ok(settings.method), |name| name.parse())?;
+        settings.variant = self.variant.map_or(Ok(settings.variant), |name| name.parse())?;
         settings.max_evals = self.max_evals;
         settings.max_iterations = self.max_iterations;
         // A time too long to hold is no limit.

@@ -5,5 +5,5 @@ pub(super) const KEYS: &[&str] = &[
     "command", "timeout", "workdir", "templates", "journal",
     "variables", "objective", "residuals", "components", "outer", "constraints", "linear_constraints",
     "method", "max_evals", "max_iterations", "max_time", "target", "initial_radius", "final_radius",
-    "noisy", "seed", "feasibility_tol", "filter", "batch",
+    "noisy", "seed", "feasibility_tol", "filter", "batch", "variant",
 ];

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use poised::{Method, Objective, Outer, Settings, Solver};
+use poised::{Method, Objective, Outer, Settings, Solver, Variant};
 
 use super::fields::{Field, Table};
 use super::keys::KEYS;
@@ -188,9 +188,11 @@ fn choose(field: Field<'_>, choices: &[&str]) -> Result<usize, Mistake> {
 fn settings(table: &Table<'_>, variables: &[Variable<'_>]) -> Result<Settings, Mistake> {
     let mut settings = Settings::default();
     let methods: Vec<_> = Method::ALL.iter().map(|method| method.name()).collect();
+    let variants: Vec<_> = Variant::ALL.iter().map(|variant| variant.name()).collect();
     for &field in &table.fields {
         match field.key {
             "method" => settings.method = Method::ALL[choose(field, &methods)?],
+            "variant" => settings.variant = Variant::ALL[choose(field, &variants)?],
             "max_evals" => settings.max_evals = Some(field.count()?),
             "max_iterations" => settings.max_iterations = Some(field.count()?),
             "max_time" => settings.max_time = Some(field.seconds()?),

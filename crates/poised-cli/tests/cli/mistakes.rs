@@ -11,6 +11,8 @@ fn a_mistake_gets_its_line_and_a_suggestion_before_anything_runs() {
         (before("max_evals = \"5\""), 1, "no quotes"),
         (before("timeout = -1"), 1, "seconds"),
         (before("method = \"laen\""), 1, "did you mean `lean`"),
+        (before("variant = \"print\""), 1, "`printed`"),
+        (before("variant = \"printed\""), 1, "comes from no paper"),
         (before("target = 1,5"), 1, "decimal point"),
         (before("workdir = \"C:\\work\""), 1, "single quotes"),
         (before("workdir = \"out\\new\""), 1, "write `/`"),
