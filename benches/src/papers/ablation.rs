@@ -53,7 +53,7 @@ impl Change {
             Self::ExactStep => recipe.step(StepKind::Exact),
             Self::WedgeStep => recipe.step(StepKind::Wedge),
             Self::FullyLinear => recipe.geometry(FullyLinear::default()),
-            Self::SelfCorrecting => recipe.geometry(SelfCorrecting::default()),
+            Self::SelfCorrecting => recipe.geometry(SelfCorrecting::default().farthest_first()),
             Self::NoRecovery => recipe.recovery(Stay::default()),
             Self::Backtracking => recipe.recovery(Backtracking::default()),
             Self::NoCriticality => recipe.without_criticality(),

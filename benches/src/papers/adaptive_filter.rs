@@ -1,50 +1,127 @@
-//! Wang, Ding and Qu (2020), Table 1.
+//! Wang, Ding and Qu (2020), Table 1 and Figure 3.
 
-use poised::{Method, Recipe};
-use poised_linalg::vector;
-use poised_policy::criticality::SmallGradient;
+use poised::{Method, Recipe, SecantKind, Variant};
+use poised_policy::criticality::{Demand, SmallGradient};
 use poised_problems::{Problem, suites};
 
+use super::modified_bfgs::ModifiedBfgs;
+use super::watch::Watch;
+use super::{geometric_mean, rivals, variants_of};
 use crate::table::count;
 use crate::{Failure, Table, runs};
 
+/// The paper stops at this share of the first gradient's norm.
 const TOLERANCE: f64 = 1e-6;
 
-/// The evaluations, if the run met the paper's stop rule, and its error in `f`.
-fn run(problem: &Problem, recipe: &Recipe) -> Result<(Option<usize>, f64), Failure> {
-    let recipe = recipe.clone().criticality(SmallGradient::default().relative(TOLERANCE)?);
-    let solver = runs::solver(problem, &recipe).max_iterations(10_000).max_evals(30_000);
-    let outcome = runs::solve_with_gradient(problem, solver)?;
-    let slope = |x: &[f64]| problem.gradient(x).map_or(f64::NAN, |g| vector::norm(&g));
-    let limit = TOLERANCE * slope(problem.x0());
-    // The method is not monotone, so its last center need not be its best point.
-    let is_met = outcome.history.iter().rev().take(2).any(|record| slope(record.x) <= limit);
-    let error = (outcome.fun - problem.best_value()) / problem.best_value().abs().max(1.0);
-    Ok((is_met.then_some(outcome.nfev), error))
+/// Above the largest count that the paper reports for its method.
+const BUDGET: usize = 2500;
+
+/// The printed variant's dense Hessian takes minutes on larger problems.
+const MOST_PRINTED: usize = 500;
+
+/// Up to this size the preset's Hessian is dense, so that only the update differs among the parts.
+const MOST_VARIABLES: usize = 200;
+
+/// The evaluations until the paper's stop rule held, if it did, and the last iterate's error in `f`.
+pub(super) fn run(problem: &Problem, recipe: &Recipe) -> Result<(Option<usize>, f64), Failure> {
+    let (watch, rule) = (Watch::default(), SmallGradient::default().relative(TOLERANCE)?);
+    let recipe =
+        recipe.clone().criticality(watch.criticality(rule, |_, demand| demand == Demand::Stop));
+    // The paper has no test on the radius.
+    let solver = runs::solver(problem, &recipe).max_evals(BUDGET).final_radius(0.0);
+    let (run, best) = (watch.run(problem, solver, true)?, problem.best_value());
+    Ok((run.stop().map(|stop| stop.evaluations), (run.last_value() - best) / best.abs().max(1.0)))
+}
+
+pub(super) fn counts(problems: &[Problem], recipe: &Recipe) -> Result<Vec<Option<usize>>, Failure> {
+    runs::each(problems, |problem| Ok(run(problem, recipe)?.0))
+}
+
+fn paper_count(problem: &Problem) -> Option<usize> {
+    problem.published().first()?.evaluations()
+}
+
+/// Our count over the paper's, for each problem that was solved.
+pub(super) fn ratios(problems: &[Problem], counts: &[Option<usize>]) -> Vec<f64> {
+    let ratio =
+        |(problem, ours): (_, &Option<usize>)| Some((*ours)? as f64 / paper_count(problem)? as f64);
+    problems.iter().zip(counts).filter_map(ratio).collect()
 }
 
 pub(super) fn table() -> Result<Table, Failure> {
-    let (problems, recipe) = (suites::andrei(), Method::AdaptiveFilter.recipe());
-    let results = runs::each(&problems, |problem| run(problem, &recipe))?;
-    let (mut rows, mut logarithms) = (Vec::new(), Vec::new());
-    for (problem, (needed, error)) in problems.iter().zip(results) {
-        let paper = problem.published().first().ok_or("the paper's counts are missing")?;
-        let (name, n, values) = (problem.name(), problem.dimension(), paper.evaluations());
-        let counts =
-            format!("{} | {} / {}", count(needed), count(values), count(paper.gradients()));
-        rows.push(format!("{name} | {n} | {counts} | {error:.0e}"));
-        logarithms.extend(needed.zip(values).map(|(ours, its)| (ours as f64 / its as f64).ln()));
+    let (problems, [(_, improved), (_, printed)]) =
+        (suites::andrei(), variants_of(Method::AdaptiveFilter)?);
+    let results = runs::each(&problems, |problem| {
+        let printed = (problem.dimension() <= MOST_PRINTED).then(|| run(problem, &printed));
+        Ok([Some(run(problem, &improved)?), printed.transpose()?])
+    })?;
+    let (mut rows, mut both, mut counts) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
+    for (problem, runs) in problems.iter().zip(results) {
+        let cell = |(needed, error): (_, f64)| format!("{} / {error:.0e}", count(needed));
+        let cells = runs.map(|run| run.map_or("not run".into(), cell)).join(" | ");
+        let gradients = problem.published().first().and_then(|paper| paper.gradients());
+        let paper = format!("{} / {}", count(paper_count(problem)), count(gradients));
+        rows.push(format!("{} | {} | {cells} | {paper}", problem.name(), problem.dimension()));
+        if let [Some(improved), Some(printed)] = runs {
+            both.push(problem.clone());
+            counts[0].push(improved.0);
+            counts[1].push(printed.0);
+        }
     }
+    let header = "problem | n | `improved` | `printed` | the paper's values / gradients";
+    Ok(Table::new(header, rows, comparison(&both, counts)?))
+}
+
+/// The variants' counts beside the paper's, and the profile of its Figure 3.
+fn comparison(problems: &[Problem], counts: [Vec<Option<usize>>; 2]) -> Result<String, Failure> {
+    let (mut text, mut solvers) =
+        (format!("On the {} problems that both ran:\n\n", problems.len()), Vec::new());
+    for (variant, counts) in Variant::ALL.iter().zip(counts) {
+        let ratios = ratios(problems, &counts);
+        text += &format!(
+            "- `{variant}` solves {}, with {:.2} times the paper's values in the geometric mean, and more than it on {}.\n",
+            ratios.len(),
+            geometric_mean(&ratios),
+            ratios.iter().filter(|ratio| **ratio > 1.0).count(),
+        );
+        solvers.push((format!("`{variant}`"), counts));
+    }
+    solvers.push(("the paper's Algorithm 1".into(), problems.iter().map(paper_count).collect()));
+    solvers.extend(rivals::published(problems)?);
+    Ok(format!("{text}\n{}", rivals::performance_profile(&solvers)?.to_string().trim_end()))
+}
+
+/// The preset with one or both improvements of its update, or neither.
+pub(super) fn with_update(is_capped: bool, is_rescaled: bool) -> Recipe {
+    Method::AdaptiveFilter.recipe().custom_model(move || ModifiedBfgs::new(is_capped, is_rescaled))
+}
+
+/// What the improvements of the update are worth.
+pub(super) fn parts() -> Result<Table, Failure> {
+    let mut problems = suites::andrei();
+    problems.retain(|problem| problem.dimension() <= MOST_VARIABLES);
+    let [(_, improved), (_, printed)] = variants_of(Method::AdaptiveFilter)?;
+    let recipes = [
+        ("`improved`", improved),
+        ("`improved` without the rescaling", with_update(true, false)),
+        ("`improved` without the cap", with_update(false, true)),
+        ("`improved` without either", with_update(false, false)),
+        ("`printed`", printed.clone()),
+        ("`printed` with the update of `improved`", printed.secant(SecantKind::Modified)),
+    ];
+    let all: Vec<_> =
+        recipes.iter().map(|(_, r)| counts(&problems, r)).collect::<Result<_, _>>()?;
+    let is_common = |k: usize| all.iter().all(|counts| counts[k].is_some());
+    let rows = recipes.iter().zip(&all).map(|((name, _), counts)| {
+        let common =
+            Vec::from_iter((0..).zip(counts).map(|(k, count)| count.filter(|_| is_common(k))));
+        let mean = geometric_mean(&ratios(&problems, &common));
+        format!("{name} | {} | {mean:.2}", counts.iter().flatten().count())
+    });
     let summary = format!(
-        "Solved {} of {}, with {:.2} times the paper's values in the geometric mean, and more than it on {}.",
-        logarithms.len(),
+        "Of {} problems with n ≤ {MOST_VARIABLES}. The mean is geometric, over the {} that every row solves.",
         problems.len(),
-        (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp(),
-        logarithms.iter().filter(|logarithm| **logarithm > 0.0).count(),
+        (0..problems.len()).filter(|&k| is_common(k)).count(),
     );
-    Ok(Table::new(
-        "problem | n | evaluations | the paper's values / gradients | error in f",
-        rows,
-        summary,
-    ))
+    Ok(Table::new("rules | solved | evaluations over the paper's values", rows, summary))
 }

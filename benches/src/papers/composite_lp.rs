@@ -1,13 +1,21 @@
 //! Grapiglia, Yuan and Yuan (2014), Table 1 and Corollary 2.
 
-use poised::{Method, ModelKind, Outcome, Recipe};
-use poised_policy::criticality::CriticalityLoop;
+use poised::{Method, ModelKind, Recipe, Variant};
+use poised_policy::Criticality;
+use poised_policy::criticality::{CriticalityLoop, Demand, UntilSlow};
 use poised_policy::radius::Classical;
 use poised_problems::{Outer, Problem, suites};
 use poised_subproblem::{CompositeLp, Polytope, Quadratics, StructuredModel};
 
+use super::geometric_mean;
+use super::watch::{Watch, Watched};
 use crate::table::count;
 use crate::{Failure, Table, runs};
+
+/// The paper's budget, the radius of its first stop test, and the error of a solved problem.
+const BUDGET: usize = 2550;
+const FINAL_RADIUS: f64 = 1e-4;
+const SOLVED: f64 = 1e-2;
 
 /// The error of criterion (95).
 fn error(problem: &Problem, value: f64) -> f64 {
@@ -15,40 +23,67 @@ fn error(problem: &Problem, value: f64) -> f64 {
     (value - best).abs() / value.abs().max(best.abs()).max(1.0)
 }
 
-fn run(problem: &Problem, recipe: &Recipe) -> Result<Outcome, Failure> {
-    let solver = runs::solver(problem, recipe).max_evals(2550).final_radius(1e-4);
-    Ok(runs::solve(problem, solver)?)
+/// Runs until the policy stops, or the radius is below the paper's last.
+fn run(
+    problem: &Problem,
+    recipe: &Recipe,
+    policy: impl Criticality + Clone + Sync + 'static,
+) -> Result<Watched, Failure> {
+    let watch = Watch::default();
+    let policy = watch.criticality(policy, |_, demand| match demand {
+        Demand::Proceed(radius) | Demand::Certify(radius) => radius < FINAL_RADIUS,
+        _ => true,
+    });
+    let solver = runs::solver(problem, &recipe.clone().criticality(policy));
+    watch.run(problem, solver.max_evals(BUDGET).final_radius(0.0), false)
 }
 
-/// The evaluations until criterion (95) held, if it holds at the end.
-fn needed(problem: &Problem, outcome: &Outcome) -> Option<usize> {
-    let is_solved = |value| error(problem, value) <= 1e-2;
-    runs::first(outcome, is_solved).filter(|_| is_solved(outcome.fun))
+/// Runs a variant until either test of (94) fires.
+pub(super) fn run_to_94(problem: &Problem, variant: Variant) -> Result<Watched, Failure> {
+    let recipe = Method::CompositeLp.recipe_of(variant)?;
+    run(problem, &recipe, UntilSlow::new(CriticalityLoop::default()))
+}
+
+/// Runs the preset until the first test of (94) fires.
+pub(super) fn run_to_radius(problem: &Problem) -> Result<Watched, Failure> {
+    run(problem, &Method::CompositeLp.recipe(), CriticalityLoop::default())
+}
+
+pub(super) fn is_solved(problem: &Problem, run: &Watched) -> bool {
+    error(problem, run.last_value()) <= SOLVED
 }
 
 pub(super) fn table() -> Result<Table, Failure> {
-    let (problems, recipe) = (suites::minimax(), Method::CompositeLp.recipe());
-    let outcomes = runs::each(&problems, |problem| run(problem, &recipe))?;
-    let (mut rows, mut solved, mut solved_by_paper) = (Vec::new(), 0, 0);
-    for (problem, outcome) in problems.iter().zip(&outcomes) {
+    let problems = suites::minimax();
+    let results = runs::each(&problems, |problem| {
+        let (improved, printed) =
+            (run_to_94(problem, Variant::Improved)?, run_to_94(problem, Variant::Printed)?);
+        Ok([run_to_radius(problem)?, improved, printed])
+    })?;
+    let (mut rows, mut solved, mut uphill) = (Vec::new(), [0; 4], Vec::new());
+    for (problem, runs) in problems.iter().zip(&results) {
         let paper = problem.published().first().ok_or("the paper's counts are missing")?;
-        solved += usize::from(needed(problem, outcome).is_some());
-        solved_by_paper += usize::from(paper.error().is_some_and(|error| error <= 1e-2));
-        rows.push(format!(
-            "{} | {} | {} | {} | {:.0e} | {} | {}",
-            problem.name(),
-            problem.dimension(),
-            count(needed(problem, outcome)),
-            outcome.nfev,
-            error(problem, outcome.fun),
-            count(paper.evaluations()),
-            paper.error().map_or("failed".to_owned(), |error| format!("{error:.0e}")),
-        ));
+        let first = error(problem, problem.value(problem.x0()));
+        let mut row = format!("{} | {} | {first:.0e}", problem.name(), problem.dimension());
+        for (run, solved) in runs.iter().zip(&mut solved) {
+            row += &format!(" | {} / {:.0e}", run.spent(), error(problem, run.last_value()));
+            *solved += usize::from(is_solved(problem, run));
+        }
+        let its =
+            paper.error().map(|error| format!("{} / {error:.0e}", count(paper.evaluations())));
+        rows.push(format!("{row} | {}", its.as_deref().unwrap_or("failed")));
+        solved[3] += usize::from(paper.error().is_some_and(|error| error <= SOLVED));
+        uphill.extend(paper.error().filter(|error| *error > first).map(|_| problem.name()));
     }
+    let [by_radius, improved, printed, paper] = solved;
     Ok(Table::new(
-        "problem | n | evaluations to 1e-2 | to the end | error | the paper's evaluations | its error",
+        "problem | n | the start's error | `improved`, to the radius | `improved`, to (94) | `printed` | the paper",
         rows,
-        format!("Solved {solved} of {}; the paper solves {solved_by_paper}.", problems.len()),
+        format!(
+            "Of {}, under (94) `improved` solves {improved}, `printed` {printed} and the paper {paper}. To the radius alone, `improved` solves {by_radius}.\nThe paper's final error exceeds our start's on {}.",
+            problems.len(),
+            uphill.join(", "),
+        ),
     ))
 }
 
@@ -56,29 +91,29 @@ fn rule_48() -> Result<Recipe, Failure> {
     Ok(Method::CompositeLp.recipe().radius(Classical::default().untrusted_shrink(0.75)?))
 }
 
-/// The method of the paper's section 5, which certifies every model.
-fn analysed() -> Result<Recipe, Failure> {
-    Ok(rule_48()?.criticality(CriticalityLoop::default().threshold(f64::INFINITY)?))
+/// With rule (48), this is the method of the paper's section 5.
+fn certifying_all() -> Result<CriticalityLoop, Failure> {
+    Ok(CriticalityLoop::default().threshold(f64::INFINITY)?)
 }
 
 pub(super) fn variants() -> Result<Table, Failure> {
     let (problems, preset) = (suites::minimax(), Method::CompositeLp.recipe());
-    let mut rows = Vec::new();
-    for (name, recipe) in [
-        ("rule (28), the preset", preset.clone()),
-        ("rule (48)", rule_48()?),
-        ("rule (48), every model certified", analysed()?),
-        ("rule (28) with curvature", preset.model(ModelKind::LeastChange)),
+    let (mut rows, usual) = (Vec::new(), CriticalityLoop::default());
+    for (name, recipe, policy) in [
+        ("rule (28), the preset", preset.clone(), usual),
+        ("rule (48)", rule_48()?, usual),
+        ("rule (48), every model certified", rule_48()?, certifying_all()?),
+        ("rule (28) with curvature", preset.model(ModelKind::LeastChange), usual),
     ] {
         let results = runs::each(&problems, |problem| {
-            let outcome = run(problem, &recipe)?;
-            Ok((needed(problem, &outcome).is_some(), outcome.nfev))
+            let run = run(problem, &recipe, policy)?;
+            Ok((is_solved(problem, &run), run.spent()))
         })?;
         let solved = results.iter().filter(|result| result.0).count();
         rows.push(format!("{name} | {solved} | {}", results.iter().map(|r| r.1).sum::<usize>()));
     }
-    let summary = format!("Of {} problems.", problems.len());
-    Ok(Table::new("variant | solved | evaluations in all", rows, summary))
+    let summary = format!("Of {} problems, each run to the radius.", problems.len());
+    Ok(Table::new("rules | solved | evaluations in all", rows, summary))
 }
 
 /// The measure `ψ₁` of formula (6), with central differences for the Jacobian.
@@ -108,7 +143,7 @@ fn true_measure(problem: &Problem, x: &[f64]) -> f64 {
 
 pub(super) fn complexity() -> Result<Table, Failure> {
     const TOLERANCES: [f64; 5] = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
-    let (mut problems, recipe) = (suites::minimax(), analysed()?);
+    let (mut problems, recipe) = (suites::minimax(), rule_48()?.criticality(certifying_all()?));
     problems.retain(|problem| problem.dimension() <= 10);
     let counts = runs::each(&problems, |problem| {
         let outcome = runs::solve(problem, runs::solver(problem, &recipe).max_evals(10_000))?;
@@ -132,7 +167,7 @@ pub(super) fn complexity() -> Result<Table, Failure> {
         format!(
             "{tolerance:.0e} | {} | {:.1} | {:.1} | {:.0e}",
             counts.iter().filter(|counts| counts[k].is_some()).count(),
-            (growths().map(f64::ln).sum::<f64>() / complete.len() as f64).exp(),
+            geometric_mean(&Vec::from_iter(growths())),
             growths().fold(0.0, f64::max),
             bound(tolerance) / bound(TOLERANCES[0]),
         )

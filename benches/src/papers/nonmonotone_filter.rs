@@ -1,61 +1,65 @@
-//! Gao, Cao and Yang (2018), Tables 1 and 2.
+//! Gao, Cao and Yang (2018), Tables 1 and 2 and Figure 2.
 
 use std::time::Instant;
 
-use poised::Method;
-use poised_linalg::vector;
-use poised_problems::suites;
+use poised::{Method, Recipe};
+use poised_problems::{Problem, suites};
 
-use super::{nearest_minimum, reached};
+use super::{nearest_minimum, reached, rivals, threshold, variants_of};
 use crate::table::count;
 use crate::{Failure, Table, runs};
 
-pub(super) fn small() -> Result<Table, Failure> {
-    let (problems, recipe) = (suites::hs_a(), Method::NonmonotoneFilter.recipe());
-    let results = runs::each(&problems, |problem| {
-        let outcome = runs::solve(problem, runs::solver(problem, &recipe))?;
-        let (minimum, error) = nearest_minimum(problem, outcome.fun);
-        let kind = if minimum == problem.best_value() { "best" } else { "local" };
-        let (name, n, needed) = (problem.name(), problem.dimension(), reached(problem, &outcome));
-        let (total, status) = (outcome.nfev, outcome.status);
-        let row = format!(
-            "{name} | {n} | {} | {total} | {error:.0e} | {kind} | {status:?}",
-            count(needed)
-        );
-        Ok((row, needed.is_some()))
-    })?;
-    let solved = results.iter().filter(|result| result.1).count();
-    Ok(Table::new(
-        "problem | n | evaluations to 1e-6 | to the end | error | minimum | status",
-        results.into_iter().map(|result| result.0),
-        format!("Solved {solved} of {}.", problems.len()),
-    ))
+/// Several times the paper's largest count in 9000 variables.
+const LARGE_BUDGET: usize = 1000;
+
+/// The evaluations until the run reached a listed minimum, and whether that is the best one.
+pub(super) fn run(problem: &Problem, recipe: &Recipe) -> Result<(Option<usize>, bool), Failure> {
+    let solver = runs::solver(problem, recipe).target(threshold(problem.best_value()));
+    let outcome = runs::solve(problem, solver)?;
+    let values = Vec::from_iter(outcome.history.iter().map(|record| record.fun));
+    Ok((reached(problem, &values), nearest_minimum(problem, outcome.fun).0 == problem.best_value()))
 }
 
-/// Each run goes to its own end: the test on the gradient is relative to `|f|`, so a start can pass
-/// it.
+pub(super) fn small() -> Result<Table, Failure> {
+    let problems = suites::hs_a();
+    let mut rows =
+        Vec::from_iter(problems.iter().map(|p| format!("{} | {}", p.name(), p.dimension())));
+    let mut solvers = Vec::new();
+    for (name, recipe) in variants_of(Method::NonmonotoneFilter)? {
+        let results = runs::each(&problems, |problem| run(problem, &recipe))?;
+        for (row, &(needed, is_best)) in rows.iter_mut().zip(&results) {
+            let mark = if needed.is_some() && !is_best { " (local)" } else { "" };
+            *row += &format!(" | {}{mark}", count(needed));
+        }
+        solvers.push((format!("`{name}`"), results.iter().map(|result| result.0).collect()));
+    }
+    solvers.extend(rivals::on_hock_schittkowski(&problems)?);
+    let profile = rivals::performance_profile(&solvers)?.to_string();
+    Ok(Table::new("problem | n | `improved` | `printed`", rows, profile.trim_end().into()))
+}
+
+/// The paper does not say where its runs stop, so ours are counted up to their final value.
 pub(super) fn large() -> Result<Table, Failure> {
-    let mut rows = Vec::new();
+    let (mut rows, mut longest) = (Vec::new(), 0.0_f64);
     for problem in &suites::andrei_large() {
-        let began = Instant::now();
-        let solver = runs::solver(problem, &Method::NonmonotoneFilter.recipe());
-        let outcome = runs::solve_with_gradient(problem, solver)?;
-        let seconds = began.elapsed().as_secs_f64();
-        let gradient = problem.gradient(&outcome.x).ok_or("the problem has no gradient")?;
-        let size = vector::max_abs(&gradient) / outcome.fun.abs().max(1.0);
-        let paper = count(problem.published().first().and_then(|run| run.evaluations()));
-        rows.push(format!(
-            "{} | {} | {paper} | {:.6e} | {:.6e} | {size:.0e} | {seconds:.2}",
-            problem.name(),
-            outcome.nfev,
-            outcome.fun,
-            problem.best_value(),
-        ));
+        let mut row = format!("{} | {:.6e}", problem.name(), problem.best_value());
+        for (_, recipe) in variants_of(Method::NonmonotoneFilter)? {
+            let (began, solver) = (Instant::now(), runs::solver(problem, &recipe));
+            let outcome = runs::solve_with_gradient(problem, solver.max_evals(LARGE_BUDGET))?;
+            longest = longest.max(began.elapsed().as_secs_f64());
+            let needed = runs::first(&outcome, |value| value <= threshold(outcome.fun));
+            row += &format!(" | {} | {:.6e}", count(needed), outcome.fun);
+        }
+        let paper = problem.published().first().and_then(|run| run.evaluations());
+        rows.push(format!("{row} | {}", count(paper)));
     }
     Ok(Table::new(
-        "problem | evaluations | the paper's | f | best known f | largest gradient entry / max(1, abs f) | seconds",
+        "problem | best known f | `improved` | its f | `printed` | its f | the paper's count",
         rows,
-        format!("Peak memory of the process: {} MB.", count(peak_megabytes())),
+        format!(
+            "Longest run: {longest:.1} s. Peak memory of the process: {} MB.",
+            count(peak_megabytes())
+        ),
     ))
 }
 
