@@ -14,8 +14,10 @@ use poised::{Evaluation, Method, Recipe, SecantKind, Solver, StepKind, Variant};
 
 use crate::support::{points, rosenbrock};
 
-/// Three starts on Rosenbrock's function in three variables.
-const STARTS: [[f64; 3]; 3] = [[-1.2, 1.0, -1.2], [3.0, -2.0, 0.5], [0.9, 1.2, 0.7]];
+/// Starts on Rosenbrock's function in three variables. Some mechanisms fire in few runs.
+fn starts() -> impl Iterator<Item = [f64; 3]> {
+    (1..=30).map(|k| [1.0, 2.0, 3.0].map(|i| 2.5 * (i * f64::from(k)).sin()))
+}
 
 fn with_gradient(x: &[f64]) -> Evaluation {
     let bend = |i: usize| x[i + 1] - x[i] * x[i];
@@ -43,12 +45,12 @@ type Change = fn(Recipe) -> Result<Recipe, PolicyError>;
 /// Each change takes one mechanism out, and so changes no point unless that mechanism fires.
 fn assert_each_matters(method: Method, variant: Variant, changes: &[(&str, Change)]) {
     let recipe = method.recipe_of(variant).unwrap();
-    let paths = STARTS.map(|start| path(method, &recipe, start));
+    let repeat = || path(method, &recipe, [0.0; 3]);
+    assert!(repeat() == repeat(), "a run repeats itself");
     let is_idle = |change: Change| {
         let changed = change(recipe.clone()).unwrap();
-        STARTS.iter().zip(&paths).all(|(start, own)| path(method, &changed, *start) == *own)
+        starts().all(|start| path(method, &changed, start) == path(method, &recipe, start))
     };
-    assert!(is_idle(Ok), "a run repeats itself");
     let idle = Vec::from_iter(changes.iter().filter(|change| is_idle(change.1)).map(|c| c.0));
     assert!(idle.is_empty(), "{method}, {variant}: these never fire: {idle:?}");
 }
@@ -162,7 +164,11 @@ fn the_radius_rule_hears_of_the_model_that_made_the_step() {
     use Method::{CompositeLp, ExactPenalty, Interior, NonmonotoneFilter};
     for method in [CompositeLp, ExactPenalty, Interior, NonmonotoneFilter] {
         let spy = Spy::default();
-        path(method, &method.recipe().acceptance(spy.clone()).radius(spy.clone()), STARTS[0]);
+        path(
+            method,
+            &method.recipe().acceptance(spy.clone()).radius(spy.clone()),
+            [-1.2, 1.0, -1.2],
+        );
         let pairs = spy.pairs.lock().unwrap();
         assert!(pairs.iter().all(|(judged, heard)| judged == heard), "{method}");
         assert!(pairs.contains(&(true, true)) && pairs.contains(&(false, false)), "{method}");
