@@ -1,9 +1,11 @@
 //! Wang, Ding and Qu (2020), Table 1 and Figure 3.
 
-use poised::{Method, Recipe, SecantKind, Variant};
+use poised::{Method, Recipe, SecantKind};
 use poised_policy::criticality::{Demand, SmallGradient};
+use poised_policy::recovery::FixedStep;
 use poised_problems::{Problem, suites};
 
+use super::both_variants::BothVariants;
 use super::modified_bfgs::ModifiedBfgs;
 use super::watch::Watch;
 use super::{geometric_mean, rivals, variants_of};
@@ -13,8 +15,8 @@ use crate::{Failure, Table, runs};
 /// The paper stops at this share of the first gradient's norm.
 const TOLERANCE: f64 = 1e-6;
 
-/// Above the largest count that the paper reports for its method.
-const BUDGET: usize = 2500;
+/// Over twice the largest count that the paper reports for its method.
+const BUDGET: usize = 5000;
 
 /// The printed variant's dense Hessian takes minutes on larger problems.
 const MOST_PRINTED: usize = 500;
@@ -49,42 +51,29 @@ pub(super) fn ratios(problems: &[Problem], counts: &[Option<usize>]) -> Vec<f64>
 }
 
 pub(super) fn table() -> Result<Table, Failure> {
-    let (problems, [(_, improved), (_, printed)]) =
-        (suites::andrei(), variants_of(Method::AdaptiveFilter)?);
-    let results = runs::each(&problems, |problem| {
-        let printed = (problem.dimension() <= MOST_PRINTED).then(|| run(problem, &printed));
-        Ok([Some(run(problem, &improved)?), printed.transpose()?])
-    })?;
-    let (mut rows, mut both, mut counts) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
-    for (problem, runs) in problems.iter().zip(results) {
-        let cell = |(needed, error): (_, f64)| format!("{} / {error:.0e}", count(needed));
-        let cells = runs.map(|run| run.map_or("not run".into(), cell)).join(" | ");
+    let problems = suites::andrei();
+    let results = BothVariants::run(&problems, Method::AdaptiveFilter, MOST_PRINTED, run)?;
+    let rows = results.rows(|(needed, error)| format!("{} / {error:.0e}", count(needed)));
+    let rows = rows.iter().zip(&problems).map(|(row, problem)| {
         let gradients = problem.published().first().and_then(|paper| paper.gradients());
-        let paper = format!("{} / {}", count(paper_count(problem)), count(gradients));
-        rows.push(format!("{} | {} | {cells} | {paper}", problem.name(), problem.dimension()));
-        if let [Some(improved), Some(printed)] = runs {
-            both.push(problem.clone());
-            counts[0].push(improved.0);
-            counts[1].push(printed.0);
-        }
-    }
+        format!("{row} | {} / {}", count(paper_count(problem)), count(gradients))
+    });
+    let (common, solvers) = results.common();
     let header = "problem | n | `improved` | `printed` | the paper's values / gradients";
-    Ok(Table::new(header, rows, comparison(&both, counts)?))
+    Ok(Table::new(header, rows, comparison(&common, solvers)?))
 }
 
 /// The variants' counts beside the paper's, and the profile of its Figure 3.
-fn comparison(problems: &[Problem], counts: [Vec<Option<usize>>; 2]) -> Result<String, Failure> {
-    let (mut text, mut solvers) =
-        (format!("On the {} problems that both ran:\n\n", problems.len()), Vec::new());
-    for (variant, counts) in Variant::ALL.iter().zip(counts) {
-        let ratios = ratios(problems, &counts);
+fn comparison(problems: &[Problem], mut solvers: Vec<rivals::Solver>) -> Result<String, Failure> {
+    let mut text = format!("On the {} problems that both ran:\n\n", problems.len());
+    for (name, counts) in &solvers {
+        let ratios = ratios(problems, counts);
         text += &format!(
-            "- `{variant}` solves {}, with {:.2} times the paper's values in the geometric mean, and more than it on {}.\n",
+            "- {name} solves {}, with {:.2} times the paper's values in the geometric mean, and more than it on {}.\n",
             ratios.len(),
             geometric_mean(&ratios),
             ratios.iter().filter(|ratio| **ratio > 1.0).count(),
         );
-        solvers.push((format!("`{variant}`"), counts));
     }
     solvers.push(("the paper's Algorithm 1".into(), problems.iter().map(paper_count).collect()));
     solvers.extend(rivals::published(problems)?);
@@ -107,6 +96,10 @@ pub(super) fn parts() -> Result<Table, Failure> {
         ("`improved` without the cap", with_update(false, true)),
         ("`improved` without either", with_update(false, false)),
         ("`printed`", printed.clone()),
+        (
+            "`printed` with δ = 0.25",
+            printed.clone().recovery(FixedStep::default().damping(0.25)?.unguarded()),
+        ),
         ("`printed` with the update of `improved`", printed.secant(SecantKind::Modified)),
     ];
     let all: Vec<_> =

@@ -2,6 +2,7 @@
 
 mod ablation;
 mod adaptive_filter;
+mod both_variants;
 mod composite_lp;
 mod equalities;
 mod exact_penalty;

@@ -5,9 +5,14 @@ use std::time::Instant;
 use poised::{Method, Recipe};
 use poised_problems::{Problem, suites};
 
+use super::both_variants::BothVariants;
 use super::{nearest_minimum, reached, rivals, threshold, variants_of};
 use crate::table::count;
 use crate::{Failure, Table, runs};
+
+/// The printed variant certifies its model after each poor step, which takes minutes on a larger
+/// problem.
+const MOST_PRINTED: usize = 20;
 
 /// Several times the paper's largest count in 9000 variables.
 const LARGE_BUDGET: usize = 1000;
@@ -22,18 +27,13 @@ pub(super) fn run(problem: &Problem, recipe: &Recipe) -> Result<(Option<usize>, 
 
 pub(super) fn small() -> Result<Table, Failure> {
     let problems = suites::hs_a();
-    let mut rows =
-        Vec::from_iter(problems.iter().map(|p| format!("{} | {}", p.name(), p.dimension())));
-    let mut solvers = Vec::new();
-    for (name, recipe) in variants_of(Method::NonmonotoneFilter)? {
-        let results = runs::each(&problems, |problem| run(problem, &recipe))?;
-        for (row, &(needed, is_best)) in rows.iter_mut().zip(&results) {
-            let mark = if needed.is_some() && !is_best { " (local)" } else { "" };
-            *row += &format!(" | {}{mark}", count(needed));
-        }
-        solvers.push((format!("`{name}`"), results.iter().map(|result| result.0).collect()));
-    }
-    solvers.extend(rivals::on_hock_schittkowski(&problems)?);
+    let results = BothVariants::run(&problems, Method::NonmonotoneFilter, MOST_PRINTED, run)?;
+    let cell = |(needed, is_best): (Option<usize>, bool)| {
+        count(needed) + if needed.is_some() && !is_best { " (local)" } else { "" }
+    };
+    let rows = results.rows(cell);
+    let (common, mut solvers) = results.common();
+    solvers.extend(rivals::on_hock_schittkowski(&common)?);
     let profile = rivals::performance_profile(&solvers)?.to_string();
     Ok(Table::new("problem | n | `improved` | `printed`", rows, profile.trim_end().into()))
 }

@@ -105,7 +105,7 @@ fn adaptive_filter_meets_the_stop_rule_of_its_paper() {
     let (solved, mean) = measure(&suites::andrei(), Method::AdaptiveFilter.recipe());
     assert!(solved >= 44 && mean < 0.6, "{solved}, {mean}");
     let (solved, mean) = measure(&up_to(200, suites::andrei()), printed(Method::AdaptiveFilter));
-    assert!(solved >= 36 && (1.0..1.3).contains(&mean), "{solved}, {mean}");
+    assert!(solved >= 37 && (0.95..1.2).contains(&mean), "{solved}, {mean}");
 }
 
 #[test]

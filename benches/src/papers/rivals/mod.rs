@@ -16,7 +16,7 @@ use crate::{Failure, Table, runs};
 type Counts = BTreeMap<String, BTreeMap<String, Vec<Option<usize>>>>;
 
 /// A solver's name, and the evaluations that it needed on each problem.
-type Solver = (String, Vec<Option<usize>>);
+pub(super) type Solver = (String, Vec<Option<usize>>);
 
 /// What [`record`] has measured, and what Wang, Ding and Qu (2020) print in their Table 1.
 const MEASURED: &str = include_str!("measured.json");

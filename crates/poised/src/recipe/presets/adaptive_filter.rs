@@ -1,5 +1,6 @@
 //! Wang, Ding and Qu (2020), Algorithm 1. `docs/methods/adaptive-filter.md` describes it.
 
+use poised_policy::PolicyError;
 use poised_policy::acceptance::MarginalFilter;
 use poised_policy::criticality::SmallGradient;
 use poised_policy::radius::GradientPower;
@@ -20,9 +21,10 @@ pub(super) fn recipe() -> Recipe {
         .criticality(SmallGradient::default())
 }
 
-pub(super) fn printed() -> Recipe {
-    recipe()
+/// The paper does not give `δ`. With no safeguard, a small one throws the search uphill less often.
+pub(super) fn printed() -> Result<Recipe, PolicyError> {
+    Ok(recipe()
         .secant(SecantKind::PrintedModified)
-        .recovery(FixedStep::default().unguarded())
-        .radius(GradientPower::default().unguarded())
+        .recovery(FixedStep::default().damping(0.05)?.unguarded())
+        .radius(GradientPower::default().unguarded()))
 }

@@ -61,7 +61,7 @@ impl Method {
             Self::Wedge => wedge::printed().expect(IN_RANGE),
             Self::NonmonotoneFilter => nonmonotone_filter::printed().expect(IN_RANGE),
             Self::Interior => interior::printed().expect(IN_RANGE),
-            Self::AdaptiveFilter => adaptive_filter::printed(),
+            Self::AdaptiveFilter => adaptive_filter::printed().expect(IN_RANGE),
             Self::CompositeLp => composite_lp::printed(),
             Self::ExactPenalty => exact_penalty::printed(),
         })

@@ -98,7 +98,7 @@ fn those_of_adaptive_filter_fire() {
     ];
     assert_each_matters(Method::AdaptiveFilter, Variant::Improved, &changes);
     let changes: [(_, Change); 3] = [
-        ("the fixed step", |r| Ok(r.recovery(FixedStep::default()))),
+        ("the fixed step", |r| Ok(r.recovery(FixedStep::default().damping(0.05)?))),
         ("the unclipped ratios", |r| Ok(r.radius(GradientPower::default()))),
         ("the whole shift", |r| Ok(r.secant(SecantKind::Modified))),
     ];

@@ -33,7 +33,7 @@ fn a_variant_is_read_by_its_name() {
     );
 }
 
-/// The points of Wang, Ding and Qu's Algorithm 1 in one variable, with the preset's constants, and
+/// The points of Wang, Ding and Qu's Algorithm 1 in one variable, with the variant's constants, and
 /// how many of its fixed steps went uphill.
 fn algorithm_1(
     f: fn(f64) -> f64,
@@ -54,7 +54,7 @@ fn algorithm_1(
         if ratio > 0.0 && ratio < 0.25 && g(next).abs() <= 0.999 * filter {
             filter = g(next).abs();
         } else if ratio < 0.25 {
-            next = x - 0.25 * g(x) * d / (d * b * d) * d;
+            next = x - 0.05 * g(x) * d / (d * b * d) * d;
             points.push(next);
             uphill += usize::from(f(next) > reference);
         }
@@ -78,8 +78,8 @@ fn algorithm_1(
 #[test]
 fn adaptive_filter_evaluates_the_points_of_algorithm_1() {
     // A rounded kink, with ripples that give some steps a negative curvature.
-    let f: fn(f64) -> f64 = |x| 10.0 * x.hypot(0.1) + (3.0 * x).sin();
-    let g: fn(f64) -> f64 = |x| 10.0 * x / x.hypot(0.1) + 3.0 * (3.0 * x).cos();
+    let f: fn(f64) -> f64 = |x| 50.0 * x.hypot(0.1) + (3.0 * x).sin();
+    let g: fn(f64) -> f64 = |x| 50.0 * x / x.hypot(0.1) + 3.0 * (3.0 * x).cos();
     let (expected, uphill) = algorithm_1(f, g, 0.3, 12);
     assert!(uphill > 0);
     let solver = printed(Method::AdaptiveFilter, &[0.3]).gradient(true).max_evals(expected.len());
@@ -109,7 +109,7 @@ fn the_printed_update_starts_from_the_identity_and_adds_the_whole_norm() {
 
 #[test]
 fn a_fixed_step_that_overflows_is_not_taken() {
-    // The first fixed step is a quarter of the gradient long: about 1e4, and then 1e150.
+    // The first fixed step is a twentieth of the gradient: too long for cosh, and then for any square.
     for size in [1e5, 1e150] {
         let function =
             |x: &[f64]| Evaluation::new(size * x[0].cosh()).with_gradient([size * x[0].sinh()]);
