@@ -4,7 +4,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::error::ensure;
-use crate::{Error, Method};
+use crate::{Error, Method, Variant};
 
 /// About half of a float's digits: what a last step can be trusted to reach.
 const DEFAULT_FEASIBILITY_TOL: f64 = 1e-8;
@@ -33,6 +33,8 @@ pub(crate) enum Tolerance {
 pub struct Settings {
     /// The method.
     pub method: Method,
+    /// Whether a paper's method runs with our improvements, or as printed.
+    pub variant: Variant,
     /// The most evaluations to make; by default 500 (n + 1).
     pub max_evals: Option<usize>,
     /// The most iterations to make.
@@ -80,6 +82,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             method: Method::Default,
+            variant: Variant::Improved,
             max_evals: None,
             max_iterations: None,
             max_time: None,

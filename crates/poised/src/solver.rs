@@ -8,7 +8,9 @@ use std::time::Duration;
 use crate::evaluation::evaluation_of;
 use crate::journal::Request;
 use crate::problem::{LinearRow, Problem};
-use crate::{Error, Evaluation, Method, Objective, Optimizer, Recipe, Record, Response, Settings};
+use crate::{
+    Error, Evaluation, Method, Objective, Optimizer, Recipe, Record, Response, Settings, Variant,
+};
 
 pub(crate) type ConstraintFn<'a> = Box<dyn Fn(&[f64]) -> Result<Evaluation, Error> + Sync + 'a>;
 pub(crate) type Callback<'a> = Box<dyn FnMut(Record<'_>) -> ControlFlow<()> + 'a>;
@@ -181,7 +183,8 @@ impl<'a> Solver<'a> {
             .drain(..)
             .map(|(x, evaluation)| Ok((x, evaluation?)))
             .collect::<Result<_, Error>>()?;
-        let recipe = self.recipe.take().unwrap_or_else(|| self.settings.method.recipe());
+        let preset = || self.settings.method.recipe_of(self.settings.variant);
+        let recipe = self.recipe.take().map_or_else(preset, Ok)?;
         let (settings, Request { path, labels }) = (self.settings.clone(), self.journal.clone());
         match path {
             Some(path) => Optimizer::journaled(problem, settings, recipe, known, &path, labels),
@@ -202,7 +205,12 @@ impl Solver<'_> {
         self.set(|settings| settings.method = method)
     }
 
-    /// Runs this combination of parts, whatever the [`method`](Self::method).
+    /// Sets [`Settings::variant`].
+    pub fn variant(self, variant: Variant) -> Self {
+        self.set(|settings| settings.variant = variant)
+    }
+
+    /// Runs this combination of parts, whatever the [`method`](Self::method) and its variant.
     pub fn recipe(self, recipe: Recipe) -> Self {
         Self { recipe: Some(recipe), ..self }
     }

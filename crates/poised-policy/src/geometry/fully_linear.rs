@@ -7,7 +7,8 @@ const ERROR_ORDER: i32 = 3;
 
 /// Conn, Scheinberg and Vicente's care of the set: after every step with `ρ < η₁` it is held to
 /// `Λ`-poisedness within `reach` radii, which makes the model fully linear, and fully quadratic if
-/// the set determines a quadratic.
+/// the set determines a quadratic. The radius rule hears whether the model that made the step met
+/// that standard.
 ///
 /// A new point replaces the one with the largest `|ℓⱼ| · max(1, dⱼ)³`, where `dⱼ` is its distance
 /// in radii from the next center. A rejected point does so only if that exceeds 1.
@@ -18,11 +19,12 @@ pub struct FullyLinear {
     successful: f64,
     reach: f64,
     lambda: f64,
+    takes_rejected: bool,
 }
 
 impl Default for FullyLinear {
     fn default() -> Self {
-        Self { successful: 0.25, reach: 5.0, lambda: 100.0 }
+        Self { successful: 0.25, reach: 5.0, lambda: 100.0, takes_rejected: true }
     }
 }
 
@@ -35,11 +37,20 @@ impl FullyLinear {
         /// Sets `Λ`, above 1. The default is 100.
         lambda: f64 = above_one;
     }
+
+    /// Keeps every rejected point out of a full set, as the paper's Step 4 does.
+    #[must_use]
+    pub fn without_rejected(self) -> Self {
+        Self { takes_rejected: false, ..self }
+    }
 }
 
 impl Geometry for FullyLinear {
     fn leaving(&mut self, candidates: &Candidates<'_>) -> Option<usize> {
         let Candidates { lagrange, from_center, from_new, accepted, .. } = *candidates;
+        if !(accepted || self.takes_rejected) {
+            return None;
+        }
         let (distances, least) = if accepted { (from_new, 0.0) } else { (from_center, 1.0) };
         candidates.best(least, |j| lagrange[j].abs() * distances[j].max(1.0).powi(ERROR_ORDER))
     }
@@ -50,5 +61,9 @@ impl Geometry for FullyLinear {
 
     fn inspects(&self, progress: &Progress) -> bool {
         progress.ratio < self.successful
+    }
+
+    fn judges_before_entry(&self) -> bool {
+        true
     }
 }

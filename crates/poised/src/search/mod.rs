@@ -52,6 +52,8 @@ pub(crate) struct Policies {
     pub(crate) geometry: Box<dyn Geometry>,
     pub(crate) criticality: Option<Box<dyn Criticality>>,
     pub(crate) penalty: Box<dyn Penalty>,
+    /// Whether the criticality test sees a model's measure in the objective's own units.
+    pub(crate) raw_measure: bool,
 }
 
 impl Policies {
@@ -114,6 +116,7 @@ pub(crate) struct LocalSearch {
     noise: NoiseWatch,
     accuracy: Accuracy,
     steepest: Steepest,
+    last_ratio: f64,
     idleness: Idleness,
     prober: Prober,
     /// The most points in a round.
@@ -145,6 +148,7 @@ impl LocalSearch {
             noise: NoiseWatch::default(),
             accuracy: Accuracy::default(),
             steepest: Steepest::default(),
+            last_ratio: f64::NAN,
             idleness: Idleness::default(),
             prober,
             batch,
@@ -168,8 +172,10 @@ impl LocalSearch {
         let mut trial = self.try_step(proposal, evaluator).await?;
         self.recover(&mut trial, evaluator).await?;
         let steers = trial.steers();
-        let mut progress = self.move_on(trial, measure);
-        let mut flaw = self.inspect_geometry(&mut progress, evaluator);
+        let mut progress = self.progress_of(&trial, measure);
+        let was_trusted = self.judge_model(&progress, evaluator);
+        self.move_on(trial, &mut progress);
+        let mut flaw = self.inspect_geometry(&mut progress, was_trusted, evaluator);
         if !steers {
             flaw = flaw.or(self.update_radius(&progress));
         }

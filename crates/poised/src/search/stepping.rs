@@ -19,6 +19,9 @@ const MOST_RETRIES: usize = 60;
 /// was chance.
 const SECOND_TRY: f64 = 0.95;
 
+/// A recovery may move the center at most this far, so that the point's square is finite.
+const LONGEST_MOVE: f64 = 1e90;
+
 impl LocalSearch {
     /// Computes the step, and the penalty by which to judge it.
     pub(super) fn propose(&mut self, evaluator: &mut Evaluator) -> Proposal {
@@ -204,14 +207,37 @@ impl LocalSearch {
                         Verdict::Failed { steers: false }
                     }
                 }
+                (Retry::Move(multiple), _)
+                    if multiple > 0.0 && multiple * trial.proposal.length < LONGEST_MOVE =>
+                {
+                    return self.move_unjudged(trial, multiple, evaluator).await;
+                }
                 _ => break,
             };
         }
         Ok(())
     }
 
-    /// Gives the model the round's points, and moves the center if the trial was accepted.
-    pub(super) fn move_on(&mut self, trial: Trial, measure: f64) -> Progress {
+    /// Accepts this multiple of a rejected or failed step, unless its evaluation fails.
+    async fn move_unjudged(
+        &mut self,
+        trial: &mut Trial,
+        multiple: f64,
+        evaluator: &mut Evaluator,
+    ) -> Phase {
+        let ratio =
+            if let Verdict::Rejected { ratio } = trial.verdict { ratio } else { f64::NEG_INFINITY };
+        self.shorten(trial, multiple, evaluator).await?;
+        trial.verdict = if trial.sample.is_ok() {
+            Verdict::Accepted { ratio }
+        } else {
+            Verdict::Failed { steers: false }
+        };
+        Ok(())
+    }
+
+    /// How the iteration went, as far as that is known before the model takes its points.
+    pub(super) fn progress_of(&self, trial: &Trial, measure: f64) -> Progress {
         let mut progress = Progress::default();
         progress.region = Region::with_resolution(trial.proposal.radius, self.region.resolution());
         (progress.step_length, progress.measure) = (trial.proposal.length, measure);
@@ -223,6 +249,11 @@ impl LocalSearch {
             Verdict::Rejected { ratio } => (ratio.min(0.0), false),
             Verdict::Failed { .. } | Verdict::Invalid => (f64::NEG_INFINITY, false),
         };
+        progress
+    }
+
+    /// Gives the model the round's points, and moves the center if the trial was accepted.
+    pub(super) fn move_on(&mut self, trial: Trial, progress: &mut Progress) {
         let (radius, geometry) = (self.region.radius(), &mut *self.policies.geometry);
         if trial.sample.is_ok() {
             progress.placement =
@@ -231,12 +262,12 @@ impl LocalSearch {
         for sample in self.round.samples().iter().filter(|sample| sample.is_ok()) {
             self.surrogate.admit(sample, false, radius, geometry);
         }
+        self.last_ratio = progress.ratio;
         if progress.accepted {
             self.failures.note_progress();
         }
         progress.model_error = self.accuracy.model_error(self.region.resolution());
         self.round.recycle(trial.sample);
         self.proposer.retire(trial.proposal);
-        progress
     }
 }

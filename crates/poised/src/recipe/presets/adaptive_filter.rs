@@ -1,5 +1,6 @@
 //! Wang, Ding and Qu (2020), Algorithm 1. `docs/methods/adaptive-filter.md` describes it.
 
+use poised_policy::PolicyError;
 use poised_policy::acceptance::MarginalFilter;
 use poised_policy::criticality::SmallGradient;
 use poised_policy::radius::GradientPower;
@@ -18,4 +19,12 @@ pub(super) fn recipe() -> Recipe {
         .recovery(FixedStep::default())
         .radius(GradientPower::default())
         .criticality(SmallGradient::default())
+}
+
+/// The paper does not give `δ`. With no safeguard, a small one throws the search uphill less often.
+pub(super) fn printed() -> Result<Recipe, PolicyError> {
+    Ok(recipe()
+        .secant(SecantKind::PrintedModified)
+        .recovery(FixedStep::default().damping(0.05)?.unguarded())
+        .radius(GradientPower::default().unguarded()))
 }
