@@ -35,6 +35,9 @@ pub(crate) fn run(path: &Path, json: bool, quiet: bool) -> Result<Exit, Error> {
     run.progress.finish();
     run.optimizer.stop();
     let outcome = run.optimizer.into_outcome();
+    for warning in outcome.warnings.iter().filter(|warning| !opening.warnings.contains(warning)) {
+        note(format_args!("warning: {}", result::with_names(&problem, warning)));
+    }
     if let Err(error) = ending {
         if outcome.nfev == opening.nfev {
             return Err(error);

@@ -14,6 +14,14 @@ pub(crate) fn objective_name(problem: &Problem) -> &str {
     }
 }
 
+/// The library's words, with each `x[i]` replaced by that variable's name.
+pub(crate) fn with_names(problem: &Problem, text: &str) -> String {
+    let named = |text: String, (i, name): (usize, &String)| {
+        text.replace(&format!("x[{i}]"), &format!("`{}`", excerpt(name, 200)))
+    };
+    problem.variables.iter().enumerate().fold(text.to_owned(), named)
+}
+
 /// An indented line for each name and its value, in full.
 pub(crate) fn listing<'a>(
     names: impl IntoIterator<Item = &'a String>,

@@ -155,3 +155,21 @@ fn init_writes_a_file_that_runs_with_each_of_its_suggestions() {
         assert!(result["nfev"] == 3 && result["nfail"] == 0, "{result}");
     }
 }
+
+#[test]
+fn an_outage_stops_the_run_with_its_reason_and_the_same_command_goes_on() {
+    let down = "[ $(wc -l < calls) -lt 6 -o -e mended ] || { echo no licence >&2; exit 1; }";
+    let folder = Folder::new(PROBLEM, &format!("echo >> calls\n{down}\n{BOWL}"));
+    let stopped = folder.run();
+    stopped.assert_says(1, &["no licence", "resume with"]);
+    assert!(stopped.json(1)["status"] == "outage" && folder.read("calls").len() <= 5 + 15);
+    folder.write("mended", "");
+    assert_near(&folder.run().json(0)["fun"], 1.0, 1e-10);
+}
+
+#[test]
+fn a_variable_with_no_effect_is_named() {
+    let folder =
+        Folder::new(PROBLEM, r#"awk -v w="$1" 'BEGIN { printf "drag = %.17g\n", (w-2)^2 }'"#);
+    folder.run().assert_says(0, &["warning: `angle` has no effect"]);
+}
