@@ -60,31 +60,50 @@ pub(super) fn table() -> Result<Table, Failure> {
             (run_to_94(problem, Variant::Improved)?, run_to_94(problem, Variant::Printed)?);
         Ok([run_to_radius(problem)?, improved, printed])
     })?;
-    let (mut rows, mut solved, mut uphill) = (Vec::new(), [0; 4], Vec::new());
+    let (mut rows, mut uphill) = (Vec::new(), Vec::new());
+    // For each problem, whether each column solves it.
+    let (mut all, mut comparable) = (Vec::new(), Vec::new());
     for (problem, runs) in problems.iter().zip(&results) {
         let paper = problem.published().first().ok_or("the paper's counts are missing")?;
         let first = error(problem, problem.value(problem.x0()));
-        let mut row = format!("{} | {} | {first:.0e}", problem.name(), problem.dimension());
-        for (run, solved) in runs.iter().zip(&mut solved) {
-            row += &format!(" | {} / {:.0e}", run.spent(), error(problem, run.last_value()));
-            *solved += usize::from(is_solved(problem, run));
-        }
+        let cell =
+            |run: &Watched| format!("{} / {:.0e}", run.spent(), error(problem, run.last_value()));
         let its =
             paper.error().map(|error| format!("{} / {error:.0e}", count(paper.evaluations())));
-        rows.push(format!("{row} | {}", its.as_deref().unwrap_or("failed")));
-        solved[3] += usize::from(paper.error().is_some_and(|error| error <= SOLVED));
-        uphill.extend(paper.error().filter(|error| *error > first).map(|_| problem.name()));
+        let (ours, its) = (runs.each_ref().map(cell).join(" | "), its.unwrap_or("failed".into()));
+        rows.push(format!(
+            "{} | {} | {first:.0e} | {ours} | {its}",
+            problem.name(),
+            problem.dimension()
+        ));
+        let [by_radius, improved, printed] = runs.each_ref().map(|run| is_solved(problem, run));
+        let solved = [by_radius, improved, printed, paper.error().is_some_and(|e| e <= SOLVED)];
+        all.push(solved);
+        match paper.error() {
+            Some(error) if error > first => uphill.push(problem.name()),
+            Some(_) => comparable.push(solved),
+            None => {}
+        }
     }
-    let [by_radius, improved, printed, paper] = solved;
     Ok(Table::new(
         "problem | n | the start's error | `improved`, to the radius | `improved`, to (94) | `printed` | the paper",
         rows,
         format!(
-            "Of {}, under (94) `improved` solves {improved}, `printed` {printed} and the paper {paper}. To the radius alone, `improved` solves {by_radius}.\nThe paper's final error exceeds our start's on {}.",
-            problems.len(),
+            "- {}\n- The paper's final error exceeds our start's on {}.\n- Leave those out, and those where its code failed. {}",
+            totals(&all),
             uphill.join(", "),
+            totals(&comparable),
         ),
     ))
+}
+
+fn totals(solved: &[[bool; 4]]) -> String {
+    let [by_radius, improved, printed, paper] =
+        [0, 1, 2, 3].map(|column| solved.iter().filter(|row| row[column]).count());
+    format!(
+        "Of {}, under (94) `improved` solves {improved}, `printed` {printed} and the paper {paper}. To the radius alone, `improved` solves {by_radius}.",
+        solved.len()
+    )
 }
 
 fn rule_48() -> Result<Recipe, Failure> {

@@ -31,7 +31,7 @@ fn nonmonotone_filter_solves_the_problems_of_up_to_16_variables() {
     };
     assert_eq!(misses(Method::NonmonotoneFilter.recipe()), [""; 0]);
     let missed = misses(printed(Method::NonmonotoneFilter));
-    assert!(missed.len() <= 2, "{missed:?}");
+    assert!(missed.len() <= 1, "{missed:?}");
 }
 
 #[test]
@@ -103,7 +103,7 @@ fn adaptive_filter_meets_the_stop_rule_of_its_paper() {
         (ratios.len(), geometric_mean(&ratios))
     };
     let (solved, mean) = measure(&suites::andrei(), Method::AdaptiveFilter.recipe());
-    assert!(solved >= 44 && mean < 0.6, "{solved}, {mean}");
+    assert!(solved >= 44 && mean < 0.57, "{solved}, {mean}");
     let (solved, mean) = measure(&up_to(200, suites::andrei()), printed(Method::AdaptiveFilter));
     assert!(solved >= 37 && (0.95..1.2).contains(&mean), "{solved}, {mean}");
 }
@@ -129,7 +129,7 @@ fn composite_lp_solves_what_its_page_says_under_each_stop_test() {
             *count += usize::from(composite_lp::is_solved(problem, &run.unwrap()));
         }
     }
-    assert!(solved.iter().zip([42, 34, 30]).all(|(n, page)| n.abs_diff(page) <= 2), "{solved:?}");
+    assert!(solved.iter().zip([42, 35, 30]).all(|(n, page)| n.abs_diff(page) <= 2), "{solved:?}");
 }
 
 #[test]

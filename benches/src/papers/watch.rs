@@ -1,5 +1,5 @@
-//! Follows a run's iterations, and notes when a paper's stop test fires. What a run spends after
-//! that, to examine its result, is no part of the paper's method.
+//! Follows a run's first search, and notes when a paper's stop test fires. The examination of the
+//! result, and any search after it, is no part of the paper's method.
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -32,6 +32,13 @@ struct Log {
     seen: usize,
     moments: Vec<Moment>,
     has_stopped: bool,
+    searches: usize,
+}
+
+impl Log {
+    fn is_over(&self) -> bool {
+        self.has_stopped || self.searches > 1
+    }
 }
 
 /// The observer of one run. The recipe must not scale its values.
@@ -49,7 +56,7 @@ pub(super) struct Watched {
 impl Watch {
     /// The policy, which now reports each iteration, and ends the run when `stop` holds.
     pub(super) fn criticality<C>(&self, policy: C, stop: StopTest) -> WatchedTest<C> {
-        WatchedTest { policy, stop, watch: self.clone() }
+        WatchedTest { policy, stop, watch: self.clone(), is_new: true }
     }
 
     /// The rule, which now counts the trial points.
@@ -66,7 +73,7 @@ impl Watch {
     ) -> Result<Watched, Failure> {
         let watch = self.clone();
         let solver = solver.gradient(gradient).callback(move |_| {
-            if watch.log().has_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if watch.log().is_over() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         let outcome = solver.minimize(|x| {
             self.log().now.evaluations += 1;
@@ -87,9 +94,9 @@ impl Watched {
         self.moments.last().copied().filter(|_| self.has_stopped)
     }
 
-    /// The evaluations up to the stop, or all of them if there was none.
+    /// The evaluations up to the stop, or else up to the last iteration.
     pub(super) fn spent(&self) -> usize {
-        self.stop().map_or(self.outcome.nfev, |stop| stop.evaluations)
+        self.moments.last().map_or(0, |moment| moment.evaluations)
     }
 
     /// The value at the last iterate.
@@ -111,13 +118,16 @@ pub(super) struct WatchedTest<C> {
     policy: C,
     stop: StopTest,
     watch: Watch,
+    /// Each search has a fresh copy of the policy.
+    is_new: bool,
 }
 
 impl<C: Criticality> Criticality for WatchedTest<C> {
     fn check(&mut self, state: &Stationarity) -> Demand {
         let (demand, log) = (self.policy.check(state), &mut *self.watch.log());
         (log.now.value, log.seen) = (state.value, log.now.evaluations);
-        if !log.has_stopped {
+        log.searches += usize::from(std::mem::take(&mut self.is_new));
+        if !log.is_over() {
             log.has_stopped = (self.stop)(state, demand);
             if log.has_stopped || state.certifications == 0 {
                 log.moments.push(log.now);
