@@ -41,7 +41,7 @@ fn nonmonotone_filter_makes_the_gradient_small_in_9000_variables() {
         let outcome = runs::solve_with_gradient(problem, solver).unwrap();
         let limit = 1e-5 * outcome.fun.abs().max(1.0);
         let is_flat = problem.gradient(&outcome.x).unwrap().iter().all(|g| g.abs() <= limit);
-        assert!(is_flat && outcome.success, "{}", problem.name());
+        assert!(is_flat && outcome.success, "{}: {}", problem.name(), outcome.message);
     }
 }
 
