@@ -264,7 +264,7 @@ def test_the_covariance_retries_and_an_outage_reach_python():
 
     left = iter(range(10))
     result = poised.minimize(
-        lambda x: None if next(left, None) is None else optimize.rosen(x), [-1.2, 1], retries=1
+        lambda x: np.nan if next(left, None) is None else optimize.rosen(x), [-1.2, 1], retries=1
     )
     assert result.status is poised.Status.OUTAGE and not result.success
     assert np.array_equal(result.history.x[10], result.history.x[11])

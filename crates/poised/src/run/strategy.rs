@@ -39,7 +39,7 @@ pub(super) struct Local {
     sent_on_from: Option<Id>,
     fruitless: usize,
     has_stepped_back: bool,
-    /// With random noise, the value at the last point that passed the examination.
+    /// With such noise, the value at the last point that passed the examination.
     confirmed_at: Option<f64>,
     summary: Summary,
 }
@@ -229,7 +229,7 @@ impl Local {
         Ok(self.stall("It settled away from the best feasible point."))
     }
 
-    /// Random noise can hide a gentle slope from any one model. So a new search, in scales that the
+    /// Random noise, or rounding in a narrow valley, can hide a gentle slope from any one model. So a new search, in scales that the
     /// examination has measured, must gain nothing before the point counts as confirmed.
     fn second_opinion(
         &mut self,

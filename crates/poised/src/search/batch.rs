@@ -14,10 +14,6 @@ const CANDIDATES: usize = 8;
 /// and shorter, since either may be the better guess.
 const RADII: [f64; 6] = [3.0, 0.4, 9.0, 0.15, 1.7, 0.7];
 
-/// A step shorter than this share of its radius is the model's minimizer, which a larger region
-/// would only find again.
-const INTERIOR: f64 = 0.9;
-
 /// Steps that differ by less than this share of the first one's length teach the same.
 const DISTINCT: f64 = 0.1;
 
@@ -40,7 +36,7 @@ impl RoundShape {
 
 /// The radii at which to try further steps after this one.
 pub(super) fn further_radii(first: &Proposal) -> impl Iterator<Item = f64> + use<> {
-    let (length, is_interior) = (first.length, first.length < INTERIOR * first.radius);
+    let (length, is_interior) = (first.length, first.is_interior());
     RADII.into_iter().filter(move |factor| *factor < 1.0 || !is_interior).map(move |f| f * length)
 }
 

@@ -14,6 +14,9 @@ pub(super) const NO_VIOLATION: f64 = 1e-13;
 /// A step that removes this share of the violation is worth an evaluation, however short it is.
 const RESTORING_SHARE: f64 = 0.5;
 
+/// A step shorter than this share of its radius was not held back by the region.
+const INTERIOR: f64 = 0.9;
+
 /// A step from the center, in the metric's coordinates, and what the model expects of it.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Proposal {
@@ -31,6 +34,11 @@ pub(super) struct Proposal {
 }
 
 impl Proposal {
+    /// Whether it is the model's minimizer, which a larger region would only find again.
+    pub(super) fn is_interior(&self) -> bool {
+        self.length < INTERIOR * self.radius
+    }
+
     /// The decrease of the merit that it promises.
     pub(super) fn promise(&self, merit: &Merit) -> f64 {
         self.prediction.map_or(0.0, |prediction| prediction.of_merit(merit.penalty()))
@@ -65,13 +73,14 @@ impl Proposal {
     }
 }
 
-/// What the latest step showed: how far the violation could fall, within what radius, and whether
-/// the solver failed.
+/// What the latest step showed: how far the violation could fall, and within what radius.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outlook {
     pub(super) attainable: f64,
     pub(super) radius: f64,
     pub(super) has_failed: bool,
+    /// The steps in a row that ended at the model's minimizer, and promised less than the noise.
+    pub(super) drowned: usize,
 }
 
 /// The step solver, held to its contract.
@@ -125,10 +134,14 @@ impl Proposer {
     }
 
     /// Takes back the proposal that an iteration went by.
-    pub(super) fn retire(&mut self, proposal: Proposal) {
+    pub(super) fn retire(&mut self, proposal: Proposal, merit: &Merit) {
         let attainable = proposal.prediction.unwrap_or_default().attainable;
         let has_failed = proposal.prediction.is_none();
-        self.outlook = Outlook { attainable, radius: proposal.radius, has_failed };
+        let is_drowned = proposal.is_interior()
+            && proposal.violation <= NO_VIOLATION
+            && proposal.promise(merit) < merit.noise();
+        let drowned = if is_drowned { self.outlook.drowned + 1 } else { 0 };
+        self.outlook = Outlook { attainable, radius: proposal.radius, has_failed, drowned };
         self.discard(proposal);
     }
 

@@ -23,6 +23,9 @@ const USEFUL_RESTORATION: f64 = 0.01;
 /// A higher penalty can help if a step could remove this share of the violation, or of the radius.
 const ANY_RESTORATION: f64 = 1e-6;
 
+/// With known rounding, a search ends once its model has had nothing above that to offer this often.
+const DROWNED_STEPS: usize = 2;
+
 /// Counts the iterations since the last new evaluation.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Idleness {
@@ -55,6 +58,7 @@ impl LocalSearch {
         self.region.keep_up_with(rounding);
         if self.is_too_fine(self.region.resolution(), rounding, evaluator)
             || self.noise.is_exhausted(center.len())
+            || self.proposer.outlook().drowned >= DROWNED_STEPS
         {
             return Err(self.reason_to_settle(evaluator));
         }
@@ -122,14 +126,14 @@ impl LocalSearch {
         if !proposal.promises_a_gain(&self.merit)
             || proposal.promise(&self.merit) <= self.merit.noise()
         {
-            self.proposer.retire(proposal);
+            self.proposer.retire(proposal, &self.merit);
             return Ok(());
         }
         self.begin_round();
         self.add_step(proposal, evaluator);
         self.evaluate_round(evaluator).await?;
         let (proposal, sample) = self.round.take_best_step(&self.merit);
-        self.proposer.retire(proposal);
+        self.proposer.retire(proposal, &self.merit);
         if sample.is_ok()
             && self.merit.value(&sample.outputs) < self.value()
             && evaluator.is_feasible(&sample)

@@ -268,6 +268,6 @@ impl LocalSearch {
         }
         progress.model_error = self.accuracy.model_error(self.region.resolution());
         self.round.recycle(trial.sample);
-        self.proposer.retire(trial.proposal);
+        self.proposer.retire(trial.proposal, &self.merit);
     }
 }

@@ -45,6 +45,9 @@ const FORESEEN: f64 = 0.2;
 /// Two sides look like a line or a parabola's bottom if the other part is below this share.
 const REGULAR: f64 = 0.2;
 
+/// A quadratic term of this share of the linear one leaves a slope fewer than seven digits.
+const CURVED: f64 = 3e-4;
+
 /// The failures after which a direction is given up, and the factor by which each shortens a probe.
 const MOST_FAILURES: usize = 8;
 const SHORTENING: f64 = 0.4;
@@ -193,6 +196,16 @@ impl Axis {
     /// Hears that the domain leaves no room for a longer first probe.
     pub(super) fn stop_growing(&mut self) {
         self.wish = self.first.as_ref().map(|first| Wish::Second(-first.at));
+    }
+
+    /// Asks for what would give better slopes: the second side, or else nearer probes if the outputs
+    /// curve much between the two.
+    pub(super) fn want_digits(&mut self, by: &Yardstick<'_>) {
+        let (linear, quadratic) = self.terms(by);
+        if self.second.is_some() && quadratic > CURVED * linear {
+            self.wish = self.shorter(by);
+        }
+        self.want_second();
     }
 
     /// Asks for the second side, unless it has been tried.

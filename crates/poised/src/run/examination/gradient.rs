@@ -30,11 +30,13 @@ pub(super) async fn matches_values(
     let is_cornered = points.is_empty();
     let samples = site.evaluate_all(points).await?;
     let usable = samples.iter().filter(|sample| sample.is_ok() && !sample.gradient.is_empty());
+    // A value that is a sum over the variables may be off by an ulp for each of them.
+    let summing = gradient.len() as f64 * f64::EPSILON * site.objective().abs();
     let verdicts = usable.map(|sample| {
         let (step, change) = (site.offset(&sample.point), site.changes(sample)[0]);
         let ends = [&gradient, &sample.gradient].map(|gradient| 0.5 * vector::dot(gradient, &step));
         let allowed = MISMATCH * (change.abs() + ends[0].abs() + ends[1].abs());
-        (change - ends[0] - ends[1]).abs() <= allowed + BEYOND_NOISE * site.noise[0]
+        (change - ends[0] - ends[1]).abs() <= allowed + BEYOND_NOISE * site.noise[0] + summing
     });
     Ok(verdicts.reduce(|all, one| all && one).or(is_cornered.then_some(true)))
 }

@@ -45,6 +45,9 @@ const MOST_PROBED_WITH_GRADIENT: usize = 20;
 /// Slopes hold for points within this many probe distances.
 const SAME_SLOPES: f64 = 100.0;
 
+/// The rounds of probes for a better Jacobian: the second sides, nearer probes, and their second sides.
+const REFINEMENTS: usize = 3;
+
 /// The penalty on a violation is this many times the multipliers' sum, which makes it exact.
 const EXACT_PENALTY: f64 = 2.0;
 
@@ -69,7 +72,7 @@ pub(super) struct Findings {
     pub(super) least_gain: f64,
     pub(super) slopes: Option<Slopes>,
     pub(super) multipliers: Option<Vec<f64>>,
-    /// With random noise, the scales and the radius that would suit another search.
+    /// Where noise may hide a slope, the scales and the radius that would suit another search.
     pub(super) revision: Option<Revision>,
     /// The variables that have no effect.
     pub(super) inert: Vec<usize>,
@@ -197,11 +200,15 @@ impl<'a> Examination<'a> {
         Ok(())
     }
 
-    /// Takes the Jacobian, from both sides of each axis if one side leaves a fit undetermined.
+    /// Takes the Jacobian, from more probes if the first leave a fit undetermined.
     async fn take_slopes(&mut self, stencil: &mut Stencil) -> Phase {
         let mut slopes = stencil.slopes(&self.site);
-        if sensitivity::wants_more_digits(&slopes, self.site.layout()) {
-            stencil.axes.iter_mut().for_each(|axis| axis.want_second());
+        for _ in 0..REFINEMENTS {
+            if !sensitivity::wants_more_digits(&slopes, self.site.layout()) {
+                break;
+            }
+            let by = stencil.yardstick(&self.site);
+            stencil.axes.iter_mut().for_each(|axis| axis.want_digits(&by));
             stencil.probe(&mut self.site).await?;
             slopes = stencil.slopes(&self.site);
         }
@@ -216,10 +223,9 @@ impl<'a> Examination<'a> {
         local.probe_at_random(&mut self.site).await?;
         let is_on_bound = self.site.has_reached_a_bound();
         let is_noisy = self.noise.level(&self.site.center, self.site.evaluator).is_some();
-        if is_on_bound || is_noisy {
-            self.findings.is_level_on_bound =
-                local.probe_valleys(&mut self.site, is_noisy).await? && is_on_bound;
-        }
+        let has_valley =
+            (is_on_bound || is_noisy) && local.probe_valleys(&mut self.site, is_noisy).await?;
+        self.findings.is_level_on_bound = has_valley && is_on_bound;
         let candidate = local.solve(&mut self.site, 1.0)?;
         let first = self.site.layout().first_constraint();
         let weights = candidate.multipliers.iter().skip(first).map(|weight| weight.abs());
@@ -235,8 +241,9 @@ impl<'a> Examination<'a> {
             local.probe_edge(&mut self.site, step).await?;
         }
         self.site.follow_best().await?;
+        let may_hide_a_slope = self.noise.is_random() || (is_noisy && has_valley);
         self.findings.revision =
-            self.noise.is_random().then(|| Revision::beyond_noise(&self.site, stencil));
+            may_hide_a_slope.then(|| Revision::beyond_noise(&self.site, stencil));
         self.findings.is_on_edge = failed.is_some();
         if first < self.site.layout().width() {
             self.findings.multipliers =

@@ -16,14 +16,20 @@ const OFF_GRID: f64 = 1e-6;
 /// Beyond this many steps in a difference, its own rounding error would exceed that share.
 const MOST_STEPS: f64 = 1e9;
 
-/// The step to which an output has been rounded in the latest evaluations: zero if they show none,
-/// and none if they are too much alike to tell.
-pub(super) fn step(archive: &Archive, output: usize) -> Option<f64> {
-    let records = archive.history().iter().rev().take(LOOK_BACK);
-    step_of(records.filter_map(|record| record.outputs.get(output).copied()))
+/// The largest powers of ten and of two to which values have been rounded; zero where they show none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Steps {
+    pub(super) decimal: f64,
+    pub(super) binary: f64,
 }
 
-fn step_of(mut values: impl Iterator<Item = f64>) -> Option<f64> {
+/// Those of an output in the latest evaluations, unless they are too much alike to tell.
+pub(super) fn steps(archive: &Archive, output: usize) -> Option<Steps> {
+    let records = archive.history().iter().rev().take(LOOK_BACK);
+    steps_of(records.filter_map(|record| record.outputs.get(output).copied()))
+}
+
+fn steps_of(mut values: impl Iterator<Item = f64>) -> Option<Steps> {
     let (latest, mut differences, mut count) = (values.next()?, [0.0; DIFFERENCES], 0);
     for difference in values.map(|value| (value - latest).abs()) {
         if count < DIFFERENCES && difference > 0.0 && !differences.contains(&difference) {
@@ -31,7 +37,8 @@ fn step_of(mut values: impl Iterator<Item = f64>) -> Option<f64> {
             count += 1;
         }
     }
-    (count == DIFFERENCES).then(|| coarsest(&differences, 10.0).max(coarsest(&differences, 2.0)))
+    let of = |base| coarsest(&differences, base);
+    (count == DIFFERENCES).then(|| Steps { decimal: of(10.0), binary: of(2.0) })
 }
 
 /// The largest power of the base of which every difference is a multiple, or zero.
@@ -57,11 +64,17 @@ mod tests {
     fn the_step_shows_through_subtracted_data_and_full_precision_has_none() {
         let values = || (1..9).map(|k| 3.0 + 0.01 * f64::from(k).sin());
         let of = |round: fn(f64) -> f64| {
-            step_of(values().map(|value| round(value) - std::f64::consts::E))
+            steps_of(values().map(|value| round(value) - std::f64::consts::E))
         };
-        let printed = of(|value| format!("{value:.4}").parse().unwrap()).unwrap();
+        let printed = of(|value| format!("{value:.4}").parse().unwrap()).unwrap().decimal;
         assert!((printed / 1e-4 - 1.0).abs() < 1e-12, "{printed}");
-        assert_eq!(of(|value| f64::from(value as f32)), Some(2.0 * f64::from(f32::EPSILON)));
-        assert_eq!((of(|value| value), of(f64::round)), (Some(0.0), None));
+        assert_eq!(
+            of(|value| f64::from(value as f32)).unwrap().binary,
+            2.0 * f64::from(f32::EPSILON)
+        );
+        assert_eq!(
+            (of(|value| value), of(f64::round)),
+            (Some(Steps { decimal: 0.0, binary: 0.0 }), None)
+        );
     }
 }

@@ -3,6 +3,8 @@
 mod digits;
 mod scatter;
 
+use poised_linalg::vector;
+
 use self::scatter::Repeats;
 use crate::Settings;
 use crate::domain::Prober;
@@ -57,6 +59,8 @@ pub(super) struct Noise {
     /// may be empty.
     rounding: Vec<f64>,
     scatter: Vec<f64>,
+    /// Whether the rounding is to decimal digits, which no arithmetic leaves.
+    is_printed: bool,
     /// The resolution at the last look, and the typical step length and error at each look.
     resolution: f64,
     misses: Vec<(f64, f64)>,
@@ -72,6 +76,7 @@ impl Noise {
             repeats_agree: false,
             rounding: Vec::new(),
             scatter: Vec::new(),
+            is_printed: false,
             resolution: f64::INFINITY,
             misses: Vec::new(),
             batch: settings.batch,
@@ -111,7 +116,9 @@ impl Noise {
         let layout = evaluator.archive().layout()?;
         let (value, deviations) = (layout.objective(&at.outputs), self.deviations(at, evaluator));
         let level = layout.objective_deviation(&at.outputs, &deviations);
-        (level > arithmetic(value, evaluator)).then_some(level)
+        let least =
+            if self.is_printed { OF_VALUE * value.abs() } else { arithmetic(value, evaluator) };
+        (level > least).then_some(level)
     }
 
     /// Forgets what one search has seen, before the next.
@@ -165,7 +172,11 @@ impl Noise {
         let Some(layout) = archive.layout().filter(|_| self.is_possible) else { return };
         let mut rounding = Vec::new();
         for output in 0..layout.width() {
-            let step = digits::step(archive, output);
+            let steps = digits::steps(archive, output);
+            let step = steps.map(|steps| steps.decimal.max(steps.binary));
+            if let Some(steps) = steps.filter(|_| output < layout.first_constraint()) {
+                self.is_printed = steps.decimal > steps.binary;
+            }
             // One residual may be a round number by chance, but a program rounds all or none.
             if step == Some(0.0) && output < layout.first_constraint() {
                 return self.rounding.clear();
@@ -207,15 +218,16 @@ impl Noise {
             }
         }
         self.repeats_agree = !self.is_random;
-        let level = |found: &[f64]| layout.objective_deviation(&seen.outputs, found);
         let first = scatter::roughness(evaluator, prober, &seen, spacing, self.batch).await?;
-        let Some(found) = first.filter(|found| level(found) <= feature) else { return Ok(()) };
-        if level(&found) > arithmetic(value, evaluator) {
+        let is_slight =
+            |found: &Vec<f64>| layout.objective_deviation(&seen.outputs, found) <= feature;
+        let Some(found) = first.filter(is_slight) else { return Ok(()) };
+        if vector::norm(&found) > EXPLAINED * ARITHMETIC * vector::norm(&seen.outputs) {
             let closer = spacing / CLOSER;
             let second = scatter::roughness(evaluator, prober, &seen, closer, self.batch).await?;
             // On a line that is shorter than a step of the rounding, there is none at all.
-            let persists = |again: f64| again == 0.0 || again * PERSISTENT > level(&found);
-            if !second.is_some_and(|again| persists(level(&again))) {
+            let persists = |again: f64| again == 0.0 || again * PERSISTENT > vector::norm(&found);
+            if !second.is_some_and(|again| persists(vector::norm(&again))) {
                 return Ok(());
             }
         }

@@ -1,6 +1,8 @@
 //! Running a case, with a log of its calls that owes nothing to the solver's history.
 
-use poised::{Convex, Error, Evaluation, Method, Objective, Outcome, Outer, Settings, Solver};
+use poised::{
+    Convex, Error, Evaluation, Method, Objective, Outcome, Outer, Settings, Solver, Variant,
+};
 use rand::SeedableRng;
 
 use super::black_box::BlackBox;
@@ -62,6 +64,9 @@ impl<'a> Run<'a> {
             .gradient(black_box.gradient)
             .settings(case.settings.clone())
             .method(method);
+        if black_box.seed % 2 == 1 && method.recipe_of(Variant::Printed).is_ok() {
+            solver = solver.variant(Variant::Printed);
+        }
         for row in &case.rows {
             solver = solver.linear_constraint(&row.coefficients, row.lower..=row.upper);
         }
