@@ -195,6 +195,7 @@ impl Local {
                     return Ok(self.after_wrong_gradient(id, search, evaluator));
                 }
                 Verdict::Bettered(from, revision) => {
+                    self.noise.note_early_stop(search.center(), evaluator);
                     if self.is_progressing(before, from, &findings, evaluator) {
                         return Ok(Next::Search(Relaunch { from, revision }));
                     }

@@ -12,10 +12,11 @@ use crate::layout::Layout;
 const AIM: f64 = 1e3;
 
 /// A change this large serves. Beyond `FAR` scales the second does, since going on would lose more to
-/// the outputs' curvature than it gains on the noise.
+/// the outputs' curvature than it gains on the noise. That is no round number, so that no
+/// output is one by accident.
 const CLEAR: f64 = 200.0;
 const AUDIBLE: f64 = 15.0;
-const FAR: f64 = 0.03;
+const FAR: f64 = 0.01 * std::f64::consts::PI;
 
 /// The most that one probe's distance differs from the last: up to `FAR`, and beyond it while there
 /// is only noise to go by.

@@ -16,6 +16,10 @@ const OFF_GRID: f64 = 1e-6;
 /// Beyond this many steps in a difference, its own rounding error would exceed that share.
 const MOST_STEPS: f64 = 1e9;
 
+/// A round number has at most this many decimal digits, or ends in this many zero bits.
+const ROUND_DIGITS: i32 = 6;
+const ROUND_BITS: u32 = 32;
+
 /// The largest powers of ten and of two to which values have been rounded; zero where they show none.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Steps {
@@ -26,13 +30,29 @@ pub(super) struct Steps {
 /// Those of an output in the latest evaluations, unless they are too much alike to tell.
 pub(super) fn steps(archive: &Archive, output: usize) -> Option<Steps> {
     let records = archive.history().iter().rev().take(LOOK_BACK);
-    steps_of(records.filter_map(|record| record.outputs.get(output).copied()))
+    // At a round point, such as a start of zeros and its first probes, an exact value is round too.
+    let generic = records.filter(|record| !record.x.iter().copied().all(is_round));
+    steps_of(generic.filter_map(|record| record.outputs.get(output).copied()))
+}
+
+/// Whether a number has few binary digits, or few decimal ones.
+fn is_round(number: f64) -> bool {
+    let digits =
+        || number.abs() * 10_f64.powi(ROUND_DIGITS - 1 - number.abs().log10().floor() as i32);
+    number.to_bits().trailing_zeros() >= ROUND_BITS || is_whole(digits())
+}
+
+fn is_whole(number: f64) -> bool {
+    (number - (number + 0.5) as u64 as f64).abs() < OFF_GRID
 }
 
 fn steps_of(mut values: impl Iterator<Item = f64>) -> Option<Steps> {
     let (latest, mut differences, mut count) = (values.next()?, [0.0; DIFFERENCES], 0);
     for difference in values.map(|value| (value - latest).abs()) {
-        if count < DIFFERENCES && difference > 0.0 && !differences.contains(&difference) {
+        if count == DIFFERENCES {
+            break;
+        }
+        if difference > 0.0 && !differences.contains(&difference) {
             differences[count] = difference;
             count += 1;
         }
@@ -47,8 +67,7 @@ fn coarsest(differences: &[f64], base: f64) -> f64 {
     let finest = differences.iter().copied().fold(0.0, f64::max) / MOST_STEPS;
     let mut step = base.powi((least.log(base) + OFF_GRID).floor() as i32);
     while step >= finest && step.is_normal() {
-        let is_multiple = |d: &f64| (d / step - (d / step + 0.5) as u64 as f64).abs() < OFF_GRID;
-        if differences.iter().all(is_multiple) {
+        if differences.iter().all(|difference| is_whole(difference / step)) {
             return step;
         }
         step /= base;

@@ -25,6 +25,9 @@ const NEW_RESOLUTION: f64 = 3.0;
 const SHORTER: f64 = 10.0;
 const SMALLER: f64 = 3.0;
 
+/// Regression takes several times the evaluations, so rounding must have misled this many searches.
+const EARLY_STOPS: usize = 2;
+
 /// Noise explains errors of up to this many standard deviations.
 const EXPLAINED: f64 = 30.0;
 
@@ -51,10 +54,11 @@ const LEAST_GAIN: f64 = 1e-6;
 pub(super) struct Noise {
     /// Whether to look at all.
     is_possible: bool,
-    /// Whether the user has declared it, or twins have shown it to be random.
+    /// Whether the user has declared it, twins have shown it to be random, or it has misled a search.
     regresses: bool,
     is_random: bool,
     repeats_agree: bool,
+    early_stops: usize,
     /// Each output's standard deviation in the user's units, by its digits and by measurement. Either
     /// may be empty.
     rounding: Vec<f64>,
@@ -74,6 +78,7 @@ impl Noise {
             regresses: settings.noisy,
             is_random: false,
             repeats_agree: false,
+            early_stops: 0,
             rounding: Vec::new(),
             scatter: Vec::new(),
             is_printed: false,
@@ -86,6 +91,13 @@ impl Noise {
     /// Whether a search should smooth the values, and average where the noise hides the curvature.
     pub(super) fn regresses(&self) -> bool {
         self.regresses
+    }
+
+    /// Hears that an examination has bettered a search's center. Once rounding has stopped several
+    /// searches too soon, later ones regress.
+    pub(super) fn note_early_stop(&mut self, center: &Sample, evaluator: &Evaluator) {
+        self.early_stops += usize::from(self.level(center, evaluator).is_some());
+        self.regresses |= self.early_stops >= EARLY_STOPS;
     }
 
     /// Whether two evaluations of one point differ.
