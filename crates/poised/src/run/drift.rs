@@ -1,6 +1,6 @@
 //! Noticing from a search's model that the scales or the constraints' units no longer fit.
 
-use poised_linalg::{SymmetricOperator, vector};
+use poised_linalg::{Matrix, SymmetricOperator, vector};
 
 use super::examination::Revision;
 use crate::domain::Domain;
@@ -32,6 +32,7 @@ pub(super) struct DriftWatch {
     doubts: usize,
     renewals: usize,
     strengths: Vec<f64>,
+    lagrangian: Matrix,
     work: [Vec<f64>; 3],
 }
 
@@ -103,23 +104,33 @@ impl DriftWatch {
         Some(Revision { factors, radius: search.region().radius() / finest.sqrt() })
     }
 
-    /// For each axis, the length of the components' slopes along it, or else the root of the
-    /// objective's curvature.
+    /// For each axis, the root of the objective's curvature along it. With components, their slopes
+    /// stand for the part of that which the outer function adds.
     fn measure_strengths(&mut self, search: &LocalSearch) {
         let (model, layout) = (search.surrogate().model(), search.merit().layout());
         let ([axis, step, image], n) = (&mut self.work, search.center().point.len());
+        if !layout.is_plain() {
+            model
+                .expansion()
+                .quadratics()
+                .weighted_hessian(search.multipliers(), &mut self.lagrangian);
+        }
+        // A sum of squares has the Hessian 2 JᵀJ + Σ wᵢ Hᵢ. Other outer functions are of degree one.
+        let weight = if layout.is_fit() { 0.5 } else { search.value().abs() };
         let strength = |k: usize| {
             vector::collect(axis, (0..n).map(|j| f64::from(j == k)));
             vector::reset(step, n);
             model.metric().to_step(axis, step);
+            vector::reset(image, n);
             if layout.is_plain() {
-                vector::reset(image, n);
                 model.expansion().apply(step, image);
                 return vector::dot(step, image).abs().sqrt();
             }
+            self.lagrangian.mul_vec(step, image);
+            let curvature = weight * vector::dot(step, image).abs();
             vector::reset(image, layout.width());
             model.expansion().quadratics().gradients().mul_vec(step, image);
-            vector::norm(image)
+            vector::norm(image).hypot(curvature.sqrt())
         };
         vector::collect(&mut self.strengths, (0..n).map(strength));
     }

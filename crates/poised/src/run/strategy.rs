@@ -118,7 +118,7 @@ impl Local {
                 continue;
             }
             if is_sound {
-                search.take_last_step(evaluator).await?;
+                search.take_last_steps(evaluator).await?;
             }
             if is_sound && !evaluator.is_feasible(search.center()) && search.escalate_penalty() {
                 search.widen(search.region().initial_radius(), evaluator)?;

@@ -79,7 +79,7 @@ pub(super) struct Outlook {
     pub(super) attainable: f64,
     pub(super) radius: f64,
     pub(super) has_failed: bool,
-    /// The steps in a row that ended at the model's minimizer, and promised less than the noise.
+    /// The steps in a row that ended at the model's minimizer, and were too short or promised too little to count.
     pub(super) drowned: usize,
 }
 
@@ -133,13 +133,13 @@ impl Proposer {
         }
     }
 
-    /// Takes back the proposal that an iteration went by.
-    pub(super) fn retire(&mut self, proposal: Proposal, merit: &Merit) {
+    /// Takes back the proposal that an iteration went by. A step below `shortest` counts for nothing.
+    pub(super) fn retire(&mut self, proposal: Proposal, merit: &Merit, shortest: f64) {
         let attainable = proposal.prediction.unwrap_or_default().attainable;
         let has_failed = proposal.prediction.is_none();
         let is_drowned = proposal.is_interior()
             && proposal.violation <= NO_VIOLATION
-            && proposal.promise(merit) < merit.noise();
+            && (proposal.promise(merit) < merit.noise() || proposal.length < shortest);
         let drowned = if is_drowned { self.outlook.drowned + 1 } else { 0 };
         self.outlook = Outlook { attainable, radius: proposal.radius, has_failed, drowned };
         self.discard(proposal);

@@ -7,9 +7,8 @@ use super::proposal::NO_VIOLATION;
 use super::{LocalSearch, Phase, Settled};
 use crate::evaluator::Evaluator;
 
-/// The iterations without a new evaluation after which the region is halved, and the search gives
-/// up. A widening counts as several, so that widenings that find nothing new end too.
-const IDLE_SHRINK: usize = 50;
+/// The iterations without a new evaluation after which the search gives up. A widening counts as
+/// several, so that widenings that find nothing new end too.
 const IDLE_STALL: usize = 5000;
 const IDLE_WIDENING: usize = 10;
 
@@ -23,8 +22,14 @@ const USEFUL_RESTORATION: f64 = 0.01;
 /// A higher penalty can help if a step could remove this share of the violation, or of the radius.
 const ANY_RESTORATION: f64 = 1e-6;
 
-/// With known rounding, a search ends once its model has had nothing above that to offer this often.
+/// A search ends once its model has this often had its minimizer within the final radius, or no gain
+/// above the known rounding. Repairing it further would only repeat the examination.
 const DROWNED_STEPS: usize = 2;
+
+/// A settled search takes up to this many more steps, while each gains this share of the value. That
+/// happens in a nearly exact fit, whose standard errors depend on the last digits of the residuals.
+const LAST_STEPS: usize = 3;
+const LAST_GAIN: f64 = 0.5;
 
 /// Counts the iterations since the last new evaluation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,20 +39,17 @@ pub(super) struct Idleness {
 }
 
 impl Idleness {
-    /// Adds iterations, now that there are this many evaluations, and returns the count.
-    fn add(&mut self, iterations: usize, evaluations: usize) -> Result<usize, Settled> {
+    /// Adds iterations, now that there are this many evaluations.
+    fn add(&mut self, iterations: usize, evaluations: usize) -> Result<(), Settled> {
         let before = if evaluations == self.evaluations { self.count } else { 0 };
         *self = Self { count: before + iterations, evaluations };
-        if self.count > IDLE_STALL { Err(Settled::NoStep) } else { Ok(self.count) }
+        if self.count > IDLE_STALL { Err(Settled::NoStep) } else { Ok(()) }
     }
 }
 
 impl LocalSearch {
     pub(super) fn check_for_end(&mut self, evaluator: &mut Evaluator) -> Result<(), Settled> {
-        if self.idleness.add(1, evaluator.archive().len())? > IDLE_SHRINK {
-            // The policies keep asking for points that are known.
-            self.region.give_ground();
-        }
+        self.idleness.add(1, evaluator.archive().len())?;
         let center = &self.surrogate.center().point;
         let falls =
             self.value() < LOWEST_MERIT && self.region.radius() > self.region.initial_radius();
@@ -105,7 +107,7 @@ impl LocalSearch {
         self.surrogate.mark_moved();
         self.policies.reset();
         self.noise = NoiseWatch::default();
-        self.idleness.add(IDLE_WIDENING, evaluator.archive().len()).map(drop)
+        self.idleness.add(IDLE_WIDENING, evaluator.archive().len())
     }
 
     /// Raises the penalty, if the policy will and the model says that the violation could fall.
@@ -117,8 +119,19 @@ impl LocalSearch {
         raised.is_some_and(|penalty| self.merit.set_penalty(penalty))
     }
 
-    /// Evaluates a step that was too short to be worth it before, since no later one will cover it.
-    pub(crate) async fn take_last_step(&mut self, evaluator: &mut Evaluator) -> Phase {
+    /// Evaluates the steps that were too short to be worth it before, since no later one will cover them.
+    pub(crate) async fn take_last_steps(&mut self, evaluator: &mut Evaluator) -> Phase {
+        for _ in 0..LAST_STEPS {
+            let before = self.value();
+            self.take_last_step(evaluator).await?;
+            if before - self.value() <= LAST_GAIN * before.abs() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    async fn take_last_step(&mut self, evaluator: &mut Evaluator) -> Phase {
         if !self.refresh() {
             return Ok(());
         }
@@ -126,14 +139,14 @@ impl LocalSearch {
         if !proposal.promises_a_gain(&self.merit)
             || proposal.promise(&self.merit) <= self.merit.noise()
         {
-            self.proposer.retire(proposal, &self.merit);
+            self.proposer.retire(proposal, &self.merit, 0.0);
             return Ok(());
         }
         self.begin_round();
         self.add_step(proposal, evaluator);
         self.evaluate_round(evaluator).await?;
         let (proposal, sample) = self.round.take_best_step(&self.merit);
-        self.proposer.retire(proposal, &self.merit);
+        self.proposer.retire(proposal, &self.merit, 0.0);
         if sample.is_ok()
             && self.merit.value(&sample.outputs) < self.value()
             && evaluator.is_feasible(&sample)

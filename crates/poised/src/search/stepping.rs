@@ -268,6 +268,9 @@ impl LocalSearch {
         }
         progress.model_error = self.accuracy.model_error(self.region.resolution());
         self.round.recycle(trial.sample);
-        self.proposer.retire(trial.proposal, &self.merit);
+        // A paper's criticality test says for itself when its search ends, as does a given final radius.
+        let is_free = self.policies.criticality.is_none() && self.region.has_default_end();
+        let shortest = if is_free { self.region.final_radius() } else { 0.0 };
+        self.proposer.retire(trial.proposal, &self.merit, shortest);
     }
 }

@@ -13,9 +13,6 @@ use crate::model::Flaw;
 const ATTEMPTS_PER_POINT: usize = 4;
 const SPARE_ATTEMPTS: usize = 8;
 
-/// If rounding spoils even a fresh sample, the next is wider by this factor.
-const WIDENING: f64 = 4.0;
-
 /// The distances, in radii, at which a repair is tried while its evaluations fail.
 const REPAIR_DISTANCES: [f64; 3] = [1.0, 0.7, 0.3];
 
@@ -25,10 +22,6 @@ impl LocalSearch {
         for _ in 0..ATTEMPTS_PER_POINT * self.surrogate.model().least_points() + SPARE_ATTEMPTS {
             if !self.refresh() {
                 self.resample(evaluator).await?;
-                if !self.refresh() {
-                    let Region { radius, resolution, .. } = self.region.get();
-                    self.region.set(Region::with_resolution(WIDENING * radius, resolution));
-                }
             } else if self.surrogate.is_short() {
                 self.repair_geometry(Flaw::Missing, evaluator).await?;
             } else {
