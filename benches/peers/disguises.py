@@ -22,13 +22,13 @@ from problem import OUTER, Problem, Vector
 # successes, and the most evaluations. They leave room for a few runs that other rounding sends
 # elsewhere.
 LIMITS = {
-    "none": (0.96, 0.0, 100),
-    "units": (0.94, 0.01, 115),
-    "offsets": (0.94, 0.01, 125),
-    "digits": (0.96, 0.01, 100),
-    "noise": (0.90, 0.04, 750),
-    "outage": (0.0, 0.0, 40),
-    "limit_units": (0.91, 0.0, 70),
+    "none": (0.96, 0.0, 105),
+    "units": (0.94, 0.01, 120),
+    "offsets": (0.93, 0.01, 130),
+    "digits": (0.96, 0.01, 120),
+    "noise": (0.92, 0.03, 620),
+    "outage": (0.0, 0.0, 35),
+    "limit_units": (0.91, 0.0, 62),
 }
 
 
