@@ -40,7 +40,8 @@ def test_the_last_radius_is_in_the_units_of_x(options: dict[str, Any]) -> None:
     result = through_scipy(lambda x: np.sum(np.abs(x - 1234.567) ** 1.5), [1e3, 2e3], options)
     assert_allclose(result.x, 1234.567, rtol=0, atol=1e-2)
     distances = np.linalg.norm(result.history.x - result.x, axis=1)
-    assert np.sort(distances)[3] > 1e-5, "it went on far below the radius"
+    # The check for noise repeats the point to within a few ulps, whatever the radius.
+    assert np.sort(distances[distances > 1e-11])[2] > 1e-5, "it went on far below the radius"
 
 
 def test_a_last_radius_above_the_first_is_cut_down() -> None:
