@@ -22,8 +22,8 @@ const USEFUL_RESTORATION: f64 = 0.01;
 /// A higher penalty can help if a step could remove this share of the violation, or of the radius.
 const ANY_RESTORATION: f64 = 1e-6;
 
-/// A search ends once its model has this often had its minimizer within the final radius, or no gain
-/// above the known rounding. Repairing it further would only repeat the examination.
+/// A search ends once its model has this often had its minimizer well within the final radius, or no
+/// gain above the known rounding. Repairing it further would only repeat the examination.
 const DROWNED_STEPS: usize = 2;
 
 /// A settled search takes up to this many more steps, while each gains this share of the value. That

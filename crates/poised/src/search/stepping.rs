@@ -11,6 +11,10 @@ use super::trial::{Trial, Verdict};
 use super::{LocalSearch, Phase};
 use crate::evaluator::{Evaluator, Sample};
 
+/// A step to the model's minimizer counts for nothing below this share of the final radius. The model
+/// may still be coarse: from 0.1 on, its error shows in the final values of `stopping.py`.
+const NEGLIGIBLE_STEP: f64 = 0.05;
+
 /// The most times that a policy may ask for another step in one iteration. A penalty that doubles,
 /// or a step that halves, has passed the range of a float's digits by then.
 const MOST_RETRIES: usize = 60;
@@ -270,7 +274,7 @@ impl LocalSearch {
         self.round.recycle(trial.sample);
         // A paper's criticality test says for itself when its search ends, as does a given final radius.
         let is_free = self.policies.criticality.is_none() && self.region.has_default_end();
-        let shortest = if is_free { self.region.final_radius() } else { 0.0 };
+        let shortest = if is_free { NEGLIGIBLE_STEP * self.region.final_radius() } else { 0.0 };
         self.proposer.retire(trial.proposal, &self.merit, shortest);
     }
 }
