@@ -2,7 +2,7 @@
 
 use poised_linalg::{Matrix, SymmetricOperator, vector};
 
-use super::examination::Revision;
+use super::examination::{Revision, lower_median};
 use crate::domain::Domain;
 use crate::evaluator::Evaluator;
 use crate::search::LocalSearch;
@@ -86,9 +86,8 @@ impl DriftWatch {
             sorted,
             self.strengths.iter().copied().filter(|strength| strength.is_normal()),
         );
-        sorted.sort_unstable_by(f64::total_cmp);
         // The lower median errs toward finer scales, and so toward a finer result.
-        let typical = *sorted.get(sorted.len().checked_sub(1)? / 2)?;
+        let typical = lower_median(sorted)?;
         let factor = |k: usize| {
             let factor = typical / self.strengths[k];
             let is_off =

@@ -326,6 +326,11 @@ impl<'a> Examination<'a> {
 
 /// The lower median; zero if there is no number.
 fn median(mut numbers: Vec<f64>) -> f64 {
-    numbers.sort_by(f64::total_cmp);
-    numbers.get(numbers.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
+    lower_median(&mut numbers).unwrap_or(0.0)
+}
+
+/// Sorts the numbers, and takes the middle one, or the lower of the middle two.
+pub(super) fn lower_median(numbers: &mut [f64]) -> Option<f64> {
+    numbers.sort_unstable_by(f64::total_cmp);
+    Some(numbers[numbers.len().checked_sub(1)? / 2])
 }
