@@ -1,0 +1,1 @@
+"""Tasks from public collections, and classic designs."""
