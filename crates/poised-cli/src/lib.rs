@@ -17,7 +17,9 @@ mod output;
 mod problem;
 mod process;
 mod progress;
-mod report;
+// For the Python package, which is released with this crate. It is no promise to others.
+#[doc(hidden)]
+pub mod report;
 mod result;
 mod simulation;
 mod template;
@@ -69,16 +71,7 @@ enum Command {
         path: PathBuf,
     },
     /// Summarize a journal, even while its run goes on
-    Report {
-        /// The journal
-        journal: PathBuf,
-        /// Export every evaluation as CSV
-        #[arg(long, value_name = "FILE")]
-        csv: Option<PathBuf>,
-        /// Draw the convergence plot as SVG
-        #[arg(long, value_name = "FILE", alias = "plot")]
-        svg: Option<PathBuf>,
-    },
+    Report(report::Arguments),
 }
 
 /// Runs the command with these arguments, the first of which is its own name, and gives its exit
@@ -97,9 +90,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let exit = match arguments.command {
         Command::Run { problem, json, quiet } => drive::run(&problem, json, quiet),
         Command::Init { path } => init::write(&path),
-        Command::Report { journal, csv, svg } => {
-            report::run(&journal, csv.as_deref(), svg.as_deref())
-        }
+        Command::Report(arguments) => report::run(arguments),
     };
     exit.unwrap_or_else(|error| {
         note(format_args!("error: {error}"));

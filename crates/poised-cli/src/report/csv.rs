@@ -2,7 +2,7 @@
 
 use poised::Journal;
 
-use super::Names;
+use super::names::Names;
 
 pub(super) fn table(journal: &Journal, names: &Names) -> String {
     let numeric = names.variables.iter().chain([&names.objective]).chain(&names.outputs);

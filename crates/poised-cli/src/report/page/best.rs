@@ -1,0 +1,123 @@
+//! The tables of the best point and of the minima.
+
+use super::markup::{grid, left_out, note, section, table};
+use crate::report::data::{Entry, Quantity, Report, number_at};
+use crate::report::words::{count, exact, name, rounded, short};
+
+/// The most rows of variables, and of constraints.
+const MOST_ROWS: usize = 300;
+/// The most minima, and the most variables beside each.
+const MOST_MINIMA: usize = 20;
+const MOST_COLUMNS: usize = 50;
+/// A value is at its limit if it is this near, as a share of the limit or, where that is zero, of
+/// the first value.
+const AT_LIMIT: f64 = 1e-6;
+
+/// A quantity's limits and kind, in a few words.
+pub(super) fn range(quantity: &Quantity) -> String {
+    let Quantity { lower, upper, .. } = *quantity;
+    let limits = match (lower.is_finite(), upper.is_finite()) {
+        _ if !quantity.categories.is_empty() => {
+            return format!("{} choices", count(quantity.categories.len()));
+        }
+        (true, true) if lower == upper => format!("= {}", short(lower)),
+        (true, true) => format!("{} to {}", short(lower), short(upper)),
+        (true, false) => format!("≥ {}", short(lower)),
+        (false, true) => format!("≤ {}", short(upper)),
+        (false, false) => String::new(),
+    };
+    if quantity.log { limits + ", log scale" } else { limits }
+}
+
+fn written(quantity: &Quantity, value: f64, number: fn(f64) -> String) -> String {
+    match quantity.category(value) {
+        Some(label) => name(label),
+        None if value.is_nan() => String::new(),
+        None => number(value),
+    }
+}
+
+/// Whether a value has broken a limit, or has come to rest at one.
+fn standing(quantity: &Quantity, value: f64, first: f64, is_feasible: bool) -> &'static str {
+    let is_at = |limit: f64| {
+        let size = if limit == 0.0 { first.abs() } else { limit.abs() };
+        (value - limit).abs() <= AT_LIMIT * size
+    };
+    let is_outside = value < quantity.lower || value > quantity.upper;
+    if is_outside && !is_feasible {
+        r#"<span class="broken">broken</span>"#
+    } else if is_outside || quantity.limits().any(is_at) {
+        r#"<span class="active">at its limit</span>"#
+    } else {
+        ""
+    }
+}
+
+pub(super) fn point(report: &Report<'_>) -> String {
+    let Some(best) = report.best_entry() else { return String::new() };
+    let first = report.entries.first().unwrap_or(best);
+    let variables = rows(&report.variables, [best.x, first.x], &report.standard_errors, best);
+    let objective = Quantity::named(report.objective_name());
+    let mut outputs = rows(&[objective], [&[best.fun], &[first.fun]], &[], best);
+    outputs.extend(rows(&report.constraints, [best.constraints, first.constraints], &[], best));
+    let headings = |first| [first, "Best", "Standard error", "First", "Limits", ""];
+    let mut body = grid(
+        "tables",
+        &(table(&headings("Variable"), &variables) + &table(&headings("Output"), &outputs)),
+    );
+    body += &left_out(report.variables.len(), MOST_ROWS, "variables");
+    body += &left_out(report.constraints.len(), MOST_ROWS, "constraints");
+    if !best.feasible {
+        body += &note("No point meets the constraints. This one comes nearest.");
+    }
+    section("best", "Best point", &body)
+}
+
+/// Where there are too many, those at or beyond a limit come first.
+fn rows(
+    quantities: &[Quantity],
+    [values, firsts]: [&[f64]; 2],
+    errors: &[f64],
+    best: &Entry<'_>,
+) -> Vec<Vec<String>> {
+    let row = |(index, quantity): (usize, &Quantity)| {
+        let (value, first) = (number_at(values, index), number_at(firsts, index));
+        vec![
+            name(&quantity.name),
+            written(quantity, value, exact),
+            errors.get(index).map(|error| format!("± {}", rounded(*error, 2))).unwrap_or_default(),
+            written(quantity, first, short),
+            range(quantity),
+            standing(quantity, value, first, best.feasible).to_owned(),
+        ]
+    };
+    let mut rows: Vec<_> = quantities.iter().enumerate().map(row).collect();
+    if rows.len() > MOST_ROWS {
+        rows.sort_by_key(|row| row.last().is_some_and(String::is_empty));
+        rows.truncate(MOST_ROWS);
+    }
+    rows
+}
+
+pub(super) fn minima(report: &Report<'_>) -> String {
+    if report.minima.is_empty() {
+        return String::new();
+    }
+    let things = if report.maximize { "Maxima" } else { "Minima" };
+    let variables = || report.variables.iter().take(MOST_COLUMNS);
+    let mut headings = vec![name(report.objective_name()), "Searches".into(), "Folder".into()];
+    headings.extend(variables().map(|variable| name(&variable.name)));
+    let minima = report.minima.iter().take(MOST_MINIMA);
+    let rows = minima.map(|minimum| {
+        let entry = report.entries.iter().find(|entry| entry.x == minimum.x);
+        let folder = entry.and_then(|entry| entry.folder).map(name).unwrap_or_default();
+        let mut row = vec![rounded(minimum.fun, 8), count(minimum.count), folder];
+        let value = |(index, variable)| written(variable, number_at(&minimum.x, index), short);
+        row.extend(variables().enumerate().map(value));
+        row
+    });
+    let body = table(&headings, &rows.collect::<Vec<_>>())
+        + &left_out(report.minima.len(), MOST_MINIMA, &things.to_lowercase())
+        + &left_out(report.variables.len(), MOST_COLUMNS, "variables");
+    section("minima", &format!("{things} found"), &body)
+}
