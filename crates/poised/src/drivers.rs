@@ -1,14 +1,15 @@
 //! The loops that call a user's function for an [`Optimizer`].
 
-use std::sync::Mutex;
-use std::sync::PoisonError;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::thread;
 
 use poised_linalg::vector;
 use poised_subproblem::Outer;
 use rayon::prelude::*;
 
 use crate::evaluation::evaluation_of;
-use crate::solver::ConstraintFn;
+use crate::solver::{Callback, ConstraintFn};
 use crate::{Error, Evaluation, Objective, Optimizer, Outcome, Response, Solver};
 
 type ConstraintFns<'s, 'a> = &'s [((f64, f64), ConstraintFn<'a>)];
@@ -63,12 +64,18 @@ impl Solver<'_> {
     /// Like [`minimize`](Self::minimize), but evaluates the points of each [`batch`](Self::batch)
     /// at once, on the current rayon pool. The run is the same as if they were evaluated in turn.
     ///
+    /// In an [asynchronous](Self::asynchronous) run, each point has a thread of its own instead, and
+    /// the next starts as soon as one has finished.
+    ///
     /// # Errors
     /// As [`minimize`](Self::minimize). The other points of the round are finished and kept first.
     pub fn minimize_parallel<R: Response>(
         self,
         function: impl Fn(&[f64]) -> R + Sync,
     ) -> Result<Outcome, Error> {
+        if self.settings.overlaps() {
+            return self.minimize_asynchronously(&function);
+        }
         self.drive(|optimizer, constraint_fns| {
             let points = optimizer.ask();
             // Each value is told as it comes, so that a journal has it at once.
@@ -82,6 +89,41 @@ impl Solver<'_> {
         })
     }
 
+    fn minimize_asynchronously<R: Response>(
+        mut self,
+        function: &(impl Fn(&[f64]) -> R + Sync),
+    ) -> Result<Outcome, Error> {
+        let mut optimizer = self.start()?;
+        let (constraint_fns, (sender, finished)) = (&self.constraint_fns, mpsc::channel());
+        let (mut running, mut cause, mut is_ending) = (Vec::new(), None, false);
+        thread::scope(|scope| {
+            loop {
+                for x in optimizer.ask() {
+                    if !is_ending && !running.contains(&x) {
+                        running.push(x.clone());
+                        let sender = sender.clone();
+                        scope.spawn(move || {
+                            let evaluate = || complete(function(&x), &x, constraint_fns);
+                            let evaluation = panic::catch_unwind(AssertUnwindSafe(evaluate));
+                            sender.send((x, evaluation))
+                        });
+                    }
+                }
+                let Some(Ok((x, evaluation))) = (!running.is_empty()).then(|| finished.recv())
+                else {
+                    return;
+                };
+                running.retain(|other| *other != x);
+                let evaluation = evaluation.unwrap_or_else(|payload| panic::resume_unwind(payload));
+                let told = evaluation.and_then(|evaluation| optimizer.tell(&x, evaluation));
+                cause = cause.take().or(told.err());
+                is_ending =
+                    is_ending || cause.is_some() || is_stopped(&mut self.callback, &optimizer);
+            }
+        });
+        conclude(optimizer, cause)
+    }
+
     fn drive(
         mut self,
         mut round: impl FnMut(&mut Optimizer, ConstraintFns<'_, '_>) -> Result<(), Error>,
@@ -89,22 +131,31 @@ impl Solver<'_> {
         let mut optimizer = self.start()?;
         while !optimizer.is_done() {
             if let Err(cause) = round(&mut optimizer, &self.constraint_fns) {
-                optimizer.stop();
-                return Err(Error::Aborted {
-                    cause: Box::new(cause),
-                    outcome: Box::new(optimizer.into_outcome()),
-                });
+                return conclude(optimizer, Some(cause));
             }
-            if self
-                .callback
-                .as_mut()
-                .zip(optimizer.best())
-                .is_some_and(|(callback, best)| callback(best).is_break())
-            {
-                optimizer.stop();
+            if is_stopped(&mut self.callback, &optimizer) {
+                break;
             }
         }
-        Ok(optimizer.into_outcome())
+        conclude(optimizer, None)
+    }
+}
+
+/// Shows the best point to the callback, and says whether it stops the run.
+fn is_stopped(callback: &mut Option<Callback<'_>>, optimizer: &Optimizer) -> bool {
+    callback
+        .as_mut()
+        .zip(optimizer.best())
+        .is_some_and(|(callback, best)| callback(best).is_break())
+}
+
+/// The result, or the error that broke the run off together with the result so far.
+fn conclude(mut optimizer: Optimizer, cause: Option<Error>) -> Result<Outcome, Error> {
+    optimizer.stop();
+    let outcome = optimizer.into_outcome();
+    match cause {
+        Some(cause) => Err(Error::Aborted { cause: Box::new(cause), outcome: Box::new(outcome) }),
+        None => Ok(outcome),
     }
 }
 

@@ -1,5 +1,7 @@
 //! What the black box gives for one point.
 
+use std::time::{SystemTime, UNIX_EPOCH};
+
 use poised_linalg::vector;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +30,11 @@ pub struct Evaluation {
     #[serde(with = "crate::float")]
     pub(crate) gradient: Vec<f64>,
     pub(crate) failure: Option<String>,
+    /// When it began and ended, in seconds since 1970.
+    #[serde(skip)]
+    pub(crate) times: Option<(f64, f64)>,
+    #[serde(skip)]
+    pub(crate) folder: Option<String>,
 }
 
 impl Evaluation {
@@ -68,6 +75,19 @@ impl Evaluation {
         self
     }
 
+    /// Says when it began and ended, for the journal. By default that is when its point was first
+    /// asked for, and when it was told.
+    #[must_use]
+    pub fn with_times(self, began: SystemTime, ended: SystemTime) -> Self {
+        Self { times: Some((seconds(began), seconds(ended))), ..self }
+    }
+
+    /// Names the folder that holds its files, for the journal.
+    #[must_use]
+    pub fn with_folder(self, name: impl Into<String>) -> Self {
+        Self { folder: Some(name.into()), ..self }
+    }
+
     /// Why the evaluation failed, if it did.
     pub fn failure(&self) -> Option<&str> {
         let mut numbers = self
@@ -80,6 +100,12 @@ impl Evaluation {
         let cause = broken
             .map(|number| if number.is_nan() { "a value is NaN" } else { "a value is infinite" });
         self.failure.as_deref().or(cause)
+    }
+
+    /// Changes the sign of a scalar objective.
+    pub(crate) fn negate(&mut self) {
+        let numbers = self.value.iter_mut().chain(&mut self.components).chain(&mut self.gradient);
+        numbers.for_each(|number| *number = -*number);
     }
 
     pub(crate) fn push_constraints(&mut self, values: &[f64]) {
@@ -96,6 +122,11 @@ impl Evaluation {
     pub(crate) fn outputs(&self) -> impl Iterator<Item = f64> {
         self.objective_outputs().chain(self.constraints.iter().copied())
     }
+}
+
+/// The seconds since 1970, to a microsecond.
+pub(crate) fn seconds(time: SystemTime) -> f64 {
+    time.duration_since(UNIX_EPOCH).map_or(0.0, |since| since.as_micros() as f64 / 1e6)
 }
 
 /// What a user's function may return.

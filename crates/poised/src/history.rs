@@ -3,6 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The evaluations, in the order in which they were asked for, after any given as a warm start.
+/// In an asynchronous run it is the order in which they were told.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct History {
     /// Each entry's point and then its outputs, end to end.
@@ -70,6 +71,16 @@ impl History {
             maxcv,
             outputs,
             failure: entry.verdict.as_ref().err().map(|reason| &**reason),
+        }
+    }
+
+    /// Changes the sign of a scalar objective.
+    pub(crate) fn negate(&mut self) {
+        for entry in &mut self.entries {
+            if let Ok((fun, _)) = &mut entry.verdict {
+                *fun = -*fun;
+                self.numbers[entry.start + entry.dimension] = *fun;
+            }
         }
     }
 

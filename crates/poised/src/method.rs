@@ -1,4 +1,4 @@
-//! The names of the presets, and of their variants.
+//! The names of the presets, of their variants, and of the kinds of search.
 
 use std::fmt;
 
@@ -90,6 +90,36 @@ impl Variant {
 }
 
 impl fmt::Display for Variant {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// Where a run looks for a minimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Search {
+    /// Downhill from the start.
+    Local,
+    /// All over the box, by many local searches. Every variable needs finite bounds.
+    Global,
+}
+
+impl Search {
+    /// Every kind of search.
+    pub const ALL: &[Self] = &[Self::Local, Self::Global];
+
+    /// The name that Python, the command line and serde use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Local => "local",
+            Self::Global => "global",
+        }
+    }
+}
+
+impl fmt::Display for Search {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.name())
     }

@@ -66,6 +66,25 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// Every evaluation.
     pub history: History,
+    /// The entry of the history that is the result; none if every evaluation failed.
+    #[serde(default)]
+    pub index: Option<usize>,
+    /// The distinct local minima that have passed the examination, best first. A local search finds
+    /// one at most.
+    #[serde(default)]
+    pub minima: Vec<Minimum>,
+}
+
+/// A local minimum, or under [`maximize`](crate::Settings::maximize) a maximum.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Minimum {
+    /// The point.
+    pub x: Vec<f64>,
+    /// The objective there.
+    pub fun: f64,
+    /// How many searches led to it.
+    pub count: usize,
 }
 
 impl fmt::Display for Outcome {

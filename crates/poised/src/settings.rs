@@ -4,7 +4,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::error::ensure;
-use crate::{Error, Method, Variant};
+use crate::{Error, Method, Search, Variant};
 
 /// About half of a float's digits: what a last step can be trusted to reach.
 const DEFAULT_FEASIBILITY_TOL: f64 = 1e-8;
@@ -41,7 +41,7 @@ pub struct Settings {
     pub max_iterations: Option<usize>,
     /// No evaluation starts after this much time, but for the first.
     pub max_time: Option<Duration>,
-    /// Stop at a feasible point with this value or less.
+    /// Stop at a feasible point with this value or a better one.
     #[serde(with = "crate::float")]
     pub target: Option<f64>,
     /// The distance of the first points from the start, in units of `scale`.
@@ -74,8 +74,16 @@ pub struct Settings {
     /// Whether a Fletcher-Leyffer filter judges the steps under nonlinear constraints, in place of
     /// the method's rule. By default it does for [`Method::Default`] without noise.
     pub filter: Option<bool>,
-    /// The most points to ask for in one round.
+    /// The most points that are under way at once.
     pub batch: usize,
+    /// Whether a new point comes as soon as any one is told, and not once all of a round are.
+    pub asynchronous: bool,
+    /// Where to look. By default the search is local if every variable has a start, or if a bound is
+    /// infinite.
+    pub search: Option<Search>,
+    /// Whether the highest value of a scalar objective is sought. Every value that is given or
+    /// shown keeps its own sign.
+    pub maximize: bool,
 }
 
 impl Default for Settings {
@@ -99,6 +107,9 @@ impl Default for Settings {
             max_violation: None,
             filter: None,
             batch: 1,
+            asynchronous: false,
+            search: None,
+            maximize: false,
         }
     }
 }
@@ -161,6 +172,16 @@ impl Settings {
             }
             None => Tolerance::BySpread(share),
         }
+    }
+
+    /// Whether points are told one by one while others are under way.
+    pub(crate) fn overlaps(&self) -> bool {
+        self.asynchronous && self.batch > 1
+    }
+
+    /// The target for the objective that is minimized.
+    pub(crate) fn least_target(&self) -> Option<f64> {
+        self.target.map(|target| if self.maximize { -target } else { target })
     }
 
     pub(crate) fn budget(&self, n: usize) -> usize {

@@ -9,7 +9,8 @@ use crate::evaluation::evaluation_of;
 use crate::journal::Request;
 use crate::problem::{LinearRow, Problem};
 use crate::{
-    Error, Evaluation, Method, Objective, Optimizer, Recipe, Record, Response, Settings, Variant,
+    Error, Evaluation, Method, Objective, Optimizer, Recipe, Record, Response, Search, Settings,
+    Variable, Variant,
 };
 
 pub(crate) type ConstraintFn<'a> = Box<dyn Fn(&[f64]) -> Result<Evaluation, Error> + Sync + 'a>;
@@ -35,6 +36,8 @@ pub struct Solver<'a> {
     pub(crate) constraint_fns: Vec<((f64, f64), ConstraintFn<'a>)>,
     pub(crate) callback: Option<Callback<'a>>,
     journal: Request,
+    log_scale: Vec<bool>,
+    integrality: Vec<bool>,
 }
 
 impl fmt::Debug for Solver<'_> {
@@ -51,8 +54,25 @@ impl fmt::Debug for Solver<'_> {
 impl<'a> Solver<'a> {
     /// A problem that starts at `x0`.
     pub fn new(x0: impl AsRef<[f64]>) -> Self {
+        Self::of(Problem::new(x0.as_ref().to_vec()))
+    }
+
+    /// A problem with no start, between finite bounds. By default its search is global.
+    pub fn within(lower: impl AsRef<[f64]>, upper: impl AsRef<[f64]>) -> Self {
+        let unnamed = lower.as_ref().iter().map(|_| Variable::real("", 0.0, 0.0));
+        Self::from_variables(unnamed).bounds(lower, upper)
+    }
+
+    /// A problem of named variables, each of its own kind. A point has their values in this order.
+    pub fn from_variables(variables: impl IntoIterator<Item = Variable>) -> Self {
+        Self::of(Problem::of_variables(variables.into_iter().collect()))
+    }
+
+    fn of(problem: Problem) -> Self {
         Self {
-            problem: Problem::new(x0.as_ref().to_vec()),
+            problem,
+            log_scale: Vec::new(),
+            integrality: Vec::new(),
             settings: Settings::default(),
             recipe: None,
             known: Vec::new(),
@@ -68,6 +88,16 @@ impl<'a> Solver<'a> {
         (self.problem.lower, self.problem.upper) =
             (lower.as_ref().to_vec(), upper.as_ref().to_vec());
         self
+    }
+
+    /// Searches variables by their [logarithms](Variable::log). One flag stands for all.
+    pub fn log_scale(self, flags: impl AsRef<[bool]>) -> Self {
+        Self { log_scale: flags.as_ref().to_vec(), ..self }
+    }
+
+    /// Keeps variables to whole numbers. One flag stands for all.
+    pub fn integrality(self, flags: impl AsRef<[bool]>) -> Self {
+        Self { integrality: flags.as_ref().to_vec(), ..self }
     }
 
     /// Keeps `coefficients · x` within the limits at every evaluation: `..=4.0`, `0.0..`, or
@@ -177,6 +207,7 @@ impl<'a> Solver<'a> {
 
     pub(crate) fn start(&mut self) -> Result<Optimizer, Error> {
         let mut problem = std::mem::take(&mut self.problem);
+        problem.complete(&self.log_scale, &self.integrality)?;
         problem.nonlinear.extend(self.constraint_fns.iter().map(|(limits, _)| vec![*limits]));
         let known = self
             .known
@@ -285,6 +316,21 @@ impl Solver<'_> {
     /// Sets [`Settings::batch`].
     pub fn batch(self, size: usize) -> Self {
         self.set(|settings| settings.batch = size)
+    }
+
+    /// Sets [`Settings::asynchronous`].
+    pub fn asynchronous(self, asynchronous: bool) -> Self {
+        self.set(|settings| settings.asynchronous = asynchronous)
+    }
+
+    /// Sets [`Settings::search`].
+    pub fn search(self, search: Search) -> Self {
+        self.set(|settings| settings.search = Some(search))
+    }
+
+    /// Sets [`Settings::maximize`].
+    pub fn maximize(self, maximize: bool) -> Self {
+        self.set(|settings| settings.maximize = maximize)
     }
 
     fn set(mut self, change: impl FnOnce(&mut Settings)) -> Self {

@@ -1,5 +1,7 @@
 //! The one test of whether an evaluation meets the nonlinear constraints.
 
+use std::collections::BTreeMap;
+
 use super::Id;
 use crate::layout::Layout;
 use crate::settings::Tolerance;
@@ -19,7 +21,7 @@ pub(super) struct Feasibility {
     tolerances: Vec<f64>,
     has_spreads: bool,
     /// The evaluations that have been judged by their own slopes, and how.
-    verdicts: Vec<(Id, bool)>,
+    verdicts: BTreeMap<Id, bool>,
 }
 
 impl Default for Feasibility {
@@ -38,7 +40,7 @@ impl Feasibility {
             Tolerance::BySlope(_) => roundings.clone(),
             Tolerance::BySpread(first) | Tolerance::Absolute(first) => vec![first; roundings.len()],
         };
-        Self { rule, roundings, tolerances, has_spreads: false, verdicts: Vec::new() }
+        Self { rule, roundings, tolerances, has_spreads: false, verdicts: BTreeMap::new() }
     }
 
     pub(super) fn rule(&self) -> Tolerance {
@@ -63,13 +65,12 @@ impl Feasibility {
 
     /// Makes the present verdict on an evaluation final, since the slopes were measured there.
     pub(super) fn settle(&mut self, id: Id, violations: impl Iterator<Item = f64>) {
-        self.verdicts.retain(|(old, _)| *old != id);
-        self.verdicts.push((id, is_within(violations, &self.tolerances)));
+        self.verdicts.insert(id, is_within(violations, &self.tolerances));
     }
 
     /// Forgets the final verdicts, since the scales that they were made in have changed.
     pub(super) fn reopen(&mut self) {
-        self.verdicts.retain(|(_, is_met)| !is_met);
+        self.verdicts.retain(|_, is_met| !*is_met);
     }
 
     pub(super) fn is_met(&self, id: Id, violations: impl Iterator<Item = f64>) -> bool {
@@ -87,7 +88,7 @@ impl Feasibility {
     }
 
     fn verdict(&self, id: Id) -> Option<bool> {
-        self.verdicts.iter().find(|(judged, _)| *judged == id).map(|(_, is_met)| *is_met)
+        self.verdicts.get(&id).copied()
     }
 }
 

@@ -14,6 +14,10 @@ use crate::{Evaluation, History, Record};
 /// An evaluation's place in the history.
 pub(crate) type Id = usize;
 
+/// An evaluation's violation unless that is tolerated, then its value, then its violation in any
+/// case.
+pub(crate) type Rank = (f64, f64, f64);
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Archive {
     history: History,
@@ -21,14 +25,13 @@ pub(crate) struct Archive {
     /// How many of the history's first entries are a warm start.
     known: usize,
     layout: Option<Layout>,
-    /// The gradients of the last round, and of the best evaluation. Keeping all would double the
-    /// history.
+    /// The gradients since the last [`forget_gradients`](Self::forget_gradients), and that of the
+    /// best evaluation.
     gradients: Vec<Vec<f64>>,
     best_gradient: Vec<f64>,
     feasibility: Feasibility,
     best: Option<Id>,
-    /// Its violation unless that is tolerated, then its value, then its violation in any case.
-    best_rank: (f64, f64, f64),
+    best_rank: Rank,
     first_success: Option<Id>,
     /// The failures of this run, and how many of them have come since its last success.
     failures: usize,
@@ -91,7 +94,7 @@ impl Archive {
         self.streak
     }
 
-    /// The gradient that came with the best evaluation, or with one of the last round.
+    /// The gradient that came with the best evaluation, or with a recent one.
     pub(crate) fn gradient(&self, id: Id) -> Option<&[f64]> {
         if self.best == Some(id) {
             return Some(&self.best_gradient);
@@ -112,8 +115,8 @@ impl Archive {
         (self.known, self.failures, self.streak) = (self.len(), 0, 0);
     }
 
-    /// Forgets the gradients of the last round.
-    pub(crate) fn begin_round(&mut self) {
+    /// Forgets the gradients so far. Keeping all would double the history.
+    pub(crate) fn forget_gradients(&mut self) {
         self.gradients.clear();
     }
 
@@ -203,14 +206,19 @@ impl Archive {
         }
     }
 
+    /// A successful evaluation's place in the order from best to worst.
+    pub(crate) fn rank_of(&self, id: Id) -> Rank {
+        let record = self.get(id);
+        (if self.is_feasible(id) { 0.0 } else { record.maxcv }, record.fun, record.maxcv)
+    }
+
     /// Says whether this evaluation has become the best.
     fn consider(&mut self, id: Id) -> bool {
         let record = self.get(id);
         if record.failure.is_some() {
             return false;
         }
-        let rank =
-            (if self.is_feasible(id) { 0.0 } else { record.maxcv }, record.fun, record.maxcv);
+        let rank = self.rank_of(id);
         let is_best = self.best.is_none() || rank < self.best_rank;
         if is_best {
             (self.best, self.best_rank) = (Some(id), rank);

@@ -28,7 +28,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 pub use self::models::model;
 pub use self::steps::step;
 use crate::Settings;
-use crate::domain::Domain;
+use crate::domain::{Domain, Scaling};
 use crate::problem::Problem;
 
 /// The situations of a check have up to this many variables.
@@ -106,5 +106,5 @@ fn vector_of(random: &mut Random, n: usize, size: f64) -> Vec<f64> {
 
 /// The domain of a problem that starts at zero, in its own units.
 fn domain_of(problem: &Problem) -> Domain {
-    Domain::new(problem, &Settings::default(), false).expect("zero meets the constraints")
+    Domain::new(problem, &Settings::default(), Scaling::Own).expect("zero meets the constraints")
 }

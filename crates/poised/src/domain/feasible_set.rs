@@ -5,12 +5,10 @@ use std::collections::BTreeSet;
 use poised_linalg::vector;
 
 use crate::Error;
-use crate::problem::{LinearRow, Problem};
+use crate::problem::{LinearRow, NO_BOUND, Problem};
 
 /// A row holds if it is off by less than this share of its terms.
 pub(super) const ROUNDING: f64 = 1e-13;
-/// A bound of this size or more is enforced, but says nothing of the variable's scale.
-pub(crate) const NO_BOUND: f64 = 1e20;
 /// A coefficient below this share of its row's largest has no say in the row's unit, which would
 /// make the largest overflow.
 const NEGLIGIBLE: f64 = 1e-200;

@@ -3,6 +3,7 @@
 
 mod enclosure;
 mod feasible_set;
+mod lattice;
 mod oblique;
 mod prober;
 mod projection;
@@ -10,20 +11,22 @@ mod tableau;
 #[cfg(test)]
 mod tests;
 mod walls;
+mod warp;
 
 use poised_interp::Metric;
 use poised_linalg::vector;
 
 pub use self::enclosure::Enclosure;
 pub(crate) use self::enclosure::Fence;
-pub(crate) use self::feasible_set::NO_BOUND;
 use self::feasible_set::{FeasibleSet, Row};
 use self::oblique::Oblique;
 pub(crate) use self::prober::Prober;
 use self::tableau::Tableau;
 use self::walls::Rows;
 pub use self::walls::Walls;
+use self::warp::Warp;
 use crate::problem::Problem;
+use crate::variable::Grid;
 use crate::{Error, Settings};
 
 /// The most free variables for work that is cubic in their number.
@@ -45,21 +48,31 @@ const SNAP_RATIO: f64 = 16.0;
 /// coincide along its axis, so its rounding is left to act as noise.
 const COARSE: f64 = 1e8;
 
-/// A twin is at most this many ulps from its point, which is within the rounding of any row. Zero
-/// has no ulp that every program could read, so it moves by the second number.
-const MOST_TWINS: u8 = 100;
-const TWIN_OF_ZERO: f64 = 1e-100;
-
 /// A revised scale is at least this share of its variable, and within this range of normal numbers.
 const FINEST_SCALE: f64 = 1e-9;
 const SCALES: std::ops::Range<f64> = 1e-290..1e290;
 
-/// The affine map from `y` to `x`, and the region that `y` may take.
+/// How the variables get their first scales.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scaling {
+    /// They keep their own units, unless the settings give others.
+    Own,
+    /// By their sizes at the start, unless the settings give others.
+    Start,
+    /// By the widths of their ranges, and otherwise as by the start.
+    Width,
+}
+
+/// The map from `y` to `x`, and the region that `y` may take. It is affine but for the [`Warp`], and
+/// the start, the set and the scales are in its coordinates.
 ///
 /// The first axes each move one variable, by `scale · y`, and have its bounds. The others are
 /// oblique.
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {
+    warp: Warp,
+    /// The `x` of the start.
+    origin: Vec<f64>,
     start: Vec<f64>,
     set: FeasibleSet,
     /// The variable and the scale of each of the first axes.
@@ -74,8 +87,14 @@ pub(crate) struct Domain {
 }
 
 impl Domain {
-    /// Without `scales`, variables keep their own units unless the settings give others.
-    pub(crate) fn new(problem: &Problem, settings: &Settings, scales: bool) -> Result<Self, Error> {
+    pub(crate) fn new(
+        problem: &Problem,
+        settings: &Settings,
+        scaling: Scaling,
+    ) -> Result<Self, Error> {
+        let is_bounded = Vec::from_iter((0..problem.x0.len()).map(|i| problem.is_bounded(i)));
+        let (warp, warped) = Warp::new(problem)?.unzip();
+        let (warp, problem) = (warp.unwrap_or_default(), warped.as_ref().unwrap_or(problem));
         let set = FeasibleSet::new(problem)?;
         let coupled = set.coupled();
         if coupled.len() > MOST_DENSE {
@@ -88,8 +107,12 @@ impl Domain {
         }
         let scales_at = |x: &[f64], variables: &[usize]| -> Vec<f64> {
             let scale = |&i: &usize| {
-                let guess = if scales { x[i].abs().max(1.0) } else { 1.0 };
-                settings.scale.as_ref().map_or(guess, |given| given[i]).min(set.width(i, x[i]))
+                let guess = if scaling == Scaling::Own { 1.0 } else { x[i].abs().max(1.0) };
+                let in_w = |given: &Vec<f64>| given[i] / warp.slope(i, warp.to_x(i, x[i]));
+                match set.upper[i] - set.lower[i] {
+                    width if scaling == Scaling::Width && is_bounded[i] => width,
+                    _ => settings.scale.as_ref().map_or(guess, in_w).min(set.width(i, x[i])),
+                }
             };
             variables.iter().map(scale).collect()
         };
@@ -100,7 +123,9 @@ impl Domain {
         let free: Vec<usize> = (0..start.len()).filter(is_loose).collect();
         let mut domain = Self {
             scales: scales_at(&start, &free),
-            guessed: scales && settings.scale.is_none(),
+            guessed: scaling != Scaling::Own && settings.scale.is_none(),
+            origin: start.iter().enumerate().map(|(i, w)| warp.to_x(i, *w)).collect(),
+            warp,
             oblique: Oblique::default(),
             lower: Vec::new(),
             upper: Vec::new(),
@@ -158,25 +183,36 @@ impl Domain {
 
     /// The start, within the bounds and linear constraints.
     pub(crate) fn start(&self) -> &[f64] {
-        &self.start
+        &self.origin
     }
 
-    /// Whether `x` meets the bounds and linear constraints.
+    /// Whether `x` meets the bounds, the grids and the linear constraints.
     pub(crate) fn contains(&self, x: &[f64]) -> bool {
-        (0..x.len()).all(|i| (self.set.lower[i]..=self.set.upper[i]).contains(&x[i]))
-            && self
-                .set
-                .rows
-                .iter()
-                .all(|row| row.excess(x) <= row.rounding(x) + row.rounding(&self.start))
+        (0..x.len()).all(|i| self.allows(i, x[i])) && self.meets_rows(x)
+    }
+
+    fn allows(&self, i: usize, x: f64) -> bool {
+        (self.set.lower[i]..=self.set.upper[i]).contains(&self.warp.to_w(i, x))
+            && self.warp.is_legal(i, x)
+    }
+
+    fn meets_rows(&self, x: &[f64]) -> bool {
+        let holds = |row: &Row| self.excess(row, x) <= row.rounding(x) + row.rounding(&self.origin);
+        self.set.rows.iter().all(holds)
+    }
+
+    /// How far `x` breaks a row, beyond what the variables' formats explain.
+    fn excess(&self, row: &Row, x: &[f64]) -> f64 {
+        row.excess(x) - self.warp.rounding(&row.coefficients, x)
     }
 
     /// Whether an `x` from [`to_x`](Self::to_x) may be evaluated, which widens the `extent` of the
     /// variables by which rounding is judged. Only where their sizes are far from their scales may
     /// it not.
     pub(crate) fn admits(&self, x: &[f64], extent: &mut [f64]) -> bool {
-        let holds =
-            |row: &Row| row.excess(x) <= ROUNDING_MARGIN * (row.rounding(x) + row.rounding(extent));
+        let holds = |row: &Row| {
+            self.excess(row, x) <= ROUNDING_MARGIN * (row.rounding(x) + row.rounding(extent))
+        };
         let is_admitted = self.set.rows.iter().all(holds);
         if is_admitted {
             extent.iter_mut().zip(x).for_each(|(extent, x)| *extent = x.abs().max(*extent));
@@ -196,43 +232,57 @@ impl Domain {
             };
         }
         self.oblique.shift(&y[self.free.len()..], &self.set, x);
+        if !self.warp.is_identity() {
+            for (i, x) in x.iter_mut().enumerate() {
+                *x = if *x == self.start[i] { self.origin[i] } else { self.warp.to_x(i, *x) };
+            }
+        }
     }
 
     /// Writes the `y` of an `x` that the domain contains.
     pub(crate) fn to_y(&self, x: &[f64], y: &mut Vec<f64>) {
         vector::collect(
             y,
-            self.free.iter().zip(&self.scales).map(|(&i, scale)| (x[i] - self.start[i]) / scale),
+            self.free.iter().enumerate().map(|(axis, &i)| self.entry_of(axis, x[i])),
         );
         y.resize(self.dimension(), 0.0);
         self.oblique.add_coordinates(&self.start, x, &mut y[self.free.len()..]);
     }
 
-    /// Turns a gradient with respect to `x` into one with respect to `y`.
-    pub(crate) fn gradient_in_y(&self, gradient: &[f64], out: &mut Vec<f64>) {
-        vector::collect(
-            out,
-            self.free.iter().zip(&self.scales).map(|(&i, scale)| gradient[i] * scale),
-        );
+    /// The entry of `y` at which an axis's own variable is `x`.
+    #[inline]
+    fn entry_of(&self, axis: usize, x: f64) -> f64 {
+        let i = self.free[axis];
+        (self.warp.to_w(i, x) - self.start[i]) / self.scales[axis]
+    }
+
+    /// The variable of each of the first axes, and its rate of change along that axis at `x`.
+    fn rates<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+        self.free.iter().zip(&self.scales).map(|(&i, scale)| (i, scale * self.warp.slope(i, x[i])))
+    }
+
+    /// Turns a gradient with respect to `x` into one with respect to `y`, at the point `x`.
+    pub(crate) fn gradient_in_y(&self, x: &[f64], gradient: &[f64], out: &mut Vec<f64>) {
+        vector::collect(out, self.rates(x).map(|(i, rate)| gradient[i] * rate));
         out.resize(self.dimension(), 0.0);
         self.oblique.add_slopes(gradient, &mut out[self.free.len()..]);
     }
 
     /// A gradient with respect to `x` that has these slopes along the axes, and none across them.
-    pub(crate) fn gradient_in_x(&self, slopes: &[f64]) -> Vec<f64> {
+    pub(crate) fn gradient_in_x(&self, x: &[f64], slopes: &[f64]) -> Vec<f64> {
         let mut gradient = vec![0.0; self.start.len()];
-        for ((&i, scale), slope) in self.free.iter().zip(&self.scales).zip(slopes) {
-            gradient[i] = slope / scale;
+        for ((i, rate), slope) in self.rates(x).zip(slopes) {
+            gradient[i] = slope / rate;
         }
         self.oblique.write_gradient(&slopes[self.free.len()..], &mut gradient);
         gradient
     }
 
-    /// The change of `x` for a displacement of `y`, whatever the bounds.
-    pub(crate) fn move_in_x(&self, displacement: &[f64]) -> Vec<f64> {
+    /// The change of `x`, to first order, for a displacement of `y`, whatever the bounds.
+    pub(crate) fn move_in_x(&self, x: &[f64], displacement: &[f64]) -> Vec<f64> {
         let mut change = vec![0.0; self.start.len()];
-        for ((&i, scale), entry) in self.free.iter().zip(&self.scales).zip(displacement) {
-            change[i] = entry * scale;
+        for ((i, rate), entry) in self.rates(x).zip(displacement) {
+            change[i] = entry * rate;
         }
         self.oblique.write_move(&displacement[self.free.len()..], &mut change);
         change
@@ -271,7 +321,8 @@ impl Domain {
     pub(crate) fn move_origin(&mut self, x: &[f64]) {
         for axis in 0..self.free.len() {
             if self.guessed_size(axis).is_some() {
-                self.start[self.free[axis]] = x[self.free[axis]];
+                let i = self.free[axis];
+                (self.origin[i], self.start[i]) = (x[i], self.warp.to_w(i, x[i]));
                 self.set_box(axis);
             }
         }
@@ -301,32 +352,15 @@ impl Domain {
         magnitudes.filter(|magnitude| *magnitude < COARSE).fold(vector::max_abs(y), f64::max)
     }
 
-    /// Corrects `y` where rounding has put its `x` clearly elsewhere.
+    /// Corrects `y` where rounding or a grid has put its `x` clearly elsewhere.
     pub(crate) fn snap(&self, x: &[f64], y: &mut [f64]) {
-        for ((&i, scale), y) in self.free.iter().zip(&self.scales).zip(y) {
-            if ((*y * scale).abs() * SNAP_RATIO..COARSE * scale).contains(&self.start[i].abs()) {
-                *y = (x[i] - self.start[i]) / scale;
+        for (axis, ((&i, scale), y)) in self.free.iter().zip(&self.scales).zip(y).enumerate() {
+            if ((*y * scale).abs() * SNAP_RATIO..COARSE * scale).contains(&self.start[i].abs())
+                || *self.warp.grid(i) != Grid::Continuous
+            {
+                *y = self.entry_of(axis, x[i]);
             }
         }
-    }
-
-    /// The points that differ from `x` by next to nothing, in one variable, nearest first.
-    pub(crate) fn twins<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = Vec<f64>> + use<'a> {
-        // The variable that is smallest beside its scale moves least.
-        let fineness = |i: usize| match self.free.iter().position(|free| *free == i) {
-            _ if !self.set.has_room(i) => f64::NAN,
-            Some(axis) if x[i] != 0.0 => self.scales[axis] / x[i].abs(),
-            Some(_) => 0.0,
-            None => -f64::from(x[i] == 0.0) - 1.0,
-        };
-        let chosen = vector::argmax((0..x.len()).map(fineness));
-        let moves = (1..=MOST_TWINS).flat_map(|k| [f64::from(k), -f64::from(k)]);
-        moves.filter_map(move |ulps| {
-            let (i, mut twin) = (chosen?, x.to_vec());
-            twin[i] +=
-                ulps * if x[i] == 0.0 { TWIN_OF_ZERO } else { x[i].abs().next_up() - x[i].abs() };
-            self.contains(&twin).then_some(twin)
-        })
     }
 
     /// Whether `y` is limited by bounds alone.

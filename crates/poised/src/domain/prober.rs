@@ -30,6 +30,11 @@ impl Prober {
         }
     }
 
+    /// A random number from 0 to 1.
+    pub(crate) fn uniform(&mut self) -> f64 {
+        self.random.random()
+    }
+
     /// Adds a random vector of about unit length.
     pub(crate) fn perturb(&mut self, direction: &mut [f64]) {
         let size = (3.0 / direction.len() as f64).sqrt();

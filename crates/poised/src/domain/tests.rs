@@ -13,7 +13,7 @@ fn problem(x0: &[f64], rows: &[(&[f64], f64, f64)]) -> Problem {
 }
 
 fn domain(problem: &Problem) -> Result<Domain, Error> {
-    Domain::new(problem, &Settings::default(), true)
+    Domain::new(problem, &Settings::default(), Scaling::Start)
 }
 
 fn conflict(problem: &Problem) -> (Vec<usize>, Vec<usize>) {

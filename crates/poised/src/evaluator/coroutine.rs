@@ -9,31 +9,27 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, Waker};
 
-use poised_linalg::Matrix;
-
+use super::{Queue, Standing};
 use crate::Status;
-use crate::archive::{Archive, Id};
+use crate::archive::Archive;
 
 /// What a run and its driver pass back and forth.
 #[derive(Debug, Default)]
 pub(crate) struct Ledger {
     pub(crate) archive: Archive,
-    /// The points that the run wants next. They enter the archive in this order.
-    pub(crate) wanted: Matrix,
+    pub(crate) wanted: Queue,
     /// Set in place of an answer, to end the run.
     pub(crate) stop: Option<Status>,
     pub(crate) iterations: usize,
+    /// For one of several searches: the most points that it should have under way, and where it says
+    /// that it stands.
+    pub(super) allowance: usize,
+    pub(super) standing: Option<Standing>,
 }
 
 impl Ledger {
-    /// Lists `x` as wanted unless it is already, and returns the id that it will get.
-    pub(super) fn want(&mut self, x: &[f64]) -> Id {
-        let slot = self.wanted.iter_rows().position(|wanted| wanted == x);
-        let slot = slot.unwrap_or_else(|| {
-            self.wanted.push_row(x);
-            self.wanted.rows() - 1
-        });
-        self.archive.len() + slot
+    pub(crate) fn new(archive: Archive, wanted: Queue) -> Self {
+        Self { archive, wanted, ..Self::default() }
     }
 }
 

@@ -2,7 +2,10 @@
 
 mod coroutine;
 mod outage;
+mod overlap;
+mod queue;
 mod sample;
+mod sharing;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -12,39 +15,61 @@ use poised_linalg::{Matrix, vector};
 use self::coroutine::Counter;
 pub(crate) use self::coroutine::{Coroutine, Ledger};
 pub(crate) use self::outage::LEAST_OUTAGE;
+use self::overlap::Overlap;
+pub(crate) use self::overlap::Ticket;
+pub(crate) use self::queue::{Owner, Queue, Request};
 pub use self::sample::Sample;
+pub(crate) use self::sharing::{RUN, Standing};
 pub(crate) use self::units::{Knee, Units};
-use crate::Status;
 use crate::archive::{Archive, Id};
 use crate::domain::Domain;
 use crate::layout::Layout;
+use crate::{Settings, Status};
 
 /// The driver has ended the run with this status, and evaluates no more.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stop(pub(crate) Status);
 
-/// Translates between the search's variables and units and the user's, and asks the driver for each
-/// point once, or again after a failure if there are retries.
+/// Translates between a search's variables and units and the user's, and asks the driver for each
+/// point once.
 pub(crate) struct Evaluator {
     counter: Counter,
     ledger: Box<Ledger>,
     domain: Domain,
     units: Units,
     retries: usize,
-    /// The points submitted in this round, their ids, and how many of them have been read.
+    owner: Owner,
+    /// The points submitted in this round, their `x`, what has become of them, and how many of them
+    /// have been read.
     submitted: Matrix,
-    ids: Vec<Option<Id>>,
+    submitted_x: Matrix,
+    answers: Vec<Answer>,
     read: usize,
+    overlap: Overlap,
+    /// The successes that this search has been given, in order. None if it is the only search, and so
+    /// may claim every evaluation.
+    own: Option<Vec<Id>>,
+    center: Option<Id>,
     x: Vec<f64>,
     /// The largest size that each variable has had.
     extent: Vec<f64>,
+}
+
+/// What has become of a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Answer {
+    Awaited,
+    Known(Id),
+    /// Rounding has put it outside a linear constraint, or it is overdue. It counts as failed.
+    Missing,
 }
 
 impl Evaluator {
     /// Suspends `work` until its driver first resumes it, and whenever it waits for samples.
     pub(crate) fn spawn<T, F>(
         domain: Domain,
-        retries: usize,
+        settings: &Settings,
+        owner: Owner,
         work: impl FnOnce(Self) -> F + Send + 'static,
     ) -> Coroutine<T>
     where
@@ -55,17 +80,21 @@ impl Evaluator {
             counter: counter.clone(),
             ledger: Box::default(),
             units: Units::default(),
-            retries,
-            submitted: Matrix::zeros(0, domain.dimension()),
-            ids: Vec::new(),
+            retries: settings.retries,
+            owner,
+            submitted: Matrix::default(),
+            submitted_x: Matrix::default(),
+            answers: Vec::new(),
             read: 0,
+            overlap: Overlap::new(settings),
+            own: None,
+            center: None,
             x: domain.start().to_vec(),
             extent: domain.start().iter().map(|x| x.abs()).collect(),
             domain,
         };
         Coroutine::new(counter, async move {
             evaluator.counter.exchange(&mut evaluator.ledger);
-            evaluator.ledger.wanted.reset(0, evaluator.x.len());
             let (mut evaluator, value) = work(evaluator).await;
             evaluator.counter.exchange(&mut evaluator.ledger);
             value
@@ -107,7 +136,7 @@ impl Evaluator {
 
     /// How far the objective has come from the first success to this value, in its unit.
     pub(crate) fn gained(&self, objective: f64) -> f64 {
-        let first = self.archive().first_success().map(|id| self.archive().get(id).fun);
+        let first = self.first().map(|id| self.archive().get(id).fun);
         first.map_or(0.0, |first| (first / self.units.of_objective() - objective).abs())
     }
 
@@ -124,79 +153,100 @@ impl Evaluator {
         self.ledger.iterations += 1;
     }
 
-    /// Asks for a point, unless it has been asked for before. None if rounding has put it outside a
-    /// linear constraint: it then fails unasked.
-    pub(crate) fn submit(&mut self, point: &[f64]) -> Option<Id> {
-        if self.read == self.ids.len() {
+    /// Asks for a point, unless it has been asked for before.
+    pub(crate) fn submit(&mut self, point: &[f64]) {
+        if self.read == self.answers.len() {
             self.submitted.reset(0, point.len());
-            self.ids.clear();
+            self.submitted_x.reset(0, self.x.len());
+            self.answers.clear();
             self.read = 0;
         }
-        debug_assert!(!point.iter().any(|y| y.is_nan()), "a point is made of numbers");
-        let id = self.find(point).or_else(|| {
-            let is_legal =
-                vector::all_finite(&self.x) && self.domain.admits(&self.x, &mut self.extent);
-            is_legal.then(|| self.ledger.want(&self.x))
-        });
+        let answer = self.request(point);
         self.submitted.push_row(point);
-        self.ids.push(id);
-        id
+        self.submitted_x.push_row(&self.x);
+        self.answers.push(answer);
+    }
+
+    /// Queues a point if it is new and legal, and leaves its `x` in `self.x`.
+    fn request(&mut self, point: &[f64]) -> Answer {
+        debug_assert!(!point.iter().any(|y| y.is_nan()), "a point is made of numbers");
+        if self.find(point).is_some() {
+            return self.answer(&self.x);
+        }
+        if !vector::all_finite(&self.x) || !self.domain.admits(&self.x, &mut self.extent) {
+            return Answer::Missing;
+        }
+        self.ledger.wanted.push(&self.x, self.owner, self.retries);
+        Answer::Awaited
+    }
+
+    /// What has become of an `x` that has been asked for. A failure may be queued for another try.
+    fn answer(&self, x: &[f64]) -> Answer {
+        let (id, queue) = (self.archive().find(x), &self.ledger.wanted);
+        if let Some(id) = id.filter(|id| self.archive().get(*id).failure.is_none()) {
+            return Answer::Known(id);
+        }
+        match queue.slot_of(x) {
+            Some(slot) if queue.is_overdue(slot) => Answer::Missing,
+            Some(_) => Answer::Awaited,
+            None => id.map_or(Answer::Awaited, Answer::Known),
+        }
     }
 
     /// Writes the sample of the earliest submitted point that has not been read.
     pub(crate) async fn next(&mut self, sample: &mut Sample) -> Result<(), Stop> {
-        if self.ledger.wanted.rows() > 0 {
-            self.finish_round().await?;
+        while self.answers[self.read] == Answer::Awaited {
+            self.start_spares();
+            self.wait().await?;
+            for slot in self.read..self.answers.len() {
+                if self.answers[slot] == Answer::Awaited {
+                    self.answers[slot] = self.answer(self.submitted_x.row(slot));
+                }
+            }
         }
-        let id = self.ids[self.read];
+        let id = if let Answer::Known(id) = self.answers[self.read] { Some(id) } else { None };
         vector::assign(&mut sample.point, self.submitted.row(self.read));
-        if let Some(id) = id {
-            self.domain.snap(self.archive().get(id).x, &mut sample.point);
-        }
+        self.domain.snap(self.submitted_x.row(self.read), &mut sample.point);
         self.fill(id, sample);
+        self.claim(sample);
         self.read += 1;
         Ok(())
     }
 
-    /// Has the wanted points evaluated, and those that fail again while there are retries.
-    async fn finish_round(&mut self) -> Result<(), Stop> {
-        let (first_new, mut retries) = (self.archive().len(), self.retries);
-        while self.ledger.wanted.rows() > 0 {
-            self.ask().await?;
-            if outage::is_suspected(self.archive()) {
-                self.rule_out_outage().await?;
-            }
-            let Some(left) = retries.checked_sub(1) else { break };
-            retries = left;
-            for id in self.ids.iter_mut().flatten().filter(|id| **id >= first_new) {
-                let record = self.ledger.archive.get(*id);
-                if record.failure.is_some() {
-                    self.x.copy_from_slice(record.x);
-                    *id = self.ledger.want(&self.x);
-                }
-            }
+    /// Waits until some points have been told. The run watches for an outage meanwhile.
+    pub(crate) async fn wait(&mut self) -> Result<(), Stop> {
+        self.suspend().await?;
+        if self.owner == RUN && outage::is_suspected(self.archive()) {
+            self.rule_out_outage().await?;
         }
         Ok(())
     }
 
-    /// Lends the ledger to the driver, which records the wanted points or stops the run.
-    async fn ask(&mut self) -> Result<(), Stop> {
-        self.counter.suspend(&mut self.ledger).await;
-        self.ledger.wanted.reset(0, self.x.len());
+    /// Lends the ledger to the driver, which records some wanted points or stops the run.
+    async fn suspend(&mut self) -> Result<(), Stop> {
+        self.ledger.standing = self.standing();
+        if self.ledger.stop.is_none() {
+            self.counter.suspend(&mut self.ledger).await;
+        }
         self.ledger.stop.map_or(Ok(()), |status| Err(Stop(status)))
     }
 
     /// Evaluates new points within a few ulps of an earlier one, in one round.
     pub(crate) async fn twins(&mut self, id: Id, count: usize) -> Result<Vec<Sample>, Stop> {
-        let (archive, first) = (self.archive(), self.archive().len());
-        let is_new = |twin: &Vec<f64>| archive.find(twin).is_none();
+        let Ledger { archive, wanted, .. } = &mut *self.ledger;
+        let is_new =
+            |twin: &Vec<f64>| archive.find(twin).is_none() && wanted.slot_of(twin).is_none();
         let twins: Vec<_> =
             self.domain.twins(archive.get(id).x).filter(is_new).take(count).collect();
-        twins.iter().for_each(|twin| _ = self.ledger.want(twin));
-        if !twins.is_empty() {
-            self.ask().await?;
+        twins.iter().for_each(|twin| wanted.push(twin, self.owner, 0));
+        while twins.iter().any(|twin| self.answer(twin) == Answer::Awaited) {
+            self.start_spares();
+            self.suspend().await?;
         }
-        Ok((first..self.archive().len()).map(|id| self.recall(id)).collect())
+        let ids = twins.iter().filter_map(|twin| self.archive().find(twin));
+        let samples = Vec::from_iter(ids.map(|id| self.recall(id)));
+        samples.iter().for_each(|sample| self.claim(sample));
+        Ok(samples)
     }
 
     /// Evaluates the samples' points in one round.
@@ -231,7 +281,9 @@ impl Evaluator {
             .filter_map(|id| {
                 self.domain.to_y(self.archive().get(id).x, &mut y);
                 let distance = vector::squared_distance(&y, point).sqrt();
-                (distance <= radius).then(|| (distance, self.recall(id)))
+                let is_near = distance <= radius
+                    && (self.own.is_none() || self.domain.contains(self.archive().get(id).x));
+                is_near.then(|| (distance, self.recall(id)))
             })
             .filter(|(_, sample)| sample.is_ok())
             .collect();
@@ -257,7 +309,7 @@ impl Evaluator {
         vector::assign(&mut sample.outputs, self.archive().get(id).outputs);
         let gradient = self.archive().gradient(id);
         if let Some(gradient) = gradient.filter(|gradient| gradient.len() == self.x.len()) {
-            self.domain.gradient_in_y(gradient, &mut sample.gradient);
+            self.domain.gradient_in_y(self.archive().get(id).x, gradient, &mut sample.gradient);
         }
         self.units.normalize(sample);
     }

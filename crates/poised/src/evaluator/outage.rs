@@ -12,6 +12,8 @@ const LEAST_PROBES: usize = 3;
 /// The fewest failures in a row of any outage.
 pub(crate) const LEAST_OUTAGE: usize = LEAST_STREAK + LEAST_PROBES;
 
+/// Discrete variables have no points beside a success, so there the streak alone must tell.
+const UNCONFIRMED_STREAK: usize = 40;
 /// Where failures are common, each stage is made so long that chance would pass it this seldom.
 const CHANCE: f64 = 1e-4;
 
@@ -42,9 +44,18 @@ impl Evaluator {
             if self.archive().streak() >= end {
                 return Err(Stop(Status::Outage));
             }
-            if self.archive().streak() == 0 || self.twins(id, 1).await?.is_empty() {
+            if self.archive().streak() == 0 {
                 break;
             }
+            if !self
+                .domain
+                .twins(self.archive().get(id).x)
+                .any(|twin| self.archive().find(&twin).is_none())
+            {
+                let is_certain = self.archive().streak() >= UNCONFIRMED_STREAK.max(2 * unlikely);
+                return if is_certain { Err(Stop(Status::Outage)) } else { Ok(()) };
+            }
+            self.twins(id, 1).await?;
         }
         Ok(())
     }

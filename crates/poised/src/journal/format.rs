@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::problem::Problem;
-use crate::{Evaluation, Objective, Outer, Record};
+use crate::{Evaluation, Objective, Outer, Record, Variable};
 
 pub(super) const FORMAT: &str = "poised-journal";
 pub(super) const VERSION: u64 = 1;
@@ -31,6 +31,61 @@ pub(super) struct Identity {
     pub(super) bounds: Vec<Range>,
     linear: Vec<Row>,
     nonlinear: Vec<Range>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) maximize: bool,
+    /// Empty if all variables are unnamed and plain.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    variables: Vec<Kind>,
+}
+
+/// What a variable is, besides its bounds.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Kind {
+    #[serde(skip_serializing_if = "String::is_empty")]
+    name: String,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    log: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    integer: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    values: Vec<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    categories: Vec<String>,
+}
+
+impl Kind {
+    fn of(variable: &Variable) -> Self {
+        Self {
+            name: variable.name().to_owned(),
+            log: variable.is_log(),
+            integer: variable.is_integer(),
+            values: variable.values().unwrap_or_default().to_vec(),
+            categories: variable.categories().unwrap_or_default().to_vec(),
+        }
+    }
+
+    fn variable(&self, &Range(lower, upper): &Range) -> Variable {
+        match self {
+            Self { categories, .. } if !categories.is_empty() => {
+                Variable::category(&self.name, categories)
+            }
+            Self { values, .. } if !values.is_empty() => {
+                Variable::listed(&self.name, values.clone())
+            }
+            Self { integer: true, .. } => Variable::integer(&self.name, lower, upper),
+            _ => Variable::real(&self.name, lower, upper),
+        }
+        .log(self.log)
+    }
+}
+
+impl Identity {
+    pub(super) fn variables(&self) -> Vec<Variable> {
+        let plain = Kind::default();
+        let kinds = self.variables.iter().chain(std::iter::repeat(&plain));
+        kinds.zip(&self.bounds).map(|(kind, bounds)| kind.variable(bounds)).collect()
+    }
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -43,7 +98,7 @@ struct Row {
 }
 
 impl Header {
-    pub(crate) fn new(problem: &Problem, labels: Labels) -> Self {
+    pub(crate) fn new(problem: &Problem, maximize: bool, labels: Labels) -> Self {
         let bounds = problem.lower.iter().zip(&problem.upper);
         let linear = problem.linear.iter().map(|row| Row {
             coefficients: row.coefficients.clone(),
@@ -52,6 +107,8 @@ impl Header {
         let problem = Identity {
             objective: objective_name(&problem.objective).to_owned(),
             gradient: problem.gradient,
+            maximize,
+            variables: problem.variables.iter().map(Kind::of).collect(),
             bounds: bounds.map(|(lower, upper)| Range(*lower, *upper)).collect(),
             linear: linear.collect(),
             nonlinear: problem
@@ -71,6 +128,12 @@ impl Header {
         (labels.find_map(|(key, words)| differ(key, words, run.labels.get(key)?)))
             .or_else(|| differ("number of variables", &old.bounds.len(), &new.bounds.len()))
             .or_else(|| differ("objective", &old.objective, &new.objective))
+            .or_else(|| differ("maximize", &old.maximize, &new.maximize))
+            .or_else(|| {
+                // A journal that names no variables may be of any.
+                let mut pairs = old.variables.iter().zip(&new.variables);
+                pairs.find_map(|(old, new)| differ("the variable", old, new))
+            })
             .or_else(|| differ("gradient", &old.gradient, &new.gradient))
             .or_else(|| differ("bounds", &old.bounds, &new.bounds))
             .or_else(|| differ("linear constraints", &old.linear, &new.linear))
@@ -118,6 +181,14 @@ pub(crate) struct Line {
     gradient: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     failure: Option<String>,
+    /// When it began and ended, in seconds since 1970.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) began: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) ended: Option<f64>,
+    /// The folder that holds its files.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) folder: Option<String>,
     /// Whether the run began anew before this evaluation, with all earlier ones as its warm
     /// start.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -159,6 +230,7 @@ impl Line {
             groups: self.groups.clone(),
             gradient: self.gradient.clone(),
             failure: self.failure.clone(),
+            ..Evaluation::default()
         }
     }
 

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use self::format::{Header, Labels, Line};
 use self::parse::Contents;
 pub(crate) use self::writer::Writer;
-use crate::{Error, History, Record};
+use crate::{Error, History, Record, Variable};
 
 /// The journal that a [`Solver`](crate::Solver) is to keep, if it has a path.
 #[derive(Clone, Debug, Default)]
@@ -36,7 +36,11 @@ pub(crate) struct Request {
 pub struct Journal {
     labels: Labels,
     history: History,
+    variables: Vec<Variable>,
+    maximize: bool,
     feasible: Vec<bool>,
+    times: Vec<Option<(f64, f64)>>,
+    folders: Vec<Option<String>>,
     improvements: Vec<usize>,
     warnings: Vec<String>,
 }
@@ -56,7 +60,10 @@ impl Journal {
     }
 
     fn new(contents: Contents) -> Self {
+        let problem = contents.header.as_ref().map(|header| &header.problem);
         let mut journal = Self {
+            variables: problem.map(|problem| problem.variables()).unwrap_or_default(),
+            maximize: problem.is_some_and(|problem| problem.maximize),
             warnings: contents.warning().into_iter().collect(),
             labels: contents.header.map(|header| header.labels).unwrap_or_default(),
             ..Self::default()
@@ -65,13 +72,16 @@ impl Journal {
         for (index, line) in contents.lines.iter().enumerate() {
             let outputs = line.outputs();
             let record = line.record(&outputs);
-            let rank = (if line.is_feasible() { 0.0 } else { record.maxcv }, record.fun);
+            let value = if journal.maximize { -record.fun } else { record.fun };
+            let rank = (if line.is_feasible() { 0.0 } else { record.maxcv }, value);
             if record.failure.is_none() && rank < best {
                 best = rank;
                 journal.improvements.push(index);
             }
             journal.feasible.push(line.is_feasible());
             journal.history.push(record);
+            journal.times.push(line.began.zip(line.ended));
+            journal.folders.push(line.folder.clone());
         }
         journal
     }
@@ -84,6 +94,26 @@ impl Journal {
     /// Whether this entry of the history met the nonlinear constraints, to the run's tolerance.
     pub fn is_feasible(&self, index: usize) -> bool {
         self.feasible.get(index).is_some_and(|feasible| *feasible)
+    }
+
+    /// When this entry of the history began and ended, in seconds since 1970, if that is recorded.
+    pub fn times(&self, index: usize) -> Option<(f64, f64)> {
+        *self.times.get(index)?
+    }
+
+    /// The [folder](crate::Evaluation::with_folder) of this entry of the history.
+    pub fn folder(&self, index: usize) -> Option<&str> {
+        self.folders.get(index)?.as_deref()
+    }
+
+    /// The problem's variables, without their starts.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// Whether the highest value is the best.
+    pub fn maximizes(&self) -> bool {
+        self.maximize
     }
 
     /// The entries of the history that were the [`best`](Self::best) when they finished.

@@ -180,7 +180,7 @@ mod tests {
     #[cfg(target_os = "linux")]
     fn a_file_that_cannot_sync_gives_a_warning_and_takes_its_lines() {
         let folder = tempfile::tempdir().unwrap();
-        let header = Header::new(&Problem::new(vec![0.0]), Default::default());
+        let header = Header::new(&Problem::new(vec![0.0]), false, Default::default());
         let mut warnings = Vec::new();
         let (mut writer, _) =
             Writer::open(&folder.path().join("run.jsonl"), &header, &mut warnings).unwrap();
@@ -197,7 +197,7 @@ mod tests {
     fn a_line_that_could_not_be_written_goes_out_with_the_next() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("run.jsonl");
-        let header = Header::new(&Problem::new(vec![0.0]), Default::default());
+        let header = Header::new(&Problem::new(vec![0.0]), false, Default::default());
         let (mut writer, _) = Writer::open(&path, &header, &mut Vec::new()).unwrap();
         writer.sync().unwrap();
 

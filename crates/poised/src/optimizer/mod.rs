@@ -5,13 +5,15 @@ mod report;
 mod shape;
 
 use std::fmt;
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
+
+use poised_linalg::vector;
 
 use crate::archive::Archive;
 use crate::domain::Domain;
 use crate::error::ensure;
 use crate::evaluation::evaluation_of;
-use crate::evaluator::{Coroutine, Ledger};
+use crate::evaluator::{Coroutine, Ledger, Queue};
 use crate::journal::Writer;
 use crate::problem::Problem;
 use crate::run::{self, Summary};
@@ -39,8 +41,12 @@ pub struct Optimizer {
     began: Instant,
     ledger: Box<Ledger>,
     state: State,
-    /// What has been told of each of the ledger's wanted points that the budget allows.
-    told: Vec<Option<Evaluation>>,
+    /// One for each of the first wanted points, which have been handed out.
+    asked: Vec<Asked>,
+    /// Whether one search reads each round before the next, and so needs no older gradient.
+    is_in_step: bool,
+    /// The outputs of the best evaluation with the user's sign, under `maximize`.
+    best_outputs: Vec<f64>,
     rounds: usize,
     warnings: Vec<String>,
     journal: Option<Writer>,
@@ -48,9 +54,16 @@ pub struct Optimizer {
     surplus: Vec<(Vec<f64>, Evaluation)>,
 }
 
+/// A point that has been handed out. Its value stays here until its round is complete.
+struct Asked {
+    /// None if there is no journal to note it in.
+    since: Option<SystemTime>,
+    told: Option<Evaluation>,
+}
+
 enum State {
     Running(Coroutine<Summary>),
-    Ended(Summary),
+    Ended(Box<Summary>),
 }
 
 impl Optimizer {
@@ -62,18 +75,21 @@ impl Optimizer {
     ) -> Result<Self, Error> {
         problem.check()?;
         settings.check(problem.x0.len())?;
+        problem.check_for(&settings)?;
         recipe.check(&problem)?;
-        let domain = Domain::new(&problem, &settings, recipe.scales)?;
+        let domain = Domain::new(&problem, &settings, recipe.scaling())?;
         recipe.check_size(&problem, &domain)?;
         let mut optimizer = Self {
             start: domain.start().to_vec(),
             began: Instant::now(),
-            ledger: Box::new(Ledger {
-                archive: Archive::new(settings.tolerance()),
-                ..Ledger::default()
-            }),
+            ledger: Box::new(Ledger::new(
+                Archive::new(settings.tolerance()),
+                Queue::new(problem.x0.len(), settings.batch),
+            )),
+            is_in_step: run::is_in_step(&problem, &settings, &domain),
+            best_outputs: Vec::new(),
             state: State::Running(run::start(&problem, &settings, recipe, domain.clone())),
-            told: Vec::new(),
+            asked: Vec::new(),
             rounds: 0,
             warnings: Vec::new(),
             journal: None,
@@ -86,20 +102,25 @@ impl Optimizer {
         Ok(optimizer)
     }
 
-    /// Whether the run has ended.
+    /// Whether the run has ended. An asynchronous run first waits for the points under way, unless
+    /// they are long overdue. Such a point may still be told afterwards.
     pub fn is_done(&self) -> bool {
-        matches!(self.state, State::Ended(_))
+        matches!(self.state, State::Ended(_)) && !self.awaits_any()
     }
 
     /// The points that wait for a value: at most `batch`, and none once the run has ended. Asking
-    /// changes nothing; new points come when all of these have been told.
+    /// changes nothing, so points that are under way are among them. New points come when all of
+    /// these have been told, or in an [asynchronous](Settings::asynchronous) run when any one has.
     pub fn ask(&self) -> Vec<Vec<f64>> {
+        if self.is_done() {
+            return Vec::new();
+        }
         self.waiting().map(|(_, x)| x.to_vec()).collect()
     }
 
     /// The first of the points that [`ask`](Self::ask) gives, without a copy.
     pub fn next_point(&self) -> Option<&[f64]> {
-        self.waiting().next().map(|(_, x)| x)
+        self.waiting().next().map(|(_, x)| x).filter(|_| !self.is_done())
     }
 
     /// Tells the value at one of the points that wait for one, in any order. NaN, `None` or
@@ -113,7 +134,7 @@ impl Optimizer {
         let evaluation = evaluation_of(response)?;
         let slot = self.slot_of(x, &[])?;
         self.admit(&evaluation)?;
-        self.take([(slot, evaluation)])
+        self.take(&mut [(slot, evaluation)])
     }
 
     /// Tells several values. If one is wrong, none is told.
@@ -136,25 +157,32 @@ impl Optimizer {
             }
             return Err(error);
         }
-        self.take(slots.into_iter().zip(evaluations))
+        self.take(&mut Vec::from_iter(slots.into_iter().zip(evaluations)))
     }
 
     /// Ends the run with [`Status::Stopped`], keeping all that has been told. It does nothing to a
     /// run that has ended.
     pub fn stop(&mut self) {
         self.commit();
+        self.asked.clear();
         self.end(Status::Stopped);
         self.journal = None;
     }
 
     /// The best point of the finished rounds: the best feasible one, or else the least infeasible.
     pub fn best(&self) -> Option<Record<'_>> {
-        self.ledger.archive.best()
+        let best = self.ledger.archive.best()?;
+        Some(if self.settings.maximize {
+            Record { fun: -best.fun, outputs: &self.best_outputs, ..best }
+        } else {
+            best
+        })
     }
 
     /// The number of evaluations told so far.
     pub fn nfev(&self) -> usize {
-        self.ledger.archive.evaluations() + self.told.iter().flatten().count()
+        self.ledger.archive.evaluations()
+            + self.asked.iter().filter(|asked| asked.told.is_some()).count()
     }
 
     /// The number of iterations begun so far.
@@ -162,7 +190,7 @@ impl Optimizer {
         self.ledger.iterations
     }
 
-    /// The number of finished rounds.
+    /// The number of finished rounds. In an asynchronous run, each evaluation is one.
     pub fn rounds(&self) -> usize {
         self.rounds
     }
@@ -171,8 +199,8 @@ impl Optimizer {
     /// [`Status::Running`].
     pub fn outcome(&self) -> Outcome {
         let mut archive = self.ledger.archive.clone();
-        for (x, evaluation) in self.ledger.wanted.iter_rows().zip(&self.told) {
-            evaluation.iter().for_each(|evaluation| archive.record(x, evaluation.clone()));
+        for (x, asked) in self.ledger.wanted.points().zip(&self.asked) {
+            asked.told.iter().for_each(|evaluation| archive.record(x, evaluation.clone()));
         }
         self.conclude(archive)
     }
@@ -185,12 +213,21 @@ impl Optimizer {
     }
 
     fn waiting(&self) -> impl Iterator<Item = (usize, &[f64])> {
-        self.ledger
-            .wanted
-            .iter_rows()
-            .take(self.told.len())
-            .enumerate()
-            .filter(|(slot, _)| self.told[*slot].is_none())
+        let points = self.ledger.wanted.points().take(self.asked.len()).enumerate();
+        points.filter(|(slot, _)| self.asked[*slot].told.is_none())
+    }
+
+    /// Whether a point is under way that is not overdue.
+    fn awaits_any(&self) -> bool {
+        (0..self.asked.len()).any(|slot| !self.ledger.wanted.is_overdue(slot))
+    }
+
+    /// The evaluation of the objective that the run minimizes.
+    fn minimized(&self, mut evaluation: Evaluation) -> Evaluation {
+        if self.settings.maximize {
+            evaluation.negate();
+        }
+        evaluation
     }
 
     fn slot_of(&self, x: &[f64], taken: &[usize]) -> Result<usize, Error> {
@@ -223,69 +260,83 @@ impl Optimizer {
             self.admit(evaluation)
                 .map_err(|error| Error::invalid("warm_start", format!("point {i}: {error}")))?;
             if domain.contains(x) {
-                self.ledger.archive.record_known(x, evaluation.clone());
+                let evaluation = self.minimized(evaluation.clone());
+                self.ledger.archive.record_known(x, evaluation);
             }
         }
         if let left_out @ 1.. = known.len() - self.ledger.archive.known() {
-            self.warnings.push(format!("{left_out} points of the warm start break the bounds or linear constraints, and were left out."));
+            self.warnings.push(format!("{left_out} points of the warm start break the bounds or linear constraints, or have values that their variables cannot take, and were left out."));
         }
         Ok(())
     }
 
     fn accept(&mut self, slot: usize, evaluation: Evaluation) {
-        self.told[slot] = Some(evaluation);
-        if self.told.iter().all(Option::is_some) {
-            let cut_short = self.told.len() < self.ledger.wanted.rows();
+        self.asked[slot].told = Some(self.minimized(evaluation));
+        if self.settings.asynchronous || self.asked.iter().all(|asked| asked.told.is_some()) {
             self.commit();
             self.rounds += 1;
-            if cut_short { self.end(Status::MaxEvals) } else { self.advance() }
+            self.advance();
         }
     }
 
-    /// Moves what was told to the history, in the order asked: the order told must not matter.
+    /// Moves what was told to the history, in the order asked: within a round, the order told must
+    /// not matter.
     fn commit(&mut self) {
         let Ledger { archive, wanted, .. } = &mut *self.ledger;
-        archive.begin_round();
-        for (x, evaluation) in wanted.iter_rows().zip(self.told.drain(..)) {
-            if let Some(evaluation) = evaluation {
-                archive.record(x, evaluation);
+        if self.is_in_step {
+            archive.forget_gradients();
+        }
+        let mut slot = 0;
+        self.asked.retain_mut(|asked| {
+            let Some(evaluation) = asked.told.take() else {
+                slot += 1;
+                return true;
+            };
+            archive.record(wanted.point(slot), evaluation);
+            wanted.finish(slot, archive.streak() > 0);
+            false
+        });
+    }
+
+    /// Runs the run until it wants points, and hands out those that the limits allow.
+    fn advance(&mut self) {
+        self.resume();
+        if let Some(best) = self.ledger.archive.best().filter(|_| self.settings.maximize) {
+            vector::assign(&mut self.best_outputs, best.outputs);
+            self.best_outputs[0] = -best.fun;
+        }
+        match self.limit_reached() {
+            _ if matches!(self.state, State::Ended(_)) => {}
+            Some(_) if self.awaits_any() => {}
+            Some(status) => self.end(status),
+            None => {
+                let count =
+                    self.ledger.wanted.len().min(self.settings.batch).min(self.budget_left());
+                let since = self.journal.is_some().then(SystemTime::now);
+                self.asked.resize_with(count, || Asked { since, told: None });
             }
         }
     }
 
-    /// Runs the run until it wants points that the limits allow, or ends.
-    fn advance(&mut self) {
-        self.resume();
-        if self.is_done() {
-            return;
-        }
-        match self.limit_reached() {
-            Some(status) => self.end(status),
-            None => {
-                let left =
-                    self.settings.budget(self.start.len()) - self.ledger.archive.evaluations();
-                self.told.resize(self.ledger.wanted.rows().min(left), None);
-            }
-        }
+    /// The evaluations that the budget allows, those under way included.
+    fn budget_left(&self) -> usize {
+        self.settings.budget(self.start.len()) - self.ledger.archive.evaluations()
     }
 
     fn limit_reached(&self) -> Option<Status> {
-        let (settings, evaluations) = (&self.settings, self.ledger.archive.evaluations());
+        let is_late =
+            |limit| self.ledger.archive.evaluations() > 0 && self.began.elapsed() >= limit;
         if self.has_reached_target(&self.ledger.archive) {
             Some(Status::Target)
-        } else if evaluations >= settings.budget(self.start.len()) {
+        } else if self.budget_left() == self.asked.len() {
             Some(Status::MaxEvals)
-        } else if evaluations > 0
-            && settings.max_time.is_some_and(|limit| self.began.elapsed() >= limit)
-        {
-            Some(Status::MaxTime)
         } else {
-            None
+            self.settings.max_time.is_some_and(is_late).then_some(Status::MaxTime)
         }
     }
 
     fn has_reached_target(&self, archive: &Archive) -> bool {
-        let best = self.settings.target.zip(archive.best_id());
+        let best = self.settings.least_target().zip(archive.best_id());
         best.is_some_and(|(target, id)| archive.get(id).fun <= target && archive.is_proven(id))
     }
 
@@ -298,7 +349,7 @@ impl Optimizer {
         if let State::Running(run) = &mut self.state
             && let Some(summary) = run.resume(&mut self.ledger)
         {
-            self.state = State::Ended(summary);
+            self.state = State::Ended(Box::new(summary));
         }
     }
 }

@@ -5,10 +5,11 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
 use super::{Optimizer, State};
 use crate::archive::Archive;
+use crate::evaluation::seconds;
 use crate::evaluator::LEAST_OUTAGE;
 use crate::journal::{Header, Labels, Line, Writer};
 use crate::problem::Problem;
@@ -34,8 +35,9 @@ impl Optimizer {
         // The arguments are checked before the file is touched.
         let mut run = begin(&[])?;
         let mut warnings = Vec::new();
-        let (mut writer, lines) = Writer::open(path, &Header::new(&problem, labels), &mut warnings)
-            .map_err(|fault| fault.at(path))?;
+        let (mut writer, lines) =
+            Writer::open(path, &Header::new(&problem, settings.maximize, labels), &mut warnings)
+                .map_err(|fault| fault.at(path))?;
         for line in &lines {
             run.admit(&line.evaluation())
                 .map_err(|error| JournalFault::damaged(line.number, error).at(path))?;
@@ -72,6 +74,7 @@ impl Optimizer {
         }
         writer.sync()?;
         run.journal = Some(writer).filter(|_| !run.is_done());
+        run.asked.iter_mut().for_each(|asked| asked.since = Some(SystemTime::now()));
         run.warnings.extend(warnings);
         (run.settings.max_time, run.began) = (max_time, Instant::now());
         Ok(run)
@@ -85,8 +88,10 @@ impl Optimizer {
         let mut stored: HashMap<_, VecDeque<&Line>> = HashMap::new();
         lines.iter().for_each(|line| stored.entry(bits(&line.x)).or_default().push_back(line));
         loop {
-            let next = self.waiting().find_map(|(_, x)| stored.get_mut(&bits(x))?.pop_front());
-            let Some(line) = next else { break };
+            // An asynchronous run depends on the order of telling, which is that of the lines.
+            let known = self.waiting().filter_map(|(_, x)| stored.get(&bits(x))?.front().copied());
+            let Some(line) = known.min_by_key(|line| line.number) else { break };
+            stored.get_mut(&bits(&line.x)).and_then(VecDeque::pop_front);
             self.tell(&line.x, line.evaluation())?;
         }
         let mut unused: Vec<&Line> = stored.into_values().flatten().collect();
@@ -97,7 +102,7 @@ impl Optimizer {
                 Status::MaxEvals | Status::MaxIterations | Status::Target | Status::Converged
             ),
             State::Running(_) => {
-                self.ledger.wanted.iter_rows().skip(self.told.len()).any(|x| x == line.x)
+                self.ledger.wanted.points().skip(self.asked.len()).any(|x| x == line.x)
             }
         };
         if !unused.iter().all(is_beyond_a_limit) {
@@ -105,7 +110,7 @@ impl Optimizer {
         }
         for line in &unused {
             self.admit(&line.evaluation())?;
-            self.surplus.push((line.x.clone(), line.evaluation()));
+            self.surplus.push((line.x.clone(), self.minimized(line.evaluation())));
         }
         if !unused.is_empty() {
             self.warnings.push(format!(
@@ -119,24 +124,39 @@ impl Optimizer {
 
     /// Takes checked evaluations, which the journal gets before the run does. They are taken
     /// even if writing fails.
-    pub(super) fn take(
-        &mut self,
-        told: impl IntoIterator<Item = (usize, Evaluation), IntoIter: Clone>,
-    ) -> Result<(), Error> {
-        let told = told.into_iter();
-        let mut journal = self.journal.take();
-        let written = journal.as_mut().map_or(Ok(()), |journal| {
-            told.clone().for_each(|(slot, evaluation)| journal.push(self.line(slot, &evaluation)));
+    pub(super) fn take(&mut self, told: &mut [(usize, Evaluation)]) -> Result<(), Error> {
+        let lines = self.journal.is_some().then(|| {
+            Vec::from_iter(told.iter().map(|(slot, evaluation)| self.line(*slot, evaluation)))
+        });
+        let written = self.journal.as_mut().zip(lines).map_or(Ok(()), |(journal, lines)| {
+            lines.into_iter().for_each(|line| journal.push(line));
             journal.sync()
         });
-        told.for_each(|(slot, evaluation)| self.accept(slot, evaluation));
-        // A run that has ended lets go of the lock.
-        self.journal = journal.filter(|_| !self.is_done());
+        for next in 0..told.len() {
+            let (slot, evaluation) = std::mem::take(&mut told[next]);
+            self.accept(slot, evaluation);
+            // Each value leaves the queue at once, and the later points move up.
+            for (later, _) in told[next + 1..].iter_mut().filter(|_| self.settings.asynchronous) {
+                *later -= usize::from(*later > slot);
+            }
+        }
+        // A run that can be told no more lets go of the lock.
+        if self.is_done() && self.asked.is_empty() {
+            self.journal = None;
+        }
         written
     }
 
     fn line(&self, slot: usize, evaluation: &Evaluation) -> Line {
-        let x = self.ledger.wanted.row(slot);
+        let mut line = self.bare_line(slot, evaluation);
+        let by_default = || Some((seconds(self.asked[slot].since?), seconds(SystemTime::now())));
+        (line.began, line.ended) = evaluation.times.or_else(by_default).unzip();
+        line.folder.clone_from(&evaluation.folder);
+        line
+    }
+
+    fn bare_line(&self, slot: usize, evaluation: &Evaluation) -> Line {
+        let x = self.ledger.wanted.point(slot);
         let (None, Some(layout)) = (evaluation.failure(), self.ledger.archive.layout()) else {
             return Line::failed(x, evaluation.failure().unwrap_or_default());
         };

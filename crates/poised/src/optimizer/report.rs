@@ -3,34 +3,49 @@
 use super::{Optimizer, State};
 use crate::archive::{Archive, Id};
 use crate::run::Summary;
-use crate::{Outcome, Status};
+use crate::{Minimum, Outcome, Status};
+
+/// A piece of advice names at most this many variables.
+const MOST_NAMED: usize = 5;
 
 impl Optimizer {
     pub(super) fn report(&self, archive: Archive) -> Outcome {
         let running = Summary::running();
-        let summary = if let State::Ended(summary) = &self.state { summary } else { &running };
-        let status = self.final_status(summary.status, &archive);
+        let summary =
+            if let State::Ended(summary) = &self.state { summary.as_ref() } else { &running };
+        let status = self.final_status(summary, &archive);
         let stands = |id: &Id| status != Status::Target && archive.is_feasible(*id);
-        let best =
-            summary.rated_best.filter(stands).or(archive.best_id()).map(|id| archive.get(id));
+        let index = summary.rated_best.filter(stands).or(archive.best_id());
+        let best = index.map(|id| archive.get(id));
+        let sign = if self.settings.maximize { -1.0 } else { 1.0 };
         let (components, constraints) = match (best, archive.layout()) {
             (Some(best), Some(layout)) => {
                 best.outputs[usize::from(layout.smooth)..].split_at(layout.components)
             }
             _ => Default::default(),
         };
-        let start_projected = self.start != self.problem.x0;
+        let start_projected = self.problem.has_moved_to(&self.start);
         let mut message = message(status, &archive, start_projected);
         summary.remarks.iter().for_each(|remark| message += &format!(" {remark}"));
         if let Some(Err(reason)) = summary.sensitivity.uncertainty {
             message += &format!(" There are no standard errors: {reason}.");
         }
+        if status != Status::Running {
+            message += &self.advice_on_scales();
+        }
+        let minimum = |&(id, count): &(Id, usize)| Minimum {
+            x: archive.get(id).x.to_vec(),
+            fun: sign * archive.get(id).fun,
+            count,
+        };
         let uncertainty = summary.sensitivity.uncertainty.clone().and_then(Result::ok);
         let (standard_errors, covariance) =
             uncertainty.map(|u| (u.standard_errors, u.covariance)).unzip();
-        Outcome {
+        let mut outcome = Outcome {
+            index,
+            minima: summary.minima.iter().map(minimum).collect(),
             x: best.map_or(&self.start[..], |best| best.x).to_vec(),
-            fun: best.map_or(f64::NAN, |best| best.fun),
+            fun: best.map_or(f64::NAN, |best| sign * best.fun),
             success: status.is_success(),
             status,
             message,
@@ -44,20 +59,64 @@ impl Optimizer {
             standard_errors,
             covariance,
             constraints: constraints.to_vec(),
-            multipliers: summary.multipliers.clone(),
+            multipliers: summary.multipliers.iter().map(|multiplier| sign * multiplier).collect(),
             noise: summary.noise,
-            warnings: [&self.warnings[..], &summary.warnings].concat(),
+            warnings: [
+                &self.warnings[..],
+                &summary.warnings,
+                self.warning_of(&summary.inert).as_slice(),
+            ]
+            .concat(),
             history: archive.into_history(),
+        };
+        if self.settings.maximize {
+            outcome.history.negate();
         }
+        outcome
+    }
+
+    fn titles(&self, variables: impl IntoIterator<Item = usize>) -> Vec<String> {
+        variables.into_iter().map(|i| self.problem.title(i)).collect()
+    }
+
+    fn warning_of(&self, inert: &[usize]) -> Option<String> {
+        let (has, it) =
+            if inert.len() == 1 { ("has", "its value") } else { ("have", "their values") };
+        let names = self.titles(inert.iter().copied()).join(", ");
+        (!inert.is_empty()).then(|| {
+            format!(
+                "{names} {has} no effect near the result, which therefore does not determine {it}."
+            )
+        })
+    }
+
+    fn advice_on_scales(&self) -> String {
+        let mut names = self.titles(self.problem.wide_on_a_linear_scale().take(MOST_NAMED + 1));
+        if let Some(last) = names.get_mut(MOST_NAMED) {
+            *last = "and others".into();
+        }
+        if names.is_empty() {
+            return String::new();
+        }
+        format!(
+            " The bounds of {} span over three decades, so `log_scale` (`log = true` on a named variable) may need fewer evaluations.",
+            names.join(", ")
+        )
     }
 
     /// The run judges its center; the status must be true of the result.
-    fn final_status(&self, status: Status, archive: &Archive) -> Status {
+    fn final_status(&self, summary: &Summary, archive: &Archive) -> Status {
+        let status = summary.status;
         let feasible = archive.best_id().is_some_and(|best| archive.is_feasible(best));
         match status {
             Status::Running | Status::Stopped => status,
+            _ if !self.is_done() => Status::Running,
             _ if self.has_reached_target(archive) => Status::Target,
             Status::Converged | Status::Stalled if !feasible => Status::Infeasible,
+            // An overdue point may have been told since the end.
+            Status::Converged if self.settings.overlaps() && summary.rival(archive).is_some() => {
+                Status::Stalled
+            }
             Status::Infeasible if feasible => Status::Stalled,
             _ => status,
         }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use poised_policy::{Acceptance, Criticality, Geometry, Penalty, Radius, Recovery, Reference};
 
-use crate::domain::{Domain, NO_BOUND};
+use crate::domain::{Domain, Scaling};
 use crate::model::Model;
-use crate::problem::Problem;
+use crate::problem::{NO_BOUND, Problem};
 use crate::search::{Parts, Policies};
 use crate::step::Step;
 use crate::{Error, Method, ModelKind, Objective, SecantKind, StepKind};
@@ -205,6 +205,11 @@ impl Recipe {
             penalty: (self.penalty)(),
             raw_measure: self.raw_measure,
         }
+    }
+
+    /// How a local search scales the variables.
+    pub(crate) fn scaling(&self) -> Scaling {
+        if self.scales { Scaling::Start } else { Scaling::Own }
     }
 
     /// Refuses a problem that is too large for the method.

@@ -35,7 +35,7 @@ impl Relaunch {
     /// A long step may land on a bound that switches off part of a model, such as a variance of
     /// zero. The other variables then lose their say, and the search cannot find its way back.
     pub(super) async fn half_way_back(id: Id, evaluator: &mut Evaluator) -> Phase<Option<Self>> {
-        let start = evaluator.recall(evaluator.archive().first_success().unwrap_or(id)).point;
+        let start = evaluator.recall(evaluator.first().unwrap_or(id)).point;
         let (end, mut middle) = (evaluator.recall(id).point, [Sample::default()]);
         let back = Vec::from_iter(start.iter().zip(&end).map(|(start, end)| 0.5 * (start - end)));
         evaluator.domain().displace(&end, &back, &mut middle[0].point);

@@ -14,9 +14,16 @@ use self::launch::Launcher;
 use self::strategy::Local;
 pub(crate) use self::summary::Summary;
 use crate::domain::Domain;
-use crate::evaluator::{Coroutine, Evaluator};
+use crate::evaluator::{Coroutine, Evaluator, RUN};
 use crate::problem::Problem;
-use crate::{Recipe, Settings};
+use crate::{Recipe, Search, Settings};
+
+/// Whether the run is one search, which reads each round before it asks for the next.
+pub(crate) fn is_in_step(problem: &Problem, settings: &Settings, domain: &Domain) -> bool {
+    problem.search(settings) == Search::Local
+        && !settings.overlaps()
+        && domain.gridded_axes().next().is_none()
+}
 
 /// A run that has yet to ask for its first point.
 pub(crate) fn start(
@@ -26,7 +33,7 @@ pub(crate) fn start(
     domain: Domain,
 ) -> Coroutine<Summary> {
     let strategy = Local::new(Launcher::new(problem.clone(), settings.clone(), recipe));
-    Evaluator::spawn(domain, settings.retries, move |mut evaluator| async move {
+    Evaluator::spawn(domain, settings, RUN, move |mut evaluator| async move {
         let summary = strategy.run(&mut evaluator).await;
         (evaluator, summary)
     })

@@ -2,6 +2,7 @@
 
 use poised_linalg::{Matrix, NullSpace, SymmetricEigen, vector};
 
+use crate::Record;
 use crate::domain::Domain;
 use crate::layout::Layout;
 
@@ -43,14 +44,18 @@ pub(crate) struct Uncertainty {
 }
 
 impl Sensitivity {
-    /// From the slopes at the result and its outputs, if there are both.
-    pub(super) fn new(domain: &Domain, layout: &Layout, known: Option<(&Slopes, &[f64])>) -> Self {
-        let in_x = |(slopes, _): (&Slopes, _)| {
+    /// From the slopes at the result and its evaluation, if there are both.
+    pub(super) fn new(
+        domain: &Domain,
+        layout: &Layout,
+        known: Option<(&Slopes, Record<'_>)>,
+    ) -> Self {
+        let in_x = |(slopes, at): (&Slopes, Record<'_>)| {
             let rows = slopes.rows.iter_rows().take(layout.first_constraint());
-            rows.skip(layout.smooth.into()).map(|row| domain.gradient_in_x(row)).collect()
+            rows.skip(layout.smooth.into()).map(|row| domain.gradient_in_x(at.x, row)).collect()
         };
         let uncertainty = || match known {
-            Some((slopes, outputs)) => uncertainty(domain, layout, slopes, outputs),
+            Some((slopes, at)) => uncertainty(domain, layout, slopes, at),
             None if domain.dimension() == 0 => Err("every parameter is fixed"),
             None => Err(NO_MODEL),
         };
@@ -72,11 +77,11 @@ fn uncertainty(
     domain: &Domain,
     layout: &Layout,
     slopes: &Slopes,
-    outputs: &[f64],
+    at: Record<'_>,
 ) -> Result<Uncertainty, &'static str> {
     let (root, m) = (root_of_covariance(slopes, layout)?, layout.components);
-    let deviation = vector::norm(&outputs[..m]) / ((m - root.rows()) as f64).sqrt();
-    let moves = Vec::from_iter(root.iter_rows().map(|row| domain.move_in_x(row)));
+    let deviation = vector::norm(&at.outputs[..m]) / ((m - root.rows()) as f64).sqrt();
+    let moves = Vec::from_iter(root.iter_rows().map(|row| domain.move_in_x(at.x, row)));
     let of_variable = |i: usize| Vec::from_iter(moves.iter().map(|row| deviation * row[i]));
     let columns = Vec::from_iter((0..domain.start().len()).map(of_variable));
     let standard_errors = Vec::from_iter(columns.iter().map(|column| vector::norm(column)));

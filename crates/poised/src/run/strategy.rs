@@ -147,10 +147,11 @@ impl Local {
     ) -> Phase<Option<Next>> {
         self.noise.watch(search, evaluator, &mut self.prober).await?;
         // A target is reached only by a point whose feasibility is more than a guess.
-        let (archive, target) = (evaluator.archive(), self.launcher.settings().target);
+        let (archive, target) = (evaluator.archive(), self.launcher.settings().least_target());
         let is_unproven = |id: &Id| archive.is_feasible(*id) && !archive.is_proven(*id);
         let reaches = |id: &Id| target.is_some_and(|target| archive.get(*id).fun <= target);
-        if let Some(id) = archive.best_id().filter(reaches).filter(is_unproven) {
+        if let Some(id) = target.and_then(|_| evaluator.best()).filter(reaches).filter(is_unproven)
+        {
             let examination =
                 Examination::new(id, search, &mut self.noise, evaluator, &mut self.prober)?;
             examination.judge_feasibility().await?;
@@ -176,7 +177,7 @@ impl Local {
     ) -> Phase<Next> {
         search.refresh();
         let mut id = evaluator.identify(search.center()).ok_or(Settled::NoStep)?;
-        let before = evaluator.archive().best_id().unwrap_or(id);
+        let before = evaluator.best().unwrap_or(id);
         if search.surrogate().model().needs_gradient() {
             // Only the best evaluation keeps its gradient.
             id = before;
@@ -215,6 +216,8 @@ impl Local {
                         return Ok(Next::Search(relaunch));
                     }
                     self.summary.adopt(&findings, evaluator);
+                    self.summary.minima = vec![(result, 1)];
+                    self.summary.margin = margin(&findings, &self.noise, evaluator);
                     return Ok(Next::End(Status::Converged));
                 }
                 _ if result == id && !evaluator.archive().is_feasible(id) => {
@@ -264,7 +267,7 @@ impl Local {
             }
         });
         self.fruitless = if has_gained { 0 } else { self.fruitless + 1 };
-        self.sent_on_from = archive.best_id().or(Some(from));
+        self.sent_on_from = evaluator.best().or(Some(from));
         self.fruitless < MOST_FRUITLESS
     }
 
@@ -318,7 +321,12 @@ fn stands_for(
 ) -> bool {
     let archive = evaluator.archive();
     let difference = (archive.get(result).fun - archive.get(examined).fun).abs();
+    archive.is_proven(result) && difference <= margin(findings, noise, evaluator)
+}
+
+/// The least difference between two values that an examination could resolve, in the user's units.
+fn margin(findings: &Findings, noise: &Noise, evaluator: &Evaluator) -> f64 {
     // Each of the two values has its own noise.
     let allowed = if noise.is_random() { 2.0 } else { 1.0 } * findings.least_gain;
-    archive.is_proven(result) && difference <= allowed * evaluator.units().of_objective()
+    allowed * evaluator.units().of_objective()
 }

@@ -6,7 +6,7 @@ use super::examination::Findings;
 use super::noise::Noise;
 use super::sensitivity::{Sensitivity, Slopes};
 use crate::Status;
-use crate::archive::Id;
+use crate::archive::{Archive, Id};
 use crate::evaluator::Evaluator;
 use crate::search::LocalSearch;
 
@@ -32,6 +32,12 @@ pub(crate) struct Summary {
     pub(crate) rated_best: Option<Id>,
     pub(crate) noise: Option<f64>,
     pub(crate) sensitivity: Sensitivity,
+    /// The distinct minima, best first, each with the number of searches that led to it.
+    pub(crate) minima: Vec<(Id, usize)>,
+    /// A value that is lower than the result's by less than this does not put it in doubt.
+    pub(crate) margin: f64,
+    /// The variables that have no effect near the result.
+    pub(crate) inert: Vec<usize>,
 }
 
 impl Summary {
@@ -40,6 +46,9 @@ impl Summary {
         let (remarks, warnings, multipliers, rated_best, noise, sensitivity) = Default::default();
         Self {
             status: Status::Running,
+            minima: Vec::new(),
+            margin: 0.0,
+            inert: Vec::new(),
             remarks,
             warnings,
             multipliers,
@@ -51,7 +60,13 @@ impl Summary {
 
     /// The evaluation that would be the result.
     pub(super) fn result(&self, evaluator: &Evaluator) -> Option<Id> {
-        self.rated_best.or(evaluator.archive().best_id())
+        self.rated_best.or(evaluator.best())
+    }
+
+    /// An evaluation that is clearly better than the best minimum.
+    pub(crate) fn rival(&self, archive: &Archive) -> Option<Id> {
+        let (minimum, best) = (self.minima.first()?.0, archive.best_id()?);
+        (archive.get(best).fun < archive.get(minimum).fun - self.margin).then_some(best)
     }
 
     /// Takes what a search's model says of the result.
@@ -88,14 +103,7 @@ impl Summary {
         if let Some(weights) = &findings.multipliers {
             self.set_multipliers(weights, evaluator);
         }
-        if let [first, rest @ ..] = &findings.inert[..] {
-            let others: String = rest.iter().map(|i| format!(", x[{i}]")).collect();
-            let (has, it) =
-                if rest.is_empty() { ("has", "its value") } else { ("have", "their values") };
-            self.warnings.push(format!(
-                "x[{first}]{others} {has} no effect near the result, which therefore does not determine {it}."
-            ));
-        }
+        self.inert.clone_from(&findings.inert);
         if findings.is_on_edge {
             self.remarks
                 .push("The result lies on the edge of a region where evaluations fail.".into());
@@ -103,9 +111,9 @@ impl Summary {
     }
 
     pub(super) fn set_slopes(&mut self, slopes: Option<&Slopes>, evaluator: &Evaluator) {
-        let outputs = self.result(evaluator).map(|id| evaluator.archive().get(id).outputs);
+        let result = self.result(evaluator).map(|id| evaluator.archive().get(id));
         let layout = evaluator.archive().layout().cloned().unwrap_or_default();
-        self.sensitivity = Sensitivity::new(evaluator.domain(), &layout, slopes.zip(outputs));
+        self.sensitivity = Sensitivity::new(evaluator.domain(), &layout, slopes.zip(result));
     }
 
     fn set_multipliers(&mut self, weights: &[f64], evaluator: &Evaluator) {
@@ -120,7 +128,7 @@ impl Summary {
 /// clearly worse than the best seen.
 fn rated_best(search: &LocalSearch, noise: f64, evaluator: &mut Evaluator) -> Option<Id> {
     let (model, layout) = (search.surrogate().model(), search.merit().layout());
-    let (set, least) = (model.points()?, evaluator.archive().best()?.fun);
+    let (set, least) = (model.points()?, evaluator.archive().get(evaluator.best()?).fun);
     let mut rated = Vec::new();
     for (index, point) in set.points().iter_rows().enumerate() {
         let mut outputs = set.values().row(index).to_vec();

@@ -12,7 +12,7 @@ mod wedge;
 
 use std::str::FromStr;
 
-use crate::{Error, Method, Recipe, Variant};
+use crate::{Error, Method, Recipe, Search, Variant};
 
 const IN_RANGE: &str = "a preset's constants are in range";
 
@@ -83,6 +83,15 @@ impl FromStr for Variant {
     /// Reads a [`name`](Self::name), in any case.
     fn from_str(text: &str) -> Result<Self, Error> {
         parse("variant", text, Self::ALL, Self::name)
+    }
+}
+
+impl FromStr for Search {
+    type Err = Error;
+
+    /// Reads a [`name`](Self::name), in any case.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        parse("search", text, Self::ALL, Self::name)
     }
 }
 

@@ -298,7 +298,7 @@ impl<'a> Examination<'a> {
         self.site.evaluator.archive_mut().judge([self.id], &slopes);
         let reach =
             SAME_SLOPES * vector::norm(&Vec::from_iter(stencil.axes.iter().map(|a| a.distance())));
-        let best = self.site.evaluator.archive().best_id().filter(|best| {
+        let best = self.site.evaluator.best().filter(|best| {
             vector::norm(&self.site.offset(&self.site.evaluator.recall(*best).point)) <= reach
         });
         self.site.evaluator.archive_mut().judge(best, &slopes);

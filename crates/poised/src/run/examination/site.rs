@@ -105,7 +105,7 @@ impl Site<'_> {
 
     /// Whether the center is on a bound that the first success was not on.
     pub(super) fn has_reached_a_bound(&self) -> bool {
-        let Some(first) = self.evaluator.archive().first_success() else { return false };
+        let Some(first) = self.evaluator.first() else { return false };
         let (start, (mut below, mut above)) =
             (self.evaluator.recall(first).point, Default::default());
         self.evaluator.domain().room(&self.center.point, &mut below, &mut above);
@@ -119,7 +119,7 @@ impl Site<'_> {
         &mut self,
         is_off: impl Fn(&[f64]) -> bool,
     ) -> Result<(), Stop> {
-        let first = self.evaluator.archive().first_success();
+        let first = self.evaluator.first();
         let start = first.map_or(self.center.point.clone(), |id| self.evaluator.recall(id).point);
         for attempt in 0..PLATEAU_TRIES {
             // Limits are often met by making everything larger, or everything smaller.

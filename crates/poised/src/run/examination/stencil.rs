@@ -166,7 +166,7 @@ impl Stencil {
     /// Looks for the edge of the plateau along each direction that has no effect nearby: at the
     /// start's value, and ever nearer to zero.
     pub(super) async fn look_farther(&self, site: &mut Site<'_>) -> Result<(), Stop> {
-        let start = site.evaluator.archive().first_success().map(|id| site.evaluator.recall(id));
+        let start = site.evaluator.first().map(|id| site.evaluator.recall(id));
         let mut points = Vec::new();
         for (j, k) in self.inert(site).into_iter().filter_map(|j| Some((j, self.axis_of(j)?))) {
             let (direction, y) = (self.directions.row(j), site.center.point[k]);

@@ -21,7 +21,7 @@ pub(super) async fn find(sampler: &mut Sampler<'_>, kind: FirstSample) -> Phase<
     loop {
         sampler.evaluator.evaluate(&mut round).await?;
         let archive = sampler.evaluator.archive();
-        if let Some(best) = archive.best_id() {
+        if let Some(best) = sampler.evaluator.best() {
             let found = round.into_iter().find(|sample| sample.is_ok() && archive.known() == 0);
             return Ok(found.unwrap_or_else(|| sampler.evaluator.recall(best)));
         }

@@ -1,0 +1,112 @@
+//! The points that a run wants and that have no value yet, in the order wanted.
+
+/// A point is overdue once each worker could have finished this many others since it began. Where
+/// the times vary tenfold, the slowest is overtaken by three.
+const OVERTAKEN: usize = 8;
+
+/// The search that wants a point.
+pub(crate) type Owner = usize;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request {
+    pub(crate) owner: Owner,
+    /// How often it is tried again if it fails.
+    pub(crate) retries: usize,
+    /// The number of points that had left the queue when a worker became free for it.
+    began: usize,
+}
+
+/// The first `workers` points are under way, as far as a run knows. The others wait their turn.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Queue {
+    workers: usize,
+    dimension: usize,
+    points: Vec<f64>,
+    requests: Vec<Request>,
+    finished: usize,
+}
+
+impl Queue {
+    pub(crate) fn new(dimension: usize, workers: usize) -> Self {
+        Self { workers, dimension, ..Self::default() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.requests.len()
+    }
+
+    pub(crate) fn free_workers(&self) -> usize {
+        self.workers.saturating_sub(self.len())
+    }
+
+    pub(crate) fn point(&self, slot: usize) -> &[f64] {
+        &self.points[slot * self.dimension..][..self.dimension]
+    }
+
+    pub(crate) fn points(&self) -> impl Iterator<Item = &[f64]> {
+        (0..self.len()).map(|slot| self.point(slot))
+    }
+
+    pub(crate) fn slot_of(&self, x: &[f64]) -> Option<usize> {
+        self.points().position(|point| point == x)
+    }
+
+    /// The number of points that this owner may still expect.
+    pub(crate) fn awaited_by(&self, owner: Owner) -> usize {
+        let is_awaited =
+            |slot: &usize| self.requests[*slot].owner == owner && !self.is_overdue(*slot);
+        (0..self.len()).filter(is_awaited).count()
+    }
+
+    /// Whether a point has been under way for so long that nothing should wait for it.
+    pub(crate) fn is_overdue(&self, slot: usize) -> bool {
+        slot < self.workers
+            && self.finished - self.requests[slot].began > OVERTAKEN.saturating_mul(self.workers)
+    }
+
+    /// Adds a point, unless it is there already.
+    pub(crate) fn push(&mut self, x: &[f64], owner: Owner, retries: usize) {
+        if self.slot_of(x).is_none() {
+            self.points.extend_from_slice(x);
+            self.requests.push(Request { owner, retries, began: self.finished });
+        }
+    }
+
+    /// Takes out a point that has been told. If it has `failed`, it may go to the back instead.
+    pub(crate) fn finish(&mut self, slot: usize, failed: bool) {
+        let Request { owner, retries, .. } = self.requests.remove(slot);
+        self.finished += 1;
+        self.points[slot * self.dimension..].rotate_left(self.dimension);
+        if failed && retries > 0 {
+            self.requests.push(Request { owner, retries: retries - 1, began: self.finished });
+        }
+        self.points.truncate(self.len() * self.dimension);
+        if let Some(next) = self.requests.get_mut(self.workers - 1) {
+            next.began = self.finished;
+        }
+    }
+
+    /// Takes out the points from this slot on.
+    pub(crate) fn withdraw(&mut self, first: usize) -> Vec<(Vec<f64>, Request)> {
+        let points = Vec::from_iter(self.points().skip(first).map(<[f64]>::to_vec));
+        self.points.truncate(first * self.dimension);
+        points.into_iter().zip(self.requests.split_off(first)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_goes_to_the_back_and_only_a_point_under_way_becomes_overdue() {
+        let mut queue = Queue::new(1, 2);
+        [0.0, 1.0, 1.0, 2.0].iter().for_each(|x| queue.push(&[*x], 0, 100));
+        for turn in 0..=2 * OVERTAKEN {
+            assert!(!queue.is_overdue(0));
+            assert_eq!(queue.points, [0.0, 1.0 + (turn % 2) as f64, 2.0 - (turn % 2) as f64]);
+            queue.finish(1, true);
+        }
+        assert!(queue.is_overdue(0) && queue.awaited_by(0) == 2);
+    }
+}
