@@ -1,6 +1,5 @@
 """The suites of searches over a box, and their records."""
 
-import argparse
 import json
 from pathlib import Path
 
@@ -51,27 +50,13 @@ def left_out(tasks: list[Task], records: dict[str, Record]) -> int:
     return len(records.keys() - {task.name for task in tasks})
 
 
-def recorded(suite: str, data: Path | None = None) -> tuple[list[Task], dict[str, Record]]:
+def recorded(
+    suite: str, data: Path | None = None, every: int = 1
+) -> tuple[list[Task], dict[str, Record]]:
     """The tasks that can be scored, and the records. Prints how many tasks that is."""
     records = read_records(suite)
     tasks = [task for task in load(suite, data) if task.name in records]
-    missing = left_out(tasks, records)
+    missing, tasks = left_out(tasks, records), tasks[::every]
     note = f"; {missing} more are left out, since they need --data" if missing else ""
     print(f"{suite}: {len(tasks)} tasks{note}", flush=True)
     return tasks, records
-
-
-def add_data_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--data",
-        type=_data_folder,
-        metavar="FOLDER",
-        help="holds NIST's nonlinear regression files in nist/, and PEtab's models in petab/",
-    )
-
-
-def _data_folder(text: str) -> Path:
-    for name in ("nist", "petab"):
-        if not Path(text, name).is_dir():
-            raise argparse.ArgumentTypeError(f"{text} has no folder {name}")
-    return Path(text)

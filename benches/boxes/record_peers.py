@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import boxes
+import options
 import peers
 import reference
 from local import Record
@@ -72,12 +73,12 @@ def main() -> None:
     parser.add_argument("peers", nargs="+", choices=peers.PEERS)
     parser.add_argument(
         "--deeper",
-        type=int,
+        type=options.count,
         metavar="K",
         help="also look for the best values, in searches of K times the budget",
     )
     parser.add_argument("--runs", type=Path, default=Path(tempfile.gettempdir()) / "poised-boxes")
-    boxes.add_data_option(parser)
+    options.add_data(parser)
     args = parser.parse_args()
     tasks, runs = boxes.load(args.suite, args.data), Runs(args.runs)
     old = boxes.read_records(args.suite) if boxes.record_path(args.suite).exists() else {}
