@@ -6,6 +6,10 @@
 array([ 1., -2.])
 """
 
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from poised._bounds import Bounds
 from poised._constraints import LinearConstraint, NonlinearConstraint
 from poised._core import METHODS, VERSION, UnsupportedError
@@ -13,18 +17,23 @@ from poised._evaluation import Evaluation
 from poised._history import History, Record
 from poised._minimize import least_squares, minimize, minimize_composite
 from poised._optimizer import Optimizer
-from poised._result import Result, Status
+from poised._result import Minimum, Result, Status
+from poised._variables import Choice, Integer, Real
 
 __version__ = VERSION
 
 __all__ = [
     "METHODS",
     "Bounds",
+    "Choice",
     "Evaluation",
     "History",
+    "Integer",
     "LinearConstraint",
+    "Minimum",
     "NonlinearConstraint",
     "Optimizer",
+    "Real",
     "Record",
     "Result",
     "Status",
@@ -33,3 +42,13 @@ __all__ = [
     "minimize",
     "minimize_composite",
 ]
+
+if _TYPE_CHECKING:
+    from poised import optuna as optuna
+else:
+
+    def __getattr__(name: str) -> _ModuleType:
+        """Optuna is optional, so `poised.optuna` is imported when it is first used."""
+        if name == "optuna":
+            return _import_module("poised.optuna")
+        raise AttributeError(f"module 'poised' has no attribute {name!r}")

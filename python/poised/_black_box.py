@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from poised._space import Space
+
 
 class Function(NamedTuple):
     name: str  # of its output, in errors
@@ -26,6 +28,7 @@ class BlackBox:
     paired: bool  # whether the objective returns its gradient too
     gradient: bool  # whether the solver is given that gradient
     nonlinear: list[Nonlinear]
+    space: Space | None  # with one, the functions get dicts
 
 
 def function(name: str, fun: object, args: object = ()) -> Function:

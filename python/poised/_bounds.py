@@ -30,39 +30,44 @@ class Bounds:
     ub: ArrayLike | None = np.inf
 
 
-def read_bounds(bounds: Any, x0: Array, *, least_squares: bool) -> Box:
-    n = x0.size
+def read_bounds(bounds: Any, x0: Array | None, *, least_squares: bool) -> Box:
+    """Without `x0`, the bounds say how many variables there are."""
+    if bounds is None and x0 is None:
+        raise TypeError("x0: without a start, give finite bounds, or variables")
     if bounds is None:
         bounds = Bounds()
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        return _box(bounds.lb, bounds.ub, n)
+        return _box(bounds.lb, bounds.ub, None if x0 is None else x0.size)
     expected = "Bounds(lb, ub) or (lower, upper) pairs"
     items = [
         rows("bounds: each item", item, "a limit or a sequence") if np.iterable(item) else item
         for item in rows("bounds", bounds, expected)
     ]
-    if len(items) in (1, n) and all(isinstance(item, list) and len(item) == 2 for item in items):
+    n = None if x0 is None else x0.size
+    are_pairs = all(isinstance(item, list) and len(item) == 2 for item in items)
+    if are_pairs and (n is None or len(items) in (1, n)):
         pairs = _box([_entry(item[0]) for item in items], [_entry(item[1]) for item in items], n)
         if least_squares and len(items) == 2:
             return _either(bounds, pairs, _box(items[0], items[1], n), x0)
         return pairs
     if len(items) == 2:
         return _box(items[0], items[1], n)
-    raise ValueError(f"bounds must have a (lower, upper) pair for each of the {n} variables")
+    each = "variable" if n is None else f"of the {n} variables"
+    raise ValueError(f"bounds must have a (lower, upper) pair for each {each}")
 
 
 def _entry(limit: Any) -> Any:
     return limit.item() if isinstance(limit, np.ndarray) and limit.size == 1 else limit
 
 
-def _box(lower: Any, upper: Any, n: int) -> Box:
-    def side(name: str, value: Any, missing: float) -> Array:
-        return vector(name, limits(name, value, missing), n)
+def _box(lower: Any, upper: Any, n: int | None) -> Box:
+    lower, upper = limits("bounds: lb", lower, -np.inf), limits("bounds: ub", upper, np.inf)
+    if n is None:
+        n = max(lower.size, upper.size)
+    return vector("bounds: lb", lower, n), vector("bounds: ub", upper, n)
 
-    return side("bounds: lb", lower, -np.inf), side("bounds: ub", upper, np.inf)
 
-
-def _either(bounds: Any, pairs: Box, sides: Box, x0: Array) -> Box:
+def _either(bounds: Any, pairs: Box, sides: Box, x0: Array | None) -> Box:
     """For two variables, `minimize`'s pairs and `least_squares`' (lb, ub) have the same shape."""
     if not np.all(sides[0] <= sides[1]):
         return pairs
@@ -86,8 +91,8 @@ def _either(bounds: Any, pairs: Box, sides: Box, x0: Array) -> Box:
     return around_start[0]
 
 
-def _holds(box: Box, x: Array) -> bool:
-    return bool(np.all((box[0] <= x) & (x <= box[1])))
+def _holds(box: Box, x: Array | None) -> bool:
+    return x is not None and bool(np.all((box[0] <= x) & (x <= box[1])))
 
 
 def _spelled(box: Box) -> str:

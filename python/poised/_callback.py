@@ -7,13 +7,14 @@ from typing import Any, TypeAlias
 from poised._arrays import Array
 from poised._result import Result
 from poised._signature import signature
+from poised._space import Space
 
 # Takes the best x, its fun and maxcv, nfev and nit. Returns whether to stop.
 Reporter: TypeAlias = Callable[[Array, float, float, int, int], bool]
 
 
 def read_callback(
-    callback: Callable[..., Any] | None, result_type: type[Result]
+    callback: Callable[..., Any] | None, result_type: type[Result], space: Space | None
 ) -> Reporter | None:
     if callback is None:
         return None
@@ -24,7 +25,9 @@ def read_callback(
     wants_result = [parameter.name for parameter in parameters] == ["intermediate_result"]
     wants_both = sum(map(_is_required_positional, parameters)) == 2
 
-    def report(x: Array, fun: float, maxcv: float, nfev: int, nit: int) -> bool:
+    def report(best: Array, fun: float, maxcv: float, nfev: int, nit: int) -> bool:
+        x = space.decode(best) if space else best
+
         def state() -> Result:
             return result_type(x=x.copy(), fun=fun, maxcv=maxcv, nfev=nfev, nit=nit)
 

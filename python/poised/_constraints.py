@@ -1,15 +1,16 @@
 """Constraints, in the forms of SciPy's `minimize`."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poised._arrays import Array, limits, reals, vector
+from poised._arrays import limits, reals, vector
 from poised._black_box import Nonlinear, function
 from poised._bounds import HasLimits
+from poised._space import Space
 
 Row: TypeAlias = tuple[list[float], float, float]
 ConstraintLike: TypeAlias = HasLimits | Mapping[str, Any]
@@ -18,9 +19,12 @@ ConstraintsLike: TypeAlias = ConstraintLike | Iterable[ConstraintLike] | None
 
 @dataclass(frozen=True)
 class LinearConstraint:
-    """`lb <= A @ x <= ub` at every evaluation. SciPy's class of this name does as well."""
+    """`lb <= A @ x <= ub` at every evaluation. SciPy's class of this name does as well.
 
-    A: ArrayLike
+    With named variables, a row of `A` may be a dict of the coefficients that are not zero.
+    """
+
+    A: ArrayLike | Mapping[str, float] | Sequence[Mapping[str, float]]
     lb: ArrayLike | None = -np.inf
     ub: ArrayLike | None = np.inf
 
@@ -32,12 +36,14 @@ class NonlinearConstraint:
     With no `fun`, the values come from the objective's call, in an `Evaluation`.
     """
 
-    fun: Callable[[Array], ArrayLike] | None = None
+    fun: Callable[[Any], ArrayLike] | None = None
     lb: ArrayLike | None = -np.inf
     ub: ArrayLike | None = np.inf
 
 
-def read_constraints(constraints: Any, n: int) -> tuple[list[Row], list[Nonlinear]]:
+def read_constraints(
+    constraints: Any, n: int, space: Space | None
+) -> tuple[list[Row], list[Nonlinear]]:
     if constraints is None:
         constraints = []
     elif isinstance(constraints, Mapping) or not np.iterable(constraints):
@@ -50,7 +56,7 @@ def read_constraints(constraints: Any, n: int) -> tuple[list[Row], list[Nonlinea
         if isinstance(constraint, Mapping):
             nonlinear.append(_from_dict(name, constraint))
         elif has_limits and hasattr(constraint, "A"):
-            linear += _rows(name, constraint, n)
+            linear += _rows(name, constraint, n, space)
         elif has_limits and hasattr(constraint, "fun"):
             nonlinear.append(_nonlinear(name, constraint))
         else:
@@ -73,13 +79,23 @@ def _from_dict(name: str, constraint: Mapping[str, Any]) -> Nonlinear:
     return Nonlinear(function(f"{name}['fun']", constraint["fun"], args), [(0.0, upper)])
 
 
-def _rows(name: str, constraint: Any, n: int) -> list[Row]:
+def _rows(name: str, constraint: Any, n: int, space: Space | None) -> list[Row]:
     dense = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
+    if space:
+        dense = _by_position(f"{name}.A", dense, space)
     matrix = np.atleast_2d(reals(f"{name}.A", dense))
     if matrix.ndim != 2 or matrix.shape[1] != n:
         raise ValueError(f"{name}.A has the shape {matrix.shape}, but must have {n} columns")
     ranges = _ranges(name, constraint, len(matrix))
     return [(row, *pair) for row, pair in zip(matrix.tolist(), ranges, strict=True)]
+
+
+def _by_position(name: str, matrix: Any, space: Space) -> Any:
+    if hasattr(matrix, "columns"):  # a DataFrame
+        matrix = matrix.to_dict("records")
+    if isinstance(matrix, list | tuple):
+        return [space.in_order(name, row, 0.0) for row in matrix]
+    return space.in_order(name, matrix, 0.0)
 
 
 def _nonlinear(name: str, constraint: Any) -> Nonlinear:

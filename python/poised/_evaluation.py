@@ -1,6 +1,6 @@
 """What one call of a black box gives."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ class Evaluation:
     fun: ArrayLike
     _: KW_ONLY
     constraints: ArrayLike | Sequence[ArrayLike] | None = None
-    jac: ArrayLike | None = None
+    jac: ArrayLike | Mapping[str, float] | None = None
     smooth: float | None = None
     failure: str | None = None
 

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import NamedTuple, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
 from poised._arrays import Array
 from poised._core import Outputs
 from poised._evaluation import Evaluation
+from poised._space import Space
 
 
 class Layout(NamedTuple):
@@ -25,13 +26,13 @@ class Record:
     """One evaluation.
 
     Attributes:
-        x: The point.
+        x: The point: an array, or a dict if the variables have names.
         fun: The objective there; NaN if the evaluation failed.
         maxcv: The largest violation of a nonlinear constraint; NaN if the evaluation failed.
         evaluation: All that the black box gave, but for a gradient.
     """
 
-    x: Array
+    x: Any
     fun: float
     maxcv: float
     evaluation: Evaluation
@@ -46,7 +47,7 @@ class History(Sequence[Record]):
     """The evaluations, in the order in which they were asked for, after those of a warm start.
 
     Attributes:
-        x: The points, one in each row.
+        x: The points, one in each row; a list of dicts if the variables have names.
         fun: The objective at each; NaN where the evaluation failed.
         maxcv: The largest violation of a nonlinear constraint at each.
         failures: Why each failed, or None.
@@ -60,13 +61,19 @@ class History(Sequence[Record]):
         failures: list[str | None],
         outputs: Outputs | list[Array],
         layout: Layout,
+        space: Space | None,
     ) -> None:
-        self.x = x
+        self.x: Any = [space.decode(point) for point in x.tolist()] if space else x
+        self._codes = x
         self.fun = fun
         self.maxcv = maxcv
         self.failures = failures
         self._outputs = outputs
         self._layout = layout
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The pickles of earlier releases have only `x`.
+        vars(self).update({"_codes": state["x"], **state})
 
     def __len__(self) -> int:
         return len(self.fun)
@@ -88,7 +95,7 @@ class History(Sequence[Record]):
             return NotImplemented
         return (
             self.failures == other.failures
-            and np.array_equal(self.x, other.x)
+            and np.array_equal(self._codes, other._codes)
             and np.array_equal(self.fun, other.fun, equal_nan=True)
             and all(np.array_equal(self._outputs[i], other._outputs[i]) for i in range(len(self)))
         )

@@ -1,6 +1,6 @@
 """The functions that run a whole search."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Literal, Protocol, SupportsFloat, TypeAlias, overload
 
@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from poised import _core, _executor, _scipy
 from poised._black_box import function
 from poised._bounds import BoundsLike
-from poised._callback import read_callback
+from poised._callback import Reporter, read_callback
 from poised._constraints import ConstraintsLike
 from poised._options import Options, Unpack
 from poised._result import LateResult, Result
 from poised._run import Problem, read_problem, warn
 from poised._signature import takes
+from poised._variables import Variables
 
 Outer: TypeAlias = Literal["max", "max_abs", "l1", "l2", "violation", "squares"]
 
@@ -25,17 +26,18 @@ class HasArray(Protocol):
 
 
 # All that SciPy's stubs may pass to a method, which is a little more than NumPy's `ArrayLike`.
-Start: TypeAlias = ArrayLike | HasArray | Sequence[SupportsFloat]
+Start: TypeAlias = ArrayLike | HasArray | Sequence[SupportsFloat] | Mapping[str, Any] | None
 
 
 @overload
 def minimize(
     fun: Callable[..., Any],
-    x0: Start,
+    x0: Start = None,
     args: Any = (),
     *,
+    variables: Variables | None = None,
     method: str | None = None,
-    jac: Callable[..., ArrayLike] | bool | str | None = None,
+    jac: Callable[..., Any] | bool | str | None = None,
     bounds: BoundsLike = None,
     constraints: ConstraintsLike = (),
     callback: Callable[..., Any] | None = None,
@@ -47,11 +49,12 @@ def minimize(
 def minimize(fun: Callable[..., Any], x0: Start, /, args: Any) -> Any: ...  # type: ignore[overload-cannot-match]
 def minimize(
     fun: Callable[..., Any],
-    x0: Start,
+    x0: Start = None,
     args: Any = (),
     *,
+    variables: Variables | None = None,
     method: str | None = None,
-    jac: Callable[..., ArrayLike] | bool | str | None = None,
+    jac: Callable[..., Any] | bool | str | None = None,
     bounds: BoundsLike = None,
     constraints: ConstraintsLike = (),
     callback: Callable[..., Any] | None = None,
@@ -62,8 +65,10 @@ def minimize(
     Args:
         fun: Returns a number or an `Evaluation`. NaN or an infinity is a failed evaluation,
             which the search steers round.
-        x0: The start.
+        x0: The start. Without one the search is global, and needs finite bounds.
         args: More arguments for `fun` and `jac`.
+        variables: A `Real`, `Integer` or `Choice` for each name, in place of `bounds`. Every
+            point is then a dict: those that the functions get, `x0`, and the result's.
         method: One of `poised.METHODS`.
         jac: The gradient, if there is one: a function, or True if `fun` returns
             `(value, gradient)`.
@@ -74,6 +79,10 @@ def minimize(
         callback: `callback(xk)` or `callback(intermediate_result)`, shown the best point after
             each round of evaluations. It may raise `StopIteration`.
         **options:
+            search: "local" or "global". It is local unless there is no start.
+            log_scale, integrality: Which variables to search over their logarithms, and which
+                are whole numbers: True, or a flag for each.
+            maximize: Whether to seek the largest value. Every value keeps its own sign.
             variant: "printed" runs a paper's method by the paper's own rules. The default is
                 "improved".
             max_evals (or maxfev), max_iterations (or maxiter), max_time, target: When to stop.
@@ -86,9 +95,11 @@ def minimize(
             feasibility_tol, max_violation: How closely nonlinear constraints must hold, relative
                 to their spread or in their own units.
             batch, executor: How many points to evaluate at once, and where.
+            asynchronous: Whether a new point starts as soon as any of the batch has finished.
             journal: A file that keeps every evaluation, from which a second run resumes.
             warm_start: An earlier result, its history, or `(x, value)` pairs.
-            seed, disp: The seed of the few random choices; whether to print the result.
+            seed: The seed of the random choices.
+            progress, disp: Whether to show a progress bar, and to print the result.
             rhobeg, catol, f_target, initial_tr_radius, final_tr_radius: As for SciPy's COBYLA
                 and COBYQA.
 
@@ -104,6 +115,7 @@ def minimize(
         function("fun", fun, args),
         x0,
         jac=jac,
+        variables=variables,
         method=method,
         bounds=bounds,
         constraints=constraints,
@@ -115,9 +127,10 @@ def minimize(
 
 def least_squares(
     residuals: Callable[..., Any],
-    x0: ArrayLike,
+    x0: Start = None,
     args: Any = (),
     *,
+    variables: Variables | None = None,
     method: str | None = None,
     bounds: BoundsLike = None,
     constraints: ConstraintsLike = (),
@@ -134,6 +147,7 @@ def least_squares(
         function("residuals", residuals, _fit_args(residuals, args)),
         x0,
         outer="squares",
+        variables=variables,
         method=method,
         bounds=bounds,
         constraints=constraints,
@@ -144,11 +158,12 @@ def least_squares(
 
 def minimize_composite(
     components: Callable[..., Any],
-    x0: ArrayLike,
+    x0: Start = None,
     args: Any = (),
     *,
     outer: Outer,
     smooth: Callable[..., Any] | None = None,
+    variables: Variables | None = None,
     method: str | None = None,
     bounds: BoundsLike = None,
     constraints: ConstraintsLike = (),
@@ -168,6 +183,7 @@ def minimize_composite(
         x0,
         outer=outer,
         smooth=smooth,
+        variables=variables,
         method=method,
         bounds=bounds,
         constraints=constraints,
@@ -194,17 +210,15 @@ def _fit_args(residuals: Callable[..., Any], args: Any) -> Any:
 
 
 def _solve(problem: Problem, callback: Callable[..., Any] | None) -> Result:
-    reporter, executor = read_callback(callback, problem.result_type), problem.settings.executor
+    reporter = read_callback(callback, problem.result_type, problem.space)
+    executor = problem.settings.executor
     if executor is not None and problem.settings.batch is None:
         warn("the executor gets one point at a time; set batch to its number of workers")
     if problem.settings.journal is not None:
         _executor.fork_workers(executor)
     run = problem.start()
     try:
-        if executor is None:
-            run.drive(problem.black_box, reporter)
-        else:
-            _executor.drive(run, problem.black_box, executor, reporter)
+        _drive(problem, run, reporter)
     except BaseException as error:
         # Nothing here may hide the error; some classes take no new attribute.
         with suppress(Exception):
@@ -213,6 +227,19 @@ def _solve(problem: Problem, callback: Callable[..., Any] | None) -> Result:
     result = problem.result(run.finish())
     problem.announce(result)
     return result
+
+
+def _drive(problem: Problem, run: _core.Run, reporter: Reporter | None) -> None:
+    progress, executor = problem.progress(run), problem.settings.executor
+    watcher = progress.show if progress else None
+    try:
+        if executor is None:
+            run.drive(problem.black_box, reporter, watcher)
+        else:
+            _executor.drive(run, problem.black_box, executor, reporter, watcher)
+    finally:
+        if progress:
+            progress.close()
 
 
 def _result_so_far(problem: Problem, run: _core.Run) -> Result:

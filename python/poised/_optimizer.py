@@ -1,21 +1,22 @@
 """Ask and tell."""
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from poised import _core
-from poised._arrays import Array, reals, rows
+from poised._arrays import reals, rows
 from poised._bounds import BoundsLike
 from poised._constraints import ConstraintsLike
 from poised._evaluation import Evaluation
-from poised._minimize import Outer
+from poised._minimize import Outer, Start
 from poised._options import Options, Unpack
 from poised._result import Result
 from poised._run import read_problem
+from poised._variables import Variables
 
 
 class Optimizer:
@@ -34,12 +35,13 @@ class Optimizer:
 
     def __init__(
         self,
-        x0: ArrayLike,
+        x0: Start = None,
         *,
+        variables: Variables | None = None,
         outer: Outer | None = None,
         smooth: Callable[..., Any] | None = None,
         method: str | None = None,
-        jac: Callable[..., ArrayLike] | bool | str | None = None,
+        jac: Callable[..., Any] | bool | str | None = None,
         bounds: BoundsLike = None,
         constraints: ConstraintsLike = (),
         **options: Unpack[Options],
@@ -50,6 +52,7 @@ class Optimizer:
             outer=outer,
             smooth=smooth,
             jac=jac,
+            variables=variables,
             method=method,
             bounds=bounds,
             constraints=constraints,
@@ -59,6 +62,9 @@ class Optimizer:
             raise TypeError("executor: an Optimizer leaves the evaluations to its caller")
         self._lock = threading.RLock()
         self._run = self._problem.start()
+        self._progress = self._problem.progress(self._run)
+        # When each point that has no value yet was first given out.
+        self._asked: dict[tuple[float, ...], float] = {}
         self._result: Result | None = None
         self._finish_if_done()
 
@@ -75,16 +81,22 @@ class Optimizer:
             self._finish_if_done()
             return self._result or self._problem.result(self._run.outcome())
 
-    def ask(self) -> Array:
-        """The points that wait for a value, one in each row: at most `batch`, and none at the end.
+    def ask(self) -> Any:
+        """The points that wait for a value: at most `batch`, and none at the end.
 
-        Asking changes nothing. New points come once all of these have been told.
+        They are the rows of an array, or a list of dicts if the variables have names. Asking
+        changes nothing, so the points under way are among them. New points come once all of these
+        have been told, or with `asynchronous` once any has.
         """
         with self._lock:
-            points = [] if self._finish_if_done() else self._run.ask()
-        return np.array(points, dtype=np.float64).reshape(len(points), len(self._problem.x0))
+            points, now = self._waiting(), time.time()
+            for x in points:
+                self._asked.setdefault(tuple(x), now)
+        if space := self._problem.space:
+            return [space.decode(x) for x in points]
+        return np.array(points, dtype=np.float64).reshape(len(points), len(self._problem.lower))
 
-    def tell(self, points: ArrayLike, values: Any) -> None:
+    def tell(self, points: Any, values: Any) -> None:
         """Tells the values at some of the waiting points, in any order, or at one alone.
 
         A value is what the function of `minimize` would return. None, NaN or
@@ -96,10 +108,6 @@ class Optimizer:
                 values is told then.
         """
         pairs = self._pairs(points, values)
-        waiting = self.ask().tolist()
-        for x, _ in pairs:
-            if x not in waiting:
-                raise ValueError(f"points: {x} was not asked for, or already has its value")
         black_box = self._problem.black_box
         results = [
             (x, _core.complete(black_box, x, Evaluation.failed() if value is None else value))
@@ -108,12 +116,18 @@ class Optimizer:
         if results:
             with self._lock:
                 self._run.tell(results)
-                self._finish_if_done()
+                for x, _ in results:
+                    asked = self._asked.pop(tuple(x), None)
+                    if self._progress and self._result is None:
+                        self._progress.show(None if asked is None else (asked, time.time()))
+                if self._run.is_done():
+                    self._finish()
 
     def stop(self) -> None:
         """Ends the run as `stopped`, keeping all that was told, and frees its journal."""
         with self._lock:
-            if self._result is None:
+            if self._result is None or self._asked:
+                self._asked.clear()
                 self._finish()
 
     def __reduce__(self) -> NoReturn:
@@ -123,16 +137,30 @@ class Optimizer:
             "that as warm_start"
         )
 
-    def _pairs(self, points: ArrayLike, values: Any) -> list[tuple[list[float], Any]]:
-        xs, n = reals("points", points), len(self._problem.x0)
-        if xs.shape == (n,):
-            return [(xs.tolist(), values)]
-        if xs.shape != (0,) and (xs.ndim != 2 or xs.shape[1] != n):
-            raise ValueError(f"points has the shape {xs.shape}, but each must have {n} entries")
-        items = rows("values", values, "a sequence with one item for each point")
-        if len(items) != len(xs):
-            raise ValueError(f"values has {len(items)} items for {len(xs)} points")
-        return list(zip(xs.tolist(), items, strict=True))
+    def _waiting(self) -> list[list[float]]:
+        return [] if self._finish_if_done() else self._run.ask()
+
+    def _waiting_point(self, point: Any) -> list[float]:
+        """The point in the solver's numbers. No constraint may be called at any other."""
+        space = self._problem.space
+        x = space.encode("points", point) if space else point
+        with self._lock:
+            if tuple(x) not in self._asked and x not in self._waiting():
+                raise ValueError(f"points: {point} was not asked for, or already has its value")
+        return x
+
+    def _pairs(self, points: Any, values: Any) -> list[tuple[list[float], Any]]:
+        given, is_one = (
+            _dicts(points) if self._problem.space else _lists(points, len(self._problem.lower))
+        )
+        items = (
+            [values]
+            if is_one
+            else rows("values", values, "a sequence with one item for each point")
+        )
+        if len(items) != len(given):
+            raise ValueError(f"values has {len(items)} items for {len(given)} points")
+        return list(zip(map(self._waiting_point, given), items, strict=True))
 
     def _finish_if_done(self) -> bool:
         if self._result is None and self._run.is_done():
@@ -140,5 +168,31 @@ class Optimizer:
         return self._result is not None
 
     def _finish(self) -> None:
-        self._result = self._problem.result(self._run.finish())
-        self._problem.announce(self._result)
+        """A run may end without an overdue point. It is kept then, to take that value later."""
+        is_first = self._result is None
+        self._result = self._problem.result(
+            self._run.outcome() if self._asked else self._run.finish()
+        )
+        if is_first:
+            if self._progress:
+                self._progress.close()
+            self._problem.announce(self._result)
+
+
+def _lists(points: Any, n: int) -> tuple[list[Any], bool]:
+    """The points, and whether one was given alone."""
+    xs = reals("points", points)
+    if xs.shape == (n,):
+        return [xs.tolist()], True
+    if xs.shape != (0,) and (xs.ndim != 2 or xs.shape[1] != n):
+        raise ValueError(f"points has the shape {xs.shape}, but each must have {n} entries")
+    return xs.tolist(), False
+
+
+def _dicts(points: Any) -> tuple[list[Any], bool]:
+    """The same for named variables."""
+    if hasattr(points, "columns"):  # a DataFrame
+        return points.to_dict("records"), False
+    if hasattr(points, "keys"):
+        return [points], True
+    return rows("points", points, "a dict or a list of dicts"), False

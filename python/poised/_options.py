@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from poised import _read, _scipy_options
 from poised._arrays import Array, vector
 from poised._bounds import Box
+from poised._space import Space
 
 if sys.version_info >= (3, 11):
     from typing import Unpack as Unpack
@@ -23,6 +24,10 @@ else:
 class Options(TypedDict, total=False):
     """The keywords that every entry point takes. None means the default."""
 
+    search: str | None
+    log_scale: ArrayLike | None
+    integrality: ArrayLike | None
+    maximize: bool | None
     variant: str | None
     max_evals: float | None
     max_iterations: float | None
@@ -38,9 +43,11 @@ class Options(TypedDict, total=False):
     feasibility_tol: float | None
     max_violation: float | None
     batch: int | None
+    asynchronous: bool | None
     executor: Any
     journal: str | os.PathLike[str] | None
     warm_start: Iterable[Any] | None
+    progress: bool | None
     disp: bool | int | None
     tol: float | None
     maxfev: float | None
@@ -58,6 +65,10 @@ class Options(TypedDict, total=False):
 @dataclass(frozen=True)
 class Settings:
     method: str | None = None
+    search: str | None = None
+    log_scale: list[bool] | None = None
+    integrality: list[bool] | None = None
+    maximize: bool = False
     variant: str | None = None
     max_evals: int | None = None
     max_iterations: int | None = None
@@ -73,15 +84,19 @@ class Settings:
     feasibility_tol: float | None = None
     max_violation: float | None = None
     batch: int | None = None
+    asynchronous: bool = False
     executor: Any = None
     journal: str | None = None
     warm_start: Any = None
+    progress: bool = False
     disp: bool = False
 
 
 # An option with no reader here is passed on as it is.
 _READERS: dict[str, _read.Reader] = {
     "method": _read.text,
+    "search": _read.text,
+    "maximize": _read.flag,
     "variant": _read.text,
     "max_evals": _read.count,
     "max_iterations": _read.count,
@@ -96,10 +111,15 @@ _READERS: dict[str, _read.Reader] = {
     "feasibility_tol": _read.number,
     "max_violation": _read.number,
     "batch": _read.count,
+    "asynchronous": _read.flag,
     "executor": _read.executor,
     "journal": _read.path,
+    "progress": _read.flag,
     "disp": _read.flag,
 }
+
+# The options with a flag for each variable, and what says the same in `variables`.
+_INSTEAD = {"log_scale": "Real(lower, upper, log=True)", "integrality": "Integer(lower, upper)"}
 
 # Other solvers' options whose meanings differ a little, so they are named but not taken.
 _NEAREST = {
@@ -112,12 +132,22 @@ _NEAREST = {
     "scale": ("x_scale",),
     "executor": ("workers",),
     "seed": ("rng", "random_state"),
+    "log_scale": ("log",),
+    "integrality": ("integer",),
+    "maximize": ("direction",),
+    "progress": ("show_progress_bar",),
     "disp": ("verbose", "iprint"),
 }
 
 
 def read_options(
-    method: object, keywords: Mapping[str, Any], start: Array, box: Box, *, through_scipy: bool
+    method: object,
+    keywords: Mapping[str, Any],
+    start: Array | None,
+    box: Box,
+    space: Space | None,
+    *,
+    through_scipy: bool,
 ) -> Settings:
     given = _gather(method, keywords, through_scipy=through_scipy)
     translated = _scipy_options.translate(given, start, box, through_scipy=through_scipy)
@@ -125,7 +155,7 @@ def read_options(
     for name, option, value in translated:
         if option in found:
             raise TypeError(f"{name}: the option {option} is given twice")
-        found[option] = _convert(option, name, value, start.size)
+        found[option] = _convert(option, name, value, box[0].size, space)
     return Settings(**found)
 
 
@@ -158,8 +188,12 @@ def _unknown(name: str, known: list[str]) -> str:
     return f"there is no option {name!r}; choose from {', '.join(known)}"
 
 
-def _convert(option: str, name: str, value: Any, n: int) -> Any:
+def _convert(option: str, name: str, value: Any, n: int, space: Space | None) -> Any:
     if option == "scale":
-        return vector(name, value, n).tolist()
+        return vector(name, space.in_order(name, value) if space else value, n).tolist()
+    if option in _INSTEAD:
+        if space:
+            raise TypeError(f"{name}: with variables, write {_INSTEAD[option]} instead")
+        return _read.flags(name, value, n)
     reader = _READERS.get(option)
     return reader(name, value) if reader else value

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from poised._arrays import reals
+from poised._arrays import reals, vector
 
 Reader: TypeAlias = Callable[[str, Any], Any]
 
@@ -73,6 +73,14 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, Integral | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def flags(name: str, value: Any, n: int) -> list[bool]:
+    """Numbers other than 0 and 1 are refused, since they are likely the variables' indices."""
+    given = vector(name, value, n)
+    if not np.isin(given, (0, 1)).all():
+        raise ValueError(f"{name} must be True or False, for all variables or for each: {value!r}")
+    return [bool(entry) for entry in given]
 
 
 def text(name: str, value: Any) -> str:

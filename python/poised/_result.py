@@ -1,6 +1,7 @@
 """What a run found."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import IntEnum
 from threading import Thread
 from typing import Any
@@ -9,6 +10,11 @@ import numpy as np
 
 from poised._arrays import Array
 from poised._history import History, Layout
+from poised._space import Space
+from poised._table import html_table
+
+# A result prints only this many of its minima.
+_MINIMA_SHOWN = 5
 
 
 class Status(IntEnum):
@@ -34,11 +40,27 @@ class Status(IntEnum):
         return format(int(self) if spec.endswith(("d", "n")) else str(self), spec)
 
 
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    """A local minimum, or a maximum with `maximize`.
+
+    Attributes:
+        x: The point: an array, or a dict if the variables have names.
+        fun: The objective there.
+        count: How many searches reached it.
+    """
+
+    x: Any
+    fun: float
+    count: int
+
+
 class Result(dict[str, Any]):
     """What a run found: a dict whose keys are also attributes, like SciPy's `OptimizeResult`."""
 
-    x: Array
-    """The best feasible point evaluated, or else the least infeasible."""
+    x: Any
+    """The best feasible point evaluated, or else the least infeasible: an array, or a dict if the
+    variables have names."""
     fun: float
     """The objective as seen at `x`. For least squares, the sum of the squares."""
     success: bool
@@ -55,14 +77,16 @@ class Result(dict[str, Any]):
     """Whether `x0` broke a bound or a linear constraint, and was moved."""
     warnings: list[str]
     history: History
+    minima: list[Minimum]
+    """The distinct local minima that were found, best first."""
     residuals: Array
     """Least squares: the residuals at `x`."""
     components: Array
     """Composite objectives: the components at `x`."""
     jac: Array | None
     """The Jacobian of either at `x`. None before the end, or with no model."""
-    standard_errors: Array | None
-    """Least squares: those of `x`. Where there are none, the message says why."""
+    standard_errors: Any
+    """Least squares: those of `x`, in the form of `x`. If this is None, the message says why."""
     covariance: Array | None
     """Least squares: the covariance matrix of `x`, where there are standard errors."""
     constraints: Array
@@ -93,9 +117,15 @@ class Result(dict[str, Any]):
         width = max(map(len, self), default=0)
         with np.printoptions(threshold=20, edgeitems=3):
             texts = {name: str(value) for name, value in self.items()}
+            if minima := self.get("minima"):
+                more = [f"and {len(minima) - _MINIMA_SHOWN} more"] * (len(minima) > _MINIMA_SHOWN)
+                texts["minima"] = "\n".join([*map(str, minima[:_MINIMA_SHOWN]), *more])
         indent = "\n" + " " * (width + 2)
         lines = [f"{name:>{width}}: " + text.replace("\n", indent) for name, text in texts.items()]
         return "\n".join(lines) or "Result()"
+
+    def _repr_html_(self) -> str:
+        return html_table(self)
 
 
 class LateResult(Result):
@@ -112,6 +142,9 @@ class LateResult(Result):
     def __repr__(self) -> str:
         return repr(self._filled())
 
+    def _repr_html_(self) -> str:
+        return html_table(self._filled())
+
     def __reduce__(self) -> tuple[type[Result], tuple[dict[str, Any]]]:
         return Result, (dict(self._filled()),)
 
@@ -121,16 +154,25 @@ class LateResult(Result):
 
 
 def make_result(
-    kind: type[Result], fields: dict[str, Any], outer: str | None, *, constrained: bool
+    kind: type[Result],
+    fields: dict[str, Any],
+    outer: str | None,
+    space: Space | None,
+    *,
+    constrained: bool,
 ) -> Result:
     """Keeps those of the solver's fields that mean something for this problem."""
     layout = Layout(fields["components"].size, fields["constraints"].size, fields["sizes"])
     common = ("message", "success", "status", "x", "fun", "maxcv", "nfev", "nfail", "nit")
     result = kind({name: fields[name] for name in common})
     result.status = Status[fields["status"].upper()]
+    point: Callable[[Array], Any] = space.decode if space else np.asarray
+    result.x = point(fields["x"])
     if outer == "squares":
         result.residuals, result.jac = fields["components"], fields["jac"]
-        result.standard_errors = fields["standard_errors"]
+        errors = result.standard_errors = fields["standard_errors"]
+        if space and errors is not None:
+            result.standard_errors = dict(zip(space.names, errors.tolist(), strict=True))
         result.covariance = fields["covariance"]
     elif outer is not None:
         result.components, result.jac = fields["components"], fields["jac"]
@@ -139,7 +181,8 @@ def make_result(
         result.multipliers = fields["multipliers"]
     if fields["noise"] is not None:
         result.noise = fields["noise"]
+    result.minima = [Minimum(point(x), fun, count) for x, fun, count in fields["minima"]]
     result.start_projected = fields["start_projected"]
     result.warnings = fields["warnings"]
-    result.history = History(**fields["history"], layout=layout)
+    result.history = History(**fields["history"], layout=layout, space=space)
     return result

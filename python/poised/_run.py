@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from poised import _core, _scipy
-from poised._arrays import reals
+from poised._arrays import Array, reals
 from poised._black_box import BlackBox, Function, function
-from poised._bounds import BoundsLike, read_bounds
+from poised._bounds import BoundsLike, Box, read_bounds
 from poised._constraints import ConstraintsLike, Row, read_constraints
 from poised._options import Settings, read_options
+from poised._progress import Progress
 from poised._result import Result, make_result
+from poised._space import Space, Variable, read_variables
+from poised._variables import Variables
 from poised._warm_start import read_warm_start
 
 # SciPy's ways to estimate a gradient. The models do that here.
@@ -24,7 +27,7 @@ _DIFFERENCES = ("2-point", "3-point", "cs")
 
 @dataclass(frozen=True)
 class Problem:
-    x0: list[float]
+    x0: list[float] | None
     lower: list[float]
     upper: list[float]
     linear: list[Row]
@@ -35,12 +38,22 @@ class Problem:
     _warned: set[str] = field(default_factory=set)
 
     @property
+    def space(self) -> Space | None:
+        return self.black_box.space
+
+    @property
+    def variables(self) -> list[Variable] | None:
+        return self.space.variables if self.space else None
+
+    @property
     def known(self) -> Iterator[tuple[list[float], Any]]:
         return read_warm_start(self.settings.warm_start, self.black_box)
 
     def result(self, fields: dict[str, Any]) -> Result:
         constrained = bool(self.black_box.nonlinear)
-        return make_result(self.result_type, fields, self.outer, constrained=constrained)
+        return make_result(
+            self.result_type, fields, self.outer, self.space, constrained=constrained
+        )
 
     def start(self) -> _core.Run:
         """Warnings about earlier evaluations come now, while there is time to heed them."""
@@ -52,6 +65,9 @@ class Problem:
                 run.finish()
                 raise
         return run
+
+    def progress(self, run: _core.Run) -> Progress | None:
+        return Progress(run, self.settings.max_evals) if self.settings.progress else None
 
     def announce(self, result: Result) -> None:
         self._warn_once(result.warnings)
@@ -72,22 +88,26 @@ def read_problem(
     outer: str | None = None,
     smooth: Callable[..., Any] | None = None,
     jac: object = None,
+    variables: Variables | None,
     method: str | None,
     bounds: BoundsLike,
     constraints: ConstraintsLike,
     options: Mapping[str, Any],
     through_scipy: bool = False,
 ) -> Problem:
-    start = np.atleast_1d(reals("x0", x0))
-    if start.ndim != 1:
-        raise ValueError(f"x0 must have one dimension, but has the shape {start.shape}")
+    space = None if variables is None else read_variables(variables, x0)
+    start = None if space or x0 is None else _read_start(x0)
     if not isinstance(outer, str | None):
         raise TypeError(f"outer must be a name such as 'max' or 'l1', not {outer!r}")
     if smooth is not None and outer is None:
         raise TypeError("smooth is the f of f + h(c), so it needs outer")
-    lower, upper = read_bounds(bounds, start, least_squares=outer == "squares")
-    settings = read_options(method, options, start, (lower, upper), through_scipy=through_scipy)
-    linear, nonlinear = read_constraints(constraints, start.size)
+    if space:
+        box = _box_of(space, bounds)
+    else:
+        box = read_bounds(bounds, start, least_squares=outer == "squares")
+    lower, upper = box
+    settings = read_options(method, options, start, box, space, through_scipy=through_scipy)
+    linear, nonlinear = read_constraints(constraints, lower.size, space)
     gradient = _has_gradient(jac)
     if gradient and (nonlinear or outer):
         warn("jac is not used: only a scalar objective with no nonlinear constraint takes one")
@@ -100,9 +120,10 @@ def read_problem(
         paired=_has_gradient(jac) and not callable(jac),
         gradient=gradient,
         nonlinear=nonlinear,
+        space=space,
     )
     return Problem(
-        x0=start.tolist(),
+        x0=None if start is None else start.tolist(),
         lower=lower.tolist(),
         upper=upper.tolist(),
         linear=linear,
@@ -114,12 +135,28 @@ def read_problem(
 
 
 def warn(message: str) -> None:
-    """Warns at the line that called into the package."""
+    """Warns at the line that called into the package, or into Optuna."""
     level = 1
     frame: FrameType | None = inspect.currentframe()
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).split(".")[0] in ("poised", "optuna"):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def _read_start(x0: object) -> Array:
+    if isinstance(x0, Mapping):
+        raise TypeError("x0 can be a dict only beside variables={name: poised.Real(...), ...}")
+    start = np.atleast_1d(reals("x0", x0))
+    if start.ndim != 1:
+        raise ValueError(f"x0 must have one dimension, but has the shape {start.shape}")
+    return start
+
+
+def _box_of(space: Space, bounds: BoundsLike) -> Box:
+    if bounds is not None:
+        raise TypeError("bounds: with variables, give each its own, as in Real(lower, upper)")
+    lower, upper = np.array([(variable.lower, variable.upper) for variable in space.variables]).T
+    return lower, upper
 
 
 def _has_gradient(jac: object) -> bool:

@@ -27,7 +27,7 @@ _SCIPY_ONLY = {*_COBYLA_ONLY, "f_target", "initial_tr_radius", "final_tr_radius"
 
 
 def translate(
-    given: Mapping[str, Any], start: Array, box: Box, *, through_scipy: bool
+    given: Mapping[str, Any], start: Array | None, box: Box, *, through_scipy: bool
 ) -> list[tuple[str, str, Any]]:
     """Each of the given options as its name, the option of poised that it sets, and the value.
 
@@ -63,7 +63,7 @@ def _scale_by_bounds(values: dict[str, Any], box: Box) -> None:
         values["scale"] = np.where(half_widths > 0, half_widths, 1.0)
 
 
-def _convert_radii(values: dict[str, Any], start: Array, box: Box) -> None:
+def _convert_radii(values: dict[str, Any], start: Array | None, box: Box) -> None:
     """SciPy's radii are in the units of x unless there is a `scale`. Ours are in its units."""
     first = next((name for name in ("rhobeg", "initial_tr_radius") if name in values), None)
     last = next((name for name in ("final_tr_radius", "tol") if name in values), None)
@@ -81,7 +81,9 @@ def _convert_radii(values: dict[str, Any], start: Array, box: Box) -> None:
         # The solver chooses the scales. Dividing by the largest of its guesses leaves no variable
         # coarser than was asked.
         with np.errstate(all="ignore"):
-            sizes = np.minimum(np.abs(np.clip(start, *box)), box[1] - box[0])
+            sizes = box[1] - box[0]
+            if start is not None:
+                sizes = np.minimum(np.abs(np.clip(start, *box)), sizes)
         unit = float(np.max(sizes, initial=1.0, where=np.isfinite(sizes)))
     if last:
         values[last] /= unit

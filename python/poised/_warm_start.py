@@ -27,7 +27,7 @@ def read_warm_start(given: Any, black_box: BlackBox) -> Iterator[tuple[list[floa
         try:
             pair = (item.x, item.evaluation) if isinstance(item, Record) else item
             x, output = rows("it", pair, "a pair")
-            x = flat_reals("x", x).tolist()
+            x = space.encode("x", x) if (space := black_box.space) else flat_reals("x", x).tolist()
             yield x, _core.complete(reader, x, Evaluation.failed() if output is None else output)
         except (TypeError, ValueError) as error:
             kind = next(k for k in (ShapeError, TypeError, ValueError) if isinstance(error, k))

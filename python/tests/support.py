@@ -1,8 +1,9 @@
 """Problems and probes that the tests share. They are importable, so that workers can load them."""
 
+import logging
 import os
 import signal
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -86,6 +87,26 @@ def die_at_call(x, number, calls):
     if len(calls) == number:
         os.kill(os.getpid(), KILL)
     return rosenbrock(x)
+
+
+def apply_rule(x):
+    return x["rule"](x["size"], 5)
+
+
+@contextmanager
+def dask_client(workers, threads):
+    """A cluster of processes on this machine, which gives up on a task at the second death."""
+    import dask
+    from distributed import Client, LocalCluster
+
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    size = {"n_workers": workers, "threads_per_worker": threads}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        LocalCluster(**size, **where, silence_logs=logging.CRITICAL) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
 
 
 def open_files():

@@ -1,17 +1,26 @@
 """Batches on threads, on processes and on a Dask cluster."""
 
+import itertools
+import json
 import multiprocessing
 import threading
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from types import SimpleNamespace
 
-import dask
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
-from support import ROUND_OF_THREE, bowl, die_at, die_once, rosenbrock_residuals, squared_norm
+from support import (
+    ROUND_OF_THREE,
+    apply_rule,
+    bowl,
+    dask_client,
+    die_once,
+    rosenbrock,
+    rosenbrock_residuals,
+    squared_norm,
+)
 
 import poised
 from poised import NonlinearConstraint, Status
@@ -23,12 +32,7 @@ def processes():
 
 @pytest.fixture(scope="module")
 def client():
-    on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
-        LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback) as cluster,
-        Client(cluster) as client,
-    ):
+    with dask_client(workers=2, threads=1) as client:
         yield client
 
 
@@ -119,20 +123,61 @@ def test_a_broken_pool_loses_nothing(tmp_path):
     assert len(np.unique(result.history.x, axis=0)) == saved.nfev + result.nfev
 
 
-def test_dask_takes_closures_and_callable_args(client):
-    result = poised.minimize(lambda x, fun: fun(x), [0, 0], (bowl,), batch=2, executor=client)
-    assert result.history == poised.minimize(bowl, [0, 0], batch=2).history
+def test_an_asynchronous_run_does_not_wait_for_a_slow_point():
+    """The fifth call lasts until ten more have begun, which no round of three allows."""
+    calls, overtaken = itertools.count(1), threading.Event()
 
+    def fun(x):
+        call = next(calls)
+        if call == 5:
+            assert overtaken.wait(60)
+        if call == 15:
+            overtaken.set()
+        return bowl(x)
 
-def test_dask_tries_again_when_a_worker_is_killed(client, tmp_path):
-    marker = tmp_path / "died"
-    result = poised.minimize(die_once, [0, 0], marker, batch=2, executor=client)
-    assert marker.exists()
-    assert result.history == poised.minimize(bowl, [0, 0], batch=2).history
-
-
-def test_a_point_that_kills_each_dask_worker_is_a_failed_evaluation(client):
-    point = poised.minimize(bowl, [0, 0]).history.x[4]
-    result = poised.minimize(die_at, [0, 0], point, batch=1, executor=client)
-    assert (result.nfail, result.history[4].failure) == (1, "it killed its workers")
+    with ThreadPoolExecutor(3) as pool:
+        result = poised.minimize(fun, [0, 0], batch=3, asynchronous=True, executor=pool)
     assert_allclose(result.x, [1, -2], atol=1e-5)
+    assert len(np.unique(result.history.x, axis=0)) == result.nfev
+
+
+def test_an_asynchronous_run_ends_without_a_worker_that_never_answers():
+    calls, ended = itertools.count(1), threading.Event()
+
+    def fun(x):
+        if next(calls) == 8:
+            assert ended.wait(60)
+        return bowl(x)
+
+    with ThreadPoolExecutor(3) as pool:
+        result = poised.minimize(fun, [0, 0], batch=3, asynchronous=True, executor=pool)
+        ended.set()
+    assert result.success
+    assert result.nfev == next(calls) - 2
+
+
+def test_an_asynchronous_run_keeps_its_budget_and_resumes_exactly(executor, tmp_path):
+    options = {"batch": 3, "asynchronous": True, "max_evals": 25, "journal": tmp_path / "journal"}
+    first = poised.minimize(rosenbrock, [-1.2, 1], executor=executor, **options)
+    assert (first.status, first.nfev) == (Status.MAX_EVALS, 25)
+    assert poised.minimize(pytest.fail, [-1.2, 1], **options).history == first.history
+
+
+def test_the_journal_has_the_times_at_the_worker(tmp_path):
+    """One thread serves three points, so their turns cannot overlap as their waits do."""
+    journal = tmp_path / "journal"
+    with ThreadPoolExecutor(1) as pool:
+        poised.minimize(bowl, **ROUND_OF_THREE, executor=pool, max_evals=9, journal=journal)
+    lines = [json.loads(line) for line in journal.read_text().splitlines()[1:]]
+    moments = [
+        moment for span in sorted((x["began"], x["ended"]) for x in lines) for moment in span
+    ]
+    assert len(moments) == 18
+    assert moments == sorted(moments)
+
+
+def test_named_variables_reach_the_workers(executor):
+    variables = {"size": poised.Integer(1, 9), "rule": poised.Choice([min, max])}
+    result = poised.minimize(apply_rule, variables=variables, batch=2, executor=executor)
+    assert result.x["rule"] is min
+    assert (result.x["size"], result.fun) == (1, 1)

@@ -43,7 +43,7 @@ def test_the_snippets_run(page, tmp_path):
 
 
 def test_the_python_guides_pass_a_strict_type_check(tmp_path: Path) -> None:
-    names = ["python", "migrating"]
+    names = ["python", "migrating", "optuna"]
     for name in names:
         script = script_of(ROOT / f"docs/{name}.md")
         (tmp_path / f"{name}.py").write_text(script, encoding="utf-8")

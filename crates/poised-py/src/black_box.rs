@@ -8,7 +8,7 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyList, PyTuple, PyType};
 
 use crate::error::ShapeError;
-use crate::values::{Values, reals};
+use crate::values::{Values, now, reals};
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -18,23 +18,6 @@ struct Function<'py> {
     name: String,
     fun: Object<'py>,
     args: Bound<'py, PyTuple>,
-}
-
-impl<'py> Function<'py> {
-    /// Each call gets an array of its own, which it may keep or change.
-    fn call(&self, x: &[f64]) -> PyResult<Object<'py>> {
-        let py = self.fun.py();
-        let x = PyArray1::from_slice(py, x).into_any();
-        if self.args.is_empty() {
-            return self.fun.call1((x,));
-        }
-        let arguments: Vec<_> = std::iter::once(x).chain(&self.args).collect();
-        self.fun.call1(PyTuple::new(py, arguments)?)
-    }
-
-    fn reals(&self, x: &[f64]) -> PyResult<Vec<f64>> {
-        reals(&self.name, &self.call(x)?)
-    }
 }
 
 /// `poised._black_box.Nonlinear`.
@@ -55,6 +38,8 @@ pub(crate) struct BlackBox<'py> {
     paired: bool,
     pub(crate) gradient: bool,
     pub(crate) nonlinear: Vec<Nonlinear<'py>>,
+    /// `poised._space.Space`, if the variables have names.
+    space: Option<Object<'py>>,
 }
 
 /// Calls every function at `x`.
@@ -77,17 +62,41 @@ impl<'py> BlackBox<'py> {
     pub(crate) fn evaluate(&self, x: &[f64]) -> PyResult<Values> {
         let objective =
             self.objective.as_ref().ok_or_else(|| PyTypeError::new_err("there is no objective"))?;
-        self.complete(x, &objective.name, objective.call(x)?)
+        let began = now();
+        let values = self.complete(x, &objective.name, self.call(objective, x)?)?;
+        Ok(Values { times: Some((began, now())), ..values })
+    }
+
+    /// Each call gets an array or a dict of its own, which it may keep or change.
+    fn call(&self, function: &Function<'py>, x: &[f64]) -> PyResult<Object<'py>> {
+        let py = function.fun.py();
+        let x = match &self.space {
+            Some(space) => space.call_method1(intern!(py, "decode"), (x,))?,
+            None => PyArray1::from_slice(py, x).into_any(),
+        };
+        if function.args.is_empty() {
+            return function.fun.call1((x,));
+        }
+        let arguments: Vec<_> = std::iter::once(x).chain(&function.args).collect();
+        function.fun.call1(PyTuple::new(py, arguments)?)
+    }
+
+    /// With named variables, a gradient may be a dict.
+    fn read_gradient(&self, name: &str, gradient: &Object<'py>) -> PyResult<Vec<f64>> {
+        match &self.space {
+            Some(space) => reals(name, &space.call_method1("in_order", (name, gradient))?),
+            None => reals(name, gradient),
+        }
     }
 
     /// Once a point has failed, no other function is called there.
     fn complete(&self, x: &[f64], name: &str, output: Object<'py>) -> PyResult<Values> {
         let (mut values, given) = self.read(name, output)?;
         if let Some(smooth) = self.smooth.as_ref().filter(|_| !values.has_failed()) {
-            values.smooth = Some(one_number(&smooth.name, &smooth.call(x)?)?);
+            values.smooth = Some(one_number(&smooth.name, &self.call(smooth, x)?)?);
         }
         if let Some(jac) = self.jac.as_ref().filter(|_| !values.has_failed()) {
-            values.gradient = jac.reals(x)?;
+            values.gradient = self.read_gradient(&jac.name, &self.call(jac, x)?)?;
         }
         if values.has_failed() {
             return Ok(values);
@@ -98,7 +107,7 @@ impl<'py> BlackBox<'py> {
         };
         for constraint in &self.nonlinear {
             values.constraints.push(match &constraint.function {
-                Some(function) => function.reals(x)?,
+                Some(function) => reals(&function.name, &self.call(function, x)?)?,
                 None => given.next().unwrap_or_default(),
             });
             if values.has_failed() {
@@ -133,7 +142,7 @@ impl<'py> BlackBox<'py> {
         values.fun = reals(name, &output)?;
         match gradient {
             _ if !self.gradient || values.has_failed() => {}
-            Some(gradient) => values.gradient = reals("the gradient", &gradient)?,
+            Some(gradient) => values.gradient = self.read_gradient("the gradient", &gradient)?,
             None if self.paired => {
                 let message = format!("with jac=True, {name} must be a pair (value, gradient)");
                 return Err(PyTypeError::new_err(message));

@@ -9,6 +9,7 @@ mod outcome;
 mod problem;
 mod run;
 mod values;
+mod variable;
 mod worker;
 
 use std::ffi::OsString;

@@ -63,6 +63,10 @@ pub(crate) fn fields<'py>(
     fields.set_item("sizes", constraint_sizes)?;
     fields.set_item("multipliers", array(&outcome.multipliers))?;
     fields.set_item("noise", outcome.noise)?;
+    let minima =
+        outcome.minima.iter().map(|minimum| (array(&minimum.x), minimum.fun, minimum.count));
+    fields.set_item("minima", PyList::new(py, minima)?)?;
+    fields.set_item("index", outcome.index)?;
     fields.set_item("warnings", outcome.warnings)?;
     fields.set_item("history", columns(py, outcome.history, outcome.x.len())?)?;
     Ok(fields)

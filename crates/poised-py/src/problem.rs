@@ -10,11 +10,16 @@ use pyo3::prelude::*;
 use crate::black_box::BlackBox;
 use crate::error::exception;
 use crate::values::Values;
+use crate::variable::Variable;
 
 /// `poised._options.Settings`. What is `None` keeps the solver's default.
 #[derive(FromPyObject)]
 struct Options {
     method: Option<String>,
+    search: Option<String>,
+    log_scale: Option<Vec<bool>>,
+    integrality: Option<Vec<bool>>,
+    maximize: bool,
     variant: Option<String>,
     max_evals: Option<usize>,
     max_iterations: Option<usize>,
@@ -30,6 +35,7 @@ struct Options {
     feasibility_tol: Option<f64>,
     max_violation: Option<f64>,
     batch: Option<usize>,
+    asynchronous: bool,
     journal: Option<PathBuf>,
 }
 
@@ -38,6 +44,8 @@ impl Options {
         let mut settings = Settings::default();
         settings.method = self.method.map_or(Ok(settings.method), |name| name.parse())?;
         settings.variant = self.variant.map_or(Ok(settings.variant), |name| name.parse())?;
+        settings.search = self.search.map(|name| name.parse()).transpose()?;
+        settings.maximize = self.maximize;
         settings.max_evals = self.max_evals;
         settings.max_iterations = self.max_iterations;
         // A time too long to hold is no limit.
@@ -55,6 +63,7 @@ impl Options {
         settings.feasibility_by_slope = self.feasibility_tol.is_none();
         settings.max_violation = self.max_violation;
         settings.batch = self.batch.unwrap_or(settings.batch);
+        settings.asynchronous = self.asynchronous;
         Ok(settings)
     }
 }
@@ -62,7 +71,9 @@ impl Options {
 /// `poised._run.Problem`.
 #[derive(FromPyObject)]
 pub(crate) struct Problem<'py> {
-    x0: Vec<f64>,
+    /// If given, they stand in for the start and the bounds.
+    variables: Option<Vec<Variable>>,
+    x0: Option<Vec<f64>>,
     lower: Vec<f64>,
     upper: Vec<f64>,
     linear: Vec<(Vec<f64>, f64, f64)>,
@@ -75,7 +86,7 @@ pub(crate) struct Problem<'py> {
 impl<'py> Problem<'py> {
     /// Whether one step of the solver can take a good part of a second.
     pub(crate) fn is_large(&self) -> bool {
-        self.x0.len().max(self.linear.len()) >= 500
+        self.lower.len().max(self.linear.len()) >= 500
     }
 
     /// Whether the solver may have much to do before it asks for a point.
@@ -96,18 +107,28 @@ impl<'py> Problem<'py> {
         self,
         known: Vec<(Vec<f64>, Evaluation)>,
     ) -> PyResult<impl FnOnce() -> Solver<'static> + Send + use<>> {
-        let Self { x0, lower, upper, linear, outer, black_box, settings, .. } = self;
+        let Self { variables, x0, lower, upper, linear, outer, black_box, mut settings, .. } = self;
         let objective = objective(outer.as_deref())?;
-        let journal = settings.journal.clone();
+        let journal = settings.journal.take();
+        let (log_scale, integrality) = (settings.log_scale.take(), settings.integrality.take());
         let settings = settings.into_settings().map_err(exception)?;
         let gradient = black_box.gradient;
         let nonlinear: Vec<_> = black_box.nonlinear.into_iter().map(|group| group.limits).collect();
         Ok(move || {
-            let mut solver = Solver::new(x0)
-                .bounds(lower, upper)
-                .objective(objective)
-                .gradient(gradient)
-                .settings(settings);
+            let solver = match (variables, x0) {
+                (Some(variables), _) => {
+                    Solver::from_variables(variables.into_iter().map(poised::Variable::from))
+                }
+                (None, Some(x0)) => Solver::new(x0).bounds(lower, upper),
+                (None, None) => Solver::within(lower, upper),
+            };
+            let mut solver = solver.objective(objective).gradient(gradient).settings(settings);
+            if let Some(flags) = log_scale {
+                solver = solver.log_scale(flags);
+            }
+            if let Some(flags) = integrality {
+                solver = solver.integrality(flags);
+            }
             if let Some(path) = journal {
                 solver = solver.journal(path);
             }

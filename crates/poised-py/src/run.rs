@@ -59,13 +59,17 @@ impl Run {
         self.with(py, |optimizer| Ok(optimizer.ask()))
     }
 
-    /// Tells all of the values, or none.
-    fn tell(&self, py: Python<'_>, results: Vec<(Vec<f64>, Values)>) -> PyResult<()> {
+    /// Tells all of the values, or none, and says whether that ended a round.
+    fn tell(&self, py: Python<'_>, results: Vec<(Vec<f64>, Values)>) -> PyResult<bool> {
         let sizes = results.iter().find_map(|(_, values)| sizes_of(values));
         let results = results.into_iter().map(|(x, values)| (x, Evaluation::from(values)));
-        self.step(py, |optimizer| optimizer.tell_all(results))?;
+        let round_ended = self.step(py, |optimizer| {
+            let round = optimizer.rounds();
+            optimizer.tell_all(results)?;
+            Ok(optimizer.rounds() > round)
+        })?;
         self.note_sizes(sizes);
-        Ok(())
+        Ok(round_ended)
     }
 
     /// Evaluates points in turn until the run ends.
@@ -74,6 +78,7 @@ impl Run {
         py: Python<'_>,
         black_box: BlackBox<'_>,
         callback: Option<&Bound<'_, PyAny>>,
+        watcher: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<()> {
         let next_point = |optimizer: &Optimizer| optimizer.next_point().map(<[f64]>::to_vec);
         let mut next = self.with(py, |optimizer| Ok(next_point(optimizer)))?;
@@ -81,7 +86,7 @@ impl Run {
             // A function written in C would never let Ctrl-C through.
             py.check_signals()?;
             let values = black_box.evaluate(&x)?;
-            let sizes = sizes_of(&values);
+            let (sizes, times) = (sizes_of(&values), values.times);
             let round_ended;
             (round_ended, next) = self.step(py, move |optimizer| {
                 let round = optimizer.rounds();
@@ -89,6 +94,9 @@ impl Run {
                 Ok((optimizer.rounds() > round, next_point(optimizer)))
             })?;
             self.note_sizes(sizes);
+            if let Some(watcher) = watcher {
+                watcher.call1((times,))?;
+            }
             if let Some(callback) = callback.filter(|_| round_ended)
                 && self.report(callback)?
             {
@@ -107,6 +115,13 @@ impl Run {
         })?;
         let Some((x, fun, maxcv, nfev, nit)) = best else { return Ok(false) };
         callback.call1((PyArray1::from_slice(py, &x), fun, maxcv, nfev, nit))?.is_truthy()
+    }
+
+    /// The number of evaluations, and the best point's value and violation.
+    fn standing(&self, py: Python<'_>) -> PyResult<(usize, Option<(f64, f64)>)> {
+        self.with(py, |optimizer| {
+            Ok((optimizer.nfev(), optimizer.best().map(|best| (best.fun, best.maxcv))))
+        })
     }
 
     /// The result so far.

@@ -1,5 +1,7 @@
 //! The numbers that the user's functions return.
 
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArray};
 use poised::Evaluation;
 use pyo3::prelude::*;
@@ -17,6 +19,8 @@ pub(crate) struct Values {
     /// A group for each nonlinear constraint.
     pub(crate) constraints: Vec<Vec<f64>>,
     pub(crate) failure: Option<String>,
+    /// When the evaluation began and ended, in Unix seconds, by the clock of the worker.
+    pub(crate) times: Option<(f64, f64)>,
 }
 
 impl Values {
@@ -30,16 +34,29 @@ impl Values {
 impl From<Values> for Evaluation {
     fn from(values: Values) -> Self {
         let objective = match (values.failure, values.smooth, &values.fun[..]) {
-            (Some(reason), ..) => return Self::failed(reason),
+            (Some(reason), ..) => Self::failed(reason),
             (None, Some(smooth), components) => Self::new(smooth).with_components(components),
             (None, None, &[value]) => Self::new(value),
             (None, None, components) => Self::from_components(components),
         };
-        values
+        let evaluation = values
             .constraints
             .iter()
-            .fold(objective.with_gradient(values.gradient), Self::with_constraints)
+            .fold(objective.with_gradient(values.gradient), Self::with_constraints);
+        match values.times.and_then(|(began, ended)| moment(began).zip(moment(ended))) {
+            Some((began, ended)) => evaluation.with_times(began, ended),
+            None => evaluation,
+        }
     }
+}
+
+/// The time in Unix seconds.
+pub(crate) fn now() -> f64 {
+    UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
+}
+
+fn moment(seconds: f64) -> Option<SystemTime> {
+    UNIX_EPOCH.checked_add(Duration::try_from_secs_f64(seconds).ok()?)
 }
 
 /// A flat copy of real numbers. `name` says in an error where they came from.
