@@ -1,3 +1,4 @@
+import os
 from collections.abc import Sequence
 from typing import Any, TypeAlias, final
 
@@ -5,6 +6,7 @@ from poised._arrays import Array
 from poised._black_box import BlackBox
 from poised._callback import Reporter
 from poised._progress import Watcher
+from poised._report import Page
 from poised._run import Problem
 
 __all__ = [
@@ -16,6 +18,8 @@ __all__ = [
     "command",
     "complete",
     "evaluate",
+    "holds_evaluations",
+    "html",
 ]
 
 _Values: TypeAlias = dict[str, Any]
@@ -46,5 +50,7 @@ class Outputs:
     def __getitem__(self, index: int, /) -> Array: ...
 
 def command(arguments: list[str]) -> int: ...
+def html(page: Page) -> str: ...
+def holds_evaluations(path: os.PathLike[str]) -> bool: ...
 def evaluate(black_box: BlackBox, x: list[float]) -> _Values: ...
 def complete(black_box: BlackBox, x: list[float], output: object) -> _Values: ...

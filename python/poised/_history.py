@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from poised._arrays import Array
 from poised._core import Outputs
@@ -19,6 +20,29 @@ class Layout(NamedTuple):
     components: int
     constraints: int
     constraint_sizes: list[int] | None
+
+
+class Quantity(NamedTuple):
+    """A variable, or one value of the nonlinear constraints."""
+
+    name: str
+    lower: float
+    upper: float
+    log: bool = False
+    integer: bool = False
+    categories: Sequence[str] = ()
+
+
+class Background(NamedTuple):
+    """What a report shows beside the evaluations. It holds none of the user's objects."""
+
+    variables: list[Quantity]
+    limits: list[Quantity]
+    maximize: bool
+    best: int | None
+    minima: list[tuple[list[float], float, int]]
+    feasible: NDArray[np.bool_]
+    times: Array  # when each evaluation began and ended; NaN where that is unknown
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +86,7 @@ class History(Sequence[Record]):
         outputs: Outputs | list[Array],
         layout: Layout,
         space: Space | None,
+        background: Background | None,
     ) -> None:
         self.x: Any = [space.decode(point) for point in x.tolist()] if space else x
         self._codes = x
@@ -70,10 +95,11 @@ class History(Sequence[Record]):
         self.failures = failures
         self._outputs = outputs
         self._layout = layout
+        self._background = background
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # The pickles of earlier releases have only `x`.
-        vars(self).update({"_codes": state["x"], **state})
+        # The pickles of earlier releases lack these.
+        vars(self).update({"_codes": state["x"], "_background": None, **state})
 
     def __len__(self) -> int:
         return len(self.fun)

@@ -115,13 +115,7 @@ class Optimizer:
         ]
         if results:
             with self._lock:
-                self._run.tell(results)
-                for x, _ in results:
-                    asked = self._asked.pop(tuple(x), None)
-                    if self._progress and self._result is None:
-                        self._progress.show(None if asked is None else (asked, time.time()))
-                if self._run.is_done():
-                    self._finish()
+                self._take(results)
 
     def stop(self) -> None:
         """Ends the run as `stopped`, keeping all that was told, and frees its journal."""
@@ -136,6 +130,18 @@ class Optimizer:
             "journal, and make a new one with the same arguments; or pickle its result, and pass "
             "that as warm_start"
         )
+
+    def _take(self, results: list[tuple[list[float], dict[str, Any]]]) -> None:
+        for x, values in results:
+            if asked := self._asked.get(tuple(x)):
+                values["times"] = asked, time.time()
+        self._run.tell(results)
+        for x, values in results:
+            self._asked.pop(tuple(x), None)
+            if self._progress and self._result is None:
+                self._progress.show(values["times"])
+        if self._run.is_done():
+            self._finish()
 
     def _waiting(self) -> list[list[float]]:
         return [] if self._finish_if_done() else self._run.ask()

@@ -1,5 +1,6 @@
 """What a run found."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -9,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from poised._arrays import Array
-from poised._history import History, Layout
+from poised._history import Background, History, Layout
+from poised._report import write_report
 from poised._space import Space
 from poised._table import html_table
 
@@ -96,6 +98,10 @@ class Result(dict[str, Any]):
     noise: float
     """With noise, declared or found: the estimated standard deviation of the objective near `x`."""
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Writes one page of HTML that shows the run, and needs no network to be read."""
+        write_report(self, path)
+
     def __getattr__(self, name: str) -> Any:
         try:
             return self[name]
@@ -136,6 +142,9 @@ class LateResult(Result):
         vars(self)["filling"] = Thread(target=lambda: self.update(make()), daemon=True)
         self.filling.start()
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        self._filled().report(path)
+
     def __missing__(self, name: str) -> Any:
         return self._filled()[name]
 
@@ -158,6 +167,7 @@ def make_result(
     fields: dict[str, Any],
     outer: str | None,
     space: Space | None,
+    background: Background,
     *,
     constrained: bool,
 ) -> Result:
@@ -184,5 +194,5 @@ def make_result(
     result.minima = [Minimum(point(x), fun, count) for x, fun, count in fields["minima"]]
     result.start_projected = fields["start_projected"]
     result.warnings = fields["warnings"]
-    result.history = History(**fields["history"], layout=layout, space=space)
+    result.history = History(**fields["history"], layout=layout, space=space, background=background)
     return result

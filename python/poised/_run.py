@@ -14,8 +14,10 @@ from poised._arrays import Array, reals
 from poised._black_box import BlackBox, Function, function
 from poised._bounds import BoundsLike, Box, read_bounds
 from poised._constraints import ConstraintsLike, Row, read_constraints
+from poised._history import Background, Quantity
 from poised._options import Settings, read_options
 from poised._progress import Progress
+from poised._report import constraint_limits
 from poised._result import Result, make_result
 from poised._space import Space, Variable, read_variables
 from poised._variables import Variables
@@ -52,7 +54,12 @@ class Problem:
     def result(self, fields: dict[str, Any]) -> Result:
         constrained = bool(self.black_box.nonlinear)
         return make_result(
-            self.result_type, fields, self.outer, self.space, constrained=constrained
+            self.result_type,
+            fields,
+            self.outer,
+            self.space,
+            self._background(fields),
+            constrained=constrained,
         )
 
     def start(self) -> _core.Run:
@@ -73,6 +80,32 @@ class Problem:
         self._warn_once(result.warnings)
         if self.settings.disp:
             print(result)
+
+    def _background(self, fields: dict[str, Any]) -> Background:
+        limits = [constraint.limits for constraint in self.black_box.nonlinear]
+        tolerance = max(
+            self.settings.max_violation or 0, fields["maxcv"] if fields["success"] else 0
+        )
+        return Background(
+            variables=self._quantities(),
+            limits=constraint_limits(limits, fields["sizes"], fields["constraints"].size),
+            maximize=self.settings.maximize,
+            best=fields["index"],
+            minima=[(x.tolist(), fun, count) for x, fun, count in fields["minima"]],
+            feasible=fields["history"]["maxcv"] <= tolerance,
+            times=fields["times"],
+        )
+
+    def _quantities(self) -> list[Quantity]:
+        if self.variables:
+            return [
+                Quantity(v.name, v.lower, v.upper, v.log, v.integer, v.labels or ())
+                for v in self.variables
+            ]
+        unset = [False] * len(self.lower)
+        logs, integers = self.settings.log_scale or unset, self.settings.integrality or unset
+        columns = zip(self.lower, self.upper, logs, integers, strict=True)
+        return [Quantity(f"x[{index}]", *column) for index, column in enumerate(columns)]
 
     def _warn_once(self, messages: list[str]) -> None:
         for message in messages:

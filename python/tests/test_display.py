@@ -1,5 +1,7 @@
 """The progress bar, the table in a notebook, and the report."""
 
+import pickle
+import time
 from concurrent.futures import ThreadPoolExecutor
 from html.parser import HTMLParser
 
@@ -86,3 +88,53 @@ def test_the_table_is_short():
 def test_the_table_of_a_fit_has_standard_errors():
     fit = poised.least_squares(lambda x: x - [1, 2, 3], [0])
     assert "2 ± 0.58" in Page(fit._repr_html_()).texts
+
+
+def report(result, tmp_path):
+    result.report(tmp_path / "läuft.html")
+    return (tmp_path / "läuft.html").read_text(encoding="utf-8")
+
+
+def test_the_report_shows_the_run_and_keeps_text_as_text(tmp_path):
+    def simulate(x):
+        if x["steel"] == "mild":
+            return poised.Evaluation.failed(f"reason {HOSTILE}")
+        return poised.Evaluation(x[HOSTILE], constraints=[x[HOSTILE], 0])
+
+    variables = {HOSTILE: poised.Integer(1, 9000), "steel": poised.Choice(["mild", "<i>spring"])}
+    limit = poised.NonlinearConstraint(ub=1234)
+    result = poised.minimize(simulate, variables=variables, constraints=limit, maximize=True)
+    html = report(result, tmp_path)
+    page = Page(html)
+    assert not {"script", "i"} & page.tags
+    assert {HOSTILE, "<i>spring", "1234", "constraints[1]", result.message} <= set(page.texts)
+    assert any("reason <script>" in text for text in page.texts)
+    assert report(pickle.loads(pickle.dumps(result)), tmp_path) == html
+
+
+def test_an_optimizer_has_a_report_at_any_time(tmp_path):
+    optimizer = poised.Optimizer([0.123456], constraints=poised.NonlinearConstraint(np.sum, 0))
+    assert "0.123456" not in report(optimizer.result, tmp_path)
+    optimizer.tell(optimizer.ask(), [7.654321])
+    assert {"0.123456", "7.654321"} <= set(Page(report(optimizer.result, tmp_path)).texts)
+
+
+def test_a_journals_evaluations_keep_their_times_in_the_report(tmp_path):
+    options = {"x0": [0, 0], "batch": 3, "journal": tmp_path / "journal", "max_evals": 20}
+    with ThreadPoolExecutor(3) as pool:
+        first = poised.minimize(lambda x: time.sleep(0.02) or bowl(x), executor=pool, **options)
+    timed, replayed = (
+        set(Page(report(r, tmp_path)).texts) for r in (first, poised.minimize(bowl, **options))
+    )
+    assert "Workers" in timed & replayed
+
+
+def test_a_report_does_not_replace_a_journal(tmp_path):
+    journal = tmp_path / "journal"
+    result = poised.minimize(bowl, [0, 0], journal=journal)
+    before = journal.read_bytes()
+    with pytest.raises(ValueError, match="is a journal"):
+        result.report(journal)
+    assert journal.read_bytes() == before
+    with pytest.raises(FileNotFoundError):
+        result.report(tmp_path / "no folder" / "run.html")

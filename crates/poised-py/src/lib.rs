@@ -7,7 +7,9 @@ mod black_box;
 mod error;
 mod outcome;
 mod problem;
+mod report;
 mod run;
+mod timeline;
 mod values;
 mod variable;
 mod worker;
@@ -31,6 +33,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<run::Run>()?;
     module.add_class::<outcome::Outputs>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(report::html, module)?)?;
+    module.add_function(wrap_pyfunction!(report::holds_evaluations, module)?)?;
     module.add_function(wrap_pyfunction!(black_box::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(black_box::complete, module)?)
 }

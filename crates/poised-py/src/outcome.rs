@@ -40,6 +40,7 @@ pub(crate) fn fields<'py>(
     py: Python<'py>,
     outcome: Outcome,
     constraint_sizes: Option<&Vec<usize>>,
+    spans: &[[f64; 2]],
 ) -> PyResult<Bound<'py, PyDict>> {
     let array = |numbers: &[f64]| PyArray1::from_slice(py, numbers);
     let fields = PyDict::new(py);
@@ -68,6 +69,8 @@ pub(crate) fn fields<'py>(
     fields.set_item("minima", PyList::new(py, minima)?)?;
     fields.set_item("index", outcome.index)?;
     fields.set_item("warnings", outcome.warnings)?;
+    let times = array(spans.as_flattened());
+    fields.set_item("times", times.reshape([spans.len(), 2])?)?;
     fields.set_item("history", columns(py, outcome.history, outcome.x.len())?)?;
     Ok(fields)
 }

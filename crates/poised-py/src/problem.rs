@@ -94,6 +94,10 @@ impl<'py> Problem<'py> {
         self.is_large() || self.settings.journal.is_some()
     }
 
+    pub(crate) fn journal(&self) -> Option<PathBuf> {
+        self.settings.journal.clone()
+    }
+
     /// The evaluations of the warm start, one at a time.
     pub(crate) fn known(
         &self,

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use numpy::PyArray1;
-use poised::{Error, Evaluation, Optimizer};
+use poised::{Error, Evaluation, Optimizer, Outcome};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -12,6 +12,7 @@ use crate::black_box::BlackBox;
 use crate::error::exception;
 use crate::outcome;
 use crate::problem::Problem;
+use crate::timeline::{self, Timeline};
 use crate::values::Values;
 use crate::worker::{Worker, lock};
 
@@ -24,6 +25,7 @@ pub(crate) struct Run {
     /// How many values each nonlinear constraint has. A history needs them to serve as a warm
     /// start.
     sizes: OnceLock<Vec<usize>>,
+    timeline: Mutex<Timeline>,
 }
 
 #[pymethods]
@@ -31,7 +33,12 @@ impl Run {
     #[new]
     fn new(py: Python<'_>, problem: Problem<'_>) -> PyResult<Self> {
         let worker = Worker::new(problem.is_large());
-        let run = Self { optimizer: Arc::default(), worker, sizes: OnceLock::new() };
+        let mut run = Self {
+            optimizer: Arc::default(),
+            worker,
+            sizes: OnceLock::new(),
+            timeline: Mutex::default(),
+        };
         let known = problem.known()?.map(|pair| {
             pair.map(|(x, values)| {
                 run.note_sizes(sizes_of(&values));
@@ -39,9 +46,13 @@ impl Run {
             })
         });
         let starter = Worker::new(problem.starts_slowly());
+        let journal = problem.journal();
         let solver = problem.builder(known.collect::<PyResult<_>>()?)?;
         let optimizer = starter.compute(py, || solver().optimizer())?.map_err(exception)?;
         *lock(&run.optimizer) = Some(optimizer);
+        if let Some(path) = journal {
+            run.timeline = Mutex::new(py.detach(|| Timeline::of_journal(&path)));
+        }
         Ok(run)
     }
 
@@ -62,6 +73,7 @@ impl Run {
     /// Tells all of the values, or none, and says whether that ended a round.
     fn tell(&self, py: Python<'_>, results: Vec<(Vec<f64>, Values)>) -> PyResult<bool> {
         let sizes = results.iter().find_map(|(_, values)| sizes_of(values));
+        let spans: Vec<_> = results.iter().filter_map(|(x, values)| span_of(x, values)).collect();
         let results = results.into_iter().map(|(x, values)| (x, Evaluation::from(values)));
         let round_ended = self.step(py, |optimizer| {
             let round = optimizer.rounds();
@@ -69,6 +81,7 @@ impl Run {
             Ok(optimizer.rounds() > round)
         })?;
         self.note_sizes(sizes);
+        lock(&self.timeline).note(spans);
         Ok(round_ended)
     }
 
@@ -87,6 +100,7 @@ impl Run {
             py.check_signals()?;
             let values = black_box.evaluate(&x)?;
             let (sizes, times) = (sizes_of(&values), values.times);
+            lock(&self.timeline).note(span_of(&x, &values));
             let round_ended;
             (round_ended, next) = self.step(py, move |optimizer| {
                 let round = optimizer.rounds();
@@ -127,7 +141,7 @@ impl Run {
     /// The result so far.
     fn outcome<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let outcome = self.with(py, |optimizer| Ok(optimizer.outcome()))?;
-        outcome::fields(py, outcome, self.sizes.get())
+        self.fields(py, outcome)
     }
 
     /// Stops the run if it has not ended, and trades the optimizer for its result.
@@ -138,7 +152,7 @@ impl Run {
             optimizer.stop();
             Some(optimizer.into_outcome())
         });
-        outcome::fields(py, outcome.ok_or_else(finished)?, self.sizes.get())
+        self.fields(py, outcome.ok_or_else(finished)?)
     }
 }
 
@@ -164,6 +178,12 @@ impl Run {
         answer.ok_or_else(finished)?.map_err(exception)
     }
 
+    fn fields<'py>(&self, py: Python<'py>, outcome: Outcome) -> PyResult<Bound<'py, PyDict>> {
+        // The lock is released before Python runs, since that may switch threads.
+        let spans = lock(&self.timeline).spans(&outcome.history);
+        outcome::fields(py, outcome, self.sizes.get(), &spans)
+    }
+
     fn note_sizes(&self, sizes: Option<Vec<usize>>) {
         if let Some(sizes) = sizes {
             self.sizes.get_or_init(|| sizes);
@@ -173,6 +193,10 @@ impl Run {
 
 fn sizes_of(values: &Values) -> Option<Vec<usize>> {
     (!values.has_failed()).then(|| values.constraints.iter().map(Vec::len).collect())
+}
+
+fn span_of(x: &[f64], values: &Values) -> Option<(u64, (f64, f64))> {
+    values.times.map(|span| (timeline::key(x), span))
 }
 
 fn finished() -> PyErr {
