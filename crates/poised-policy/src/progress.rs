@@ -66,7 +66,7 @@ pub struct Progress {
 
 impl Progress {
     /// Whether the step gained less than a fifth of its promise.
-    pub(crate) fn is_poor(&self) -> bool {
+    pub fn is_poor(&self) -> bool {
         self.ratio <= POOR_RATIO || self.ratio.is_nan()
     }
 }

@@ -36,6 +36,10 @@
 //! seen. No step depends on an earlier one. Scaling `g` and `H` by a power of two leaves the step
 //! as it is, except in [`BoxSolver`] and [`InteriorSolver`], whose formulas have units.
 //!
+//! # Steps on a lattice
+//!
+//! [`Lattice`] searches any model over integers and listed values, mixed with intervals.
+//!
 //! # Steps for several outputs
 //!
 //! [`SequentialQp`] and [`CompositeLp`] take a [`StructuredModel`] of `f + h(c)`, with an
@@ -56,6 +60,7 @@ mod cut_ball;
 mod ellipsoid;
 mod error;
 mod interior;
+mod lattice;
 mod line;
 mod outer;
 mod polytope;
@@ -74,6 +79,7 @@ pub use cut_ball::PolytopeSolver;
 pub use ellipsoid::EllipsoidSolver;
 pub use error::StepError;
 pub use interior::{InteriorSolver, step_to_boundary};
+pub use lattice::Lattice;
 pub use outer::{Convex, Outer};
 pub use poised_linalg::{LinalgError, Matrix, SymmetricOperator, View, ViewMut};
 pub use polytope::Polytope;

@@ -19,7 +19,7 @@ pub(super) struct Feasibility {
     /// What rounding alone allows, and what the rule does.
     roundings: Vec<f64>,
     tolerances: Vec<f64>,
-    has_spreads: bool,
+    pub(super) has_spreads: bool,
     /// The evaluations that have been judged by their own slopes, and how.
     verdicts: BTreeMap<Id, bool>,
 }

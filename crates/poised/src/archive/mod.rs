@@ -160,6 +160,10 @@ impl Archive {
         self.first_success
     }
 
+    pub(crate) fn has_tolerances(&self) -> bool {
+        self.feasibility.has_spreads
+    }
+
     /// Takes each constraint's spread and slope over a sample, as a guess at its tolerance.
     pub(crate) fn guess_tolerances(&mut self, spreads: &[f64], slopes: &[f64]) {
         self.feasibility.note_spreads(spreads);

@@ -16,6 +16,12 @@ impl Domain {
         self.free.get(axis).map_or(&Grid::Continuous, |&i| self.warp.grid(i))
     }
 
+    /// The range of an axis that no linear constraint limits.
+    pub(crate) fn own_range(&self, axis: usize) -> Option<(f64, f64)> {
+        (axis < self.free.len() && !self.rows.touch(axis))
+            .then(|| (self.lower[axis], self.upper[axis]))
+    }
+
     /// The axes that cannot take every value.
     pub(crate) fn gridded_axes(&self) -> impl Iterator<Item = usize> {
         let count = if self.warp.is_identity() { 0 } else { self.free.len() };
@@ -51,7 +57,7 @@ impl Domain {
     /// The entries that are one step from `y` on an axis with a grid. Categories have no order, so
     /// every other one is.
     pub(crate) fn neighbours(&self, axis: usize, y: f64) -> Vec<f64> {
-        let reach = if matches!(self.grid(axis), Grid::Categories(_)) { usize::MAX } else { 1 };
+        let reach = if self.grid(axis).is_unordered() { usize::MAX } else { 1 };
         let side = |sign: f64| {
             let next = move |y: &f64| self.next_on_grid(axis, *y, sign);
             std::iter::successors(next(&y), next).take(reach)

@@ -49,7 +49,9 @@ pub(crate) struct Evaluator {
     /// The successes that this search has been given, in order. None if it is the only search, and so
     /// may claim every evaluation.
     own: Option<Vec<Id>>,
+    /// Its center, and its best evaluation in any domain so far.
     center: Option<Id>,
+    leader: Option<Id>,
     x: Vec<f64>,
     /// The largest size that each variable has had.
     extent: Vec<f64>,
@@ -89,6 +91,7 @@ impl Evaluator {
             overlap: Overlap::new(settings),
             own: None,
             center: None,
+            leader: None,
             x: domain.start().to_vec(),
             extent: domain.start().iter().map(|x| x.abs()).collect(),
             domain,

@@ -107,9 +107,13 @@ impl Evaluator {
         }
     }
 
-    /// Waits until every wanted point has been told, or is overdue.
+    /// Whether every wanted point has been told, or is overdue.
+    pub(crate) fn is_drained(&self) -> bool {
+        (0..self.queued()).all(|slot| self.ledger.wanted.is_overdue(slot))
+    }
+
     pub(crate) async fn drain(&mut self) -> Result<(), Stop> {
-        while (0..self.queued()).any(|slot| !self.ledger.wanted.is_overdue(slot)) {
+        while !self.is_drained() {
             self.wait().await?;
         }
         Ok(())

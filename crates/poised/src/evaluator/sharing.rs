@@ -11,6 +11,7 @@ pub(crate) const RUN: Owner = 0;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Standing {
     pub(crate) center: Id,
+    pub(crate) best: Id,
     /// The number of successes that it has been given.
     pub(crate) samples: usize,
 }
@@ -21,12 +22,17 @@ impl Evaluator {
     pub(crate) fn enter(&mut self, domain: Domain, from: Id) {
         (self.domain, self.units) = (domain, Units::default());
         (self.own, self.center) = (Some(vec![from]), Some(from));
+        self.leader = self.leader.or(Some(from));
     }
 
     pub(super) fn claim(&mut self, sample: &Sample) {
         if let Some(own) = self.own.as_mut().filter(|_| sample.is_ok()) {
             own.extend(sample.id);
             self.overlap.claimed += 1;
+            let rank = |id: Option<Id>| id.map(|id| self.ledger.archive.rank_of(id));
+            if rank(sample.id) < rank(self.leader) {
+                self.leader = sample.id;
+            }
         }
     }
 
@@ -55,7 +61,7 @@ impl Evaluator {
     }
 
     pub(super) fn standing(&self) -> Option<Standing> {
-        Some(Standing { center: self.center?, samples: self.overlap.claimed })
+        Some(Standing { center: self.center?, best: self.leader?, samples: self.overlap.claimed })
     }
 
     /// Runs another search until it waits or ends, with this many points under way at most.

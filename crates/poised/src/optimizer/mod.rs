@@ -88,7 +88,7 @@ impl Optimizer {
             )),
             is_in_step: run::is_in_step(&problem, &settings, &domain),
             best_outputs: Vec::new(),
-            state: State::Running(run::start(&problem, &settings, recipe, domain.clone())),
+            state: State::Running(run::start(&problem, &settings, recipe, domain.clone())?),
             asked: Vec::new(),
             rounds: 0,
             warnings: Vec::new(),

@@ -6,7 +6,7 @@ use poised_policy::acceptance::ConstraintFilter;
 use super::examination::Revision;
 use super::survey::Survey;
 use crate::archive::Id;
-use crate::domain::{Domain, Prober};
+use crate::domain::{Domain, Prober, Scaling};
 use crate::evaluator::{Evaluator, Sample};
 use crate::problem::Problem;
 use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
@@ -45,20 +45,98 @@ impl Relaunch {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Launcher {
     problem: Problem,
     settings: Settings,
     recipe: Recipe,
     launched: u64,
+    /// For one of the many descents of a global search: its first radius, and how far the objective
+    /// rises before it is compressed.
+    first_radius: Option<f64>,
+    knee: Option<f64>,
+    is_declared_noisy: bool,
 }
 
 impl Launcher {
     pub(super) fn new(problem: Problem, settings: Settings, recipe: Recipe) -> Self {
-        Self { problem, settings, recipe, launched: 0 }
+        Self {
+            is_declared_noisy: settings.noisy,
+            problem,
+            settings,
+            recipe,
+            launched: 0,
+            first_radius: None,
+            knee: None,
+        }
     }
 
     pub(super) fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    pub(super) fn is_declared_noisy(&self) -> bool {
+        self.is_declared_noisy
+    }
+
+    pub(super) fn first_radius(&self) -> Option<f64> {
+        self.first_radius
+    }
+
+    pub(super) fn final_radius(&self) -> f64 {
+        self.region().final_radius()
+    }
+
+    pub(super) fn scaling(&self) -> Scaling {
+        self.recipe.scaling()
+    }
+
+    pub(super) fn next_seed(&mut self) -> u64 {
+        self.launched += 1;
+        self.settings.seed.wrapping_add(self.launched - 1)
+    }
+
+    /// Whether the run has made all the iterations that it may.
+    pub(super) fn has_run_out(&self, evaluator: &Evaluator) -> bool {
+        self.settings.max_iterations.is_some_and(|limit| evaluator.iterations() >= limit)
+    }
+
+    /// The launcher of the descent with this number, in a global search of this domain.
+    pub(super) fn for_one_of_many(
+        &self,
+        number: usize,
+        radius: f64,
+        knee: Option<f64>,
+        is_noisy: bool,
+        domain: &Domain,
+    ) -> Self {
+        let mut own = Self { knee: knee.filter(|knee| knee.is_normal()), ..self.clone() };
+        own.recipe.initial_radius = radius;
+        own.first_radius = Some(own.region().initial_radius());
+        own.settings.seed = self.settings.seed.wrapping_add((number as u64) << 32);
+        own.settings.noisy |= is_noisy;
+        own.settings.batch = self.settings.batch.min(domain.dimension() + 2);
+        own
+    }
+
+    /// The launcher and the domain for searches from `x`, with these variables fixed.
+    pub(super) fn at(
+        &self,
+        x: &[f64],
+        fixed: &[usize],
+        scaling: Scaling,
+    ) -> Option<(Self, Domain)> {
+        let domain =
+            Domain::new(&self.problem.starting_at(x, fixed), &self.settings, scaling).ok()?;
+        Some((self.clone(), domain))
+    }
+
+    fn region(&self) -> TrustRegion {
+        let Self { settings, recipe, .. } = self;
+        TrustRegion::new(
+            [settings.initial_radius, settings.final_radius],
+            [recipe.initial_radius, recipe.final_radius],
+        )
     }
 
     /// Whether the method gives the outputs units.
@@ -81,21 +159,27 @@ impl Launcher {
         let Self { settings, recipe, .. } = &*self;
         let mut parts = self.parts(noisy, evaluator.domain());
         let mut prober = Prober::new(settings.seed.wrapping_add(self.launched));
-        let mut region = TrustRegion::new(
-            [settings.initial_radius, settings.final_radius],
-            [recipe.initial_radius, recipe.final_radius],
-        );
+        let mut region = self.region();
         if let Some(Relaunch { from, revision }) = &later {
             evaluator.rescale_about(*from, &revision.factors);
             let radius = revision.radius.max(FINAL_RADII * region.final_radius());
             region.reset(radius.min(region.initial_radius()));
         }
-        let survey = Survey::new(settings, recipe.scales, &mut parts, &mut region, &mut prober);
+        evaluator.place_spares_within(region.radius());
+        // Where points overlap, those of a sample can all wait in the queue at once.
+        let batch = if evaluator.overlaps() {
+            settings.batch.max(evaluator.domain().dimension() + 1)
+        } else {
+            settings.batch
+        };
+        let mut survey = Survey::new(settings, recipe.scales, &mut parts, &mut region, &mut prober);
+        (survey.batch, survey.knee) = (batch, self.knee);
+        survey.reuses = evaluator.is_shared() && self.launched == 0;
         let samples = match later {
             Some(later) => survey.resume(later.from, evaluator).await?,
             None => survey.run(evaluator).await?,
         };
-        let mut search = LocalSearch::new(parts, evaluator, region, prober, settings.batch, noisy);
+        let mut search = LocalSearch::new(parts, evaluator, region, prober, batch, noisy);
         search.seed(&samples)?;
         self.launched += 1;
         Ok(search)

@@ -1,22 +1,29 @@
 //! A whole run: the survey of the problem, then the searches that a strategy directs.
 
+mod descent;
 mod drift;
 mod examination;
+mod global;
 mod launch;
+mod local;
 mod noise;
 mod sensitivity;
-mod strategy;
 mod summary;
 mod survey;
 mod widenings;
 
-use self::launch::Launcher;
-use self::strategy::Local;
+use self::descent::Descent;
+use self::global::Global;
+use self::launch::{Launcher, Relaunch};
+use self::local::Local;
 pub(crate) use self::summary::Summary;
-use crate::domain::Domain;
-use crate::evaluator::{Coroutine, Evaluator, RUN};
+use crate::domain::{Domain, Scaling};
+use crate::evaluator::{Coroutine, Evaluator, RUN, Stop};
 use crate::problem::Problem;
-use crate::{Recipe, Search, Settings};
+use crate::{Recipe, Search, Settings, Status};
+
+/// A local run goes on this many times from a late value that betters its result.
+const MOST_SEQUELS: usize = 5;
 
 /// Whether the run is one search, which reads each round before it asks for the next.
 pub(crate) fn is_in_step(problem: &Problem, settings: &Settings, domain: &Domain) -> bool {
@@ -25,16 +32,52 @@ pub(crate) fn is_in_step(problem: &Problem, settings: &Settings, domain: &Domain
         && domain.gridded_axes().next().is_none()
 }
 
-/// A run that has yet to ask for its first point.
+/// A run that has yet to ask for its first point. `domain` is that of a local search.
 pub(crate) fn start(
     problem: &Problem,
     settings: &Settings,
     recipe: Recipe,
     domain: Domain,
-) -> Coroutine<Summary> {
-    let strategy = Local::new(Launcher::new(problem.clone(), settings.clone(), recipe));
-    Evaluator::spawn(domain, settings, RUN, move |mut evaluator| async move {
-        let summary = strategy.run(&mut evaluator).await;
+) -> Result<Coroutine<Summary>, crate::Error> {
+    let is_global = problem.search(settings) == Search::Global && domain.dimension() > 0;
+    let has_grids = domain.gridded_axes().next().is_some();
+    let domain = if is_global || has_grids {
+        Domain::new(problem, settings, Scaling::Width)?
+    } else {
+        domain
+    };
+    let launcher = Launcher::new(problem.clone(), settings.clone(), recipe);
+    Ok(Evaluator::spawn(domain, settings, RUN, move |mut evaluator| async move {
+        let summary = if is_global {
+            Global::new(launcher).run(&mut evaluator).await
+        } else {
+            descend(launcher, has_grids, &mut evaluator).await
+        };
         (evaluator, summary)
-    })
+    }))
+}
+
+/// Descends from the start. Points that were under way at the end may show that it was not the end.
+async fn descend(launcher: Launcher, has_grids: bool, evaluator: &mut Evaluator) -> Summary {
+    let (whole, mut from, mut sequels) = (evaluator.domain().clone(), None, 0);
+    loop {
+        let mut summary = if has_grids {
+            Descent::new(launcher.clone(), whole.clone()).run(from, evaluator).await
+        } else {
+            Local::new(launcher.clone()).run(from.map(|id| Relaunch::at(id, 0.0)), evaluator).await
+        };
+        if summary.status != Status::Converged {
+            return summary;
+        }
+        let limit = evaluator.drain().await.err();
+        from = summary.rival(evaluator.archive());
+        sequels += 1;
+        if from.is_none() {
+            return summary;
+        }
+        if limit.is_some() || sequels > MOST_SEQUELS {
+            summary.status = limit.map_or(Status::Stalled, |Stop(status)| status);
+            return summary;
+        }
+    }
 }

@@ -7,8 +7,8 @@ use super::noise::Noise;
 use super::sensitivity::{Sensitivity, Slopes};
 use crate::Status;
 use crate::archive::{Archive, Id};
-use crate::evaluator::Evaluator;
-use crate::search::LocalSearch;
+use crate::evaluator::{Evaluator, Stop};
+use crate::search::{Halt, LocalSearch, Phase, Settled};
 
 /// The error of a model's slopes that is assumed where the values are smooth. With noise, nothing is.
 const MODEL_SLOPE_ERROR: f64 = 5e-6;
@@ -61,6 +61,52 @@ impl Summary {
     /// The evaluation that would be the result.
     pub(super) fn result(&self, evaluator: &Evaluator) -> Option<Id> {
         self.rated_best.or(evaluator.best())
+    }
+
+    /// The status for this ending. A search that cannot go on may have met an outage.
+    pub(super) async fn status_of(
+        &mut self,
+        ending: Phase<Status>,
+        evaluator: &mut Evaluator,
+    ) -> Status {
+        let status = match ending {
+            Ok(status) | Err(Halt::Stopped(Stop(status))) => status,
+            Err(Halt::Settled(reason)) => self.explain(reason, evaluator),
+        };
+        if matches!(status, Status::Stalled | Status::Infeasible)
+            && let Err(Stop(cause)) = evaluator.rule_out_outage().await
+        {
+            self.remarks.clear();
+            return cause;
+        }
+        status
+    }
+
+    /// The status of a run that no search can take further.
+    fn explain(&mut self, reason: Settled, evaluator: &Evaluator) -> Status {
+        let remark = match reason {
+            _ if evaluator.archive().best().is_none() => return Status::AllFailed,
+            Settled::Unbounded => return Status::Unbounded,
+            // With every variable fixed, there is nothing to examine.
+            _ if evaluator.domain().dimension() == 0 => {
+                self.minima = Vec::from_iter(
+                    evaluator
+                        .best()
+                        .filter(|id| evaluator.archive().is_feasible(*id))
+                        .map(|id| (id, 1)),
+                );
+                return Status::Converged;
+            }
+            Settled::Blocked if evaluator.archive().failures() > 0 => {
+                "Evaluations fail all round the best point."
+            }
+            Settled::Blocked => {
+                "No probe beside the best point gives a usable value; check `scale`."
+            }
+            _ => "No step can be computed from the values.",
+        };
+        self.remarks.push(remark.into());
+        Status::Stalled
     }
 
     /// An evaluation that is clearly better than the best minimum.

@@ -49,12 +49,13 @@ pub(super) fn is_distinct(new: &Proposal, earlier: &[Proposal]) -> bool {
 /// Places points at a given distance from the center, where the model knows least.
 #[derive(Debug, Default)]
 pub(super) struct Explorer {
+    from: Vec<f64>,
     direction: Vec<f64>,
     candidate: Vec<f64>,
 }
 
 impl Explorer {
-    /// Places the last of the `samples`, away from the others.
+    /// Moves the last of the `samples` by `radius`, away from the others.
     pub(super) fn place_last(
         &mut self,
         samples: &mut [Sample],
@@ -64,11 +65,11 @@ impl Explorer {
         radius: f64,
     ) {
         let Some((new, chosen)) = samples.split_last_mut() else { return };
-        let Self { direction, candidate } = self;
+        let Self { from, direction, candidate } = self;
         let mut best = f64::NEG_INFINITY;
-        vector::assign(&mut new.point, &surrogate.center().point);
+        vector::assign(from, &new.point);
         for _ in 0..CANDIDATES {
-            let (center, metric) = (&surrogate.center().point, surrogate.model().metric());
+            let (center, metric) = (&from[..], surrogate.model().metric());
             vector::reset(direction, center.len());
             prober.perturb(direction);
             prober.toward(domain, metric, center, direction, radius, candidate);

@@ -5,11 +5,13 @@ mod batch;
 mod criticality;
 mod failures;
 mod noise;
+mod overlap;
 mod pool;
 mod proposal;
 mod region;
 mod round;
 mod sampling;
+mod scout;
 mod screen;
 mod settling;
 mod stepping;
@@ -24,10 +26,12 @@ use self::batch::Explorer;
 use self::criticality::Steepest;
 use self::failures::Failures;
 use self::noise::NoiseWatch;
+use self::overlap::Errands;
 use self::proposal::Proposer;
 pub(crate) use self::region::TrustRegion;
 use self::round::Round;
 pub(crate) use self::sampling::{Probe, Sampler, SpanningSet};
+pub(crate) use self::scout::Scout;
 pub(crate) use self::screen::Screen;
 use self::settling::Idleness;
 pub(crate) use self::surrogate::Surrogate;
@@ -124,6 +128,7 @@ pub(crate) struct LocalSearch {
     explorer: Explorer,
     /// The points of the present round that no phase has taken.
     round: Round,
+    errands: Errands,
     /// Room for the gradient at a trial point, and for the work of estimating it.
     trial_gradient: [Vec<f64>; 2],
 }
@@ -154,13 +159,14 @@ impl LocalSearch {
             batch,
             explorer: Explorer::default(),
             round: Round::default(),
+            errands: Errands::default(),
             trial_gradient: Default::default(),
         }
     }
 
     /// Starts the model from these samples, the center first.
     pub(crate) fn seed(&mut self, samples: &[Sample]) -> Result<(), Settled> {
-        self.accuracy = Accuracy::default();
+        (self.accuracy, self.errands.flaw) = (Accuracy::default(), None);
         self.surrogate.restart(samples, self.merit.layout())
     }
 
@@ -169,17 +175,25 @@ impl LocalSearch {
         self.fit_model(evaluator).await?;
         let measure = self.test_criticality(evaluator).await?;
         let proposal = self.propose(evaluator);
-        let mut trial = self.try_step(proposal, evaluator).await?;
+        let mut trial = if !evaluator.overlaps() {
+            self.try_step(proposal, evaluator).await?
+        } else if let Some(trial) = self.exchange(proposal, evaluator).await? {
+            trial
+        } else {
+            return Ok(self.check_for_end(evaluator)?);
+        };
         self.recover(&mut trial, evaluator).await?;
-        let steers = trial.steers();
+        let (steers, is_late) = (trial.steers(), self.is_late(&trial));
         let mut progress = self.progress_of(&trial, measure);
         let was_trusted = self.judge_model(&progress, evaluator);
         self.move_on(trial, &mut progress);
         let mut flaw = self.inspect_geometry(&mut progress, was_trusted, evaluator);
         if !steers {
-            flaw = flaw.or(self.update_radius(&progress));
+            flaw = flaw.or(self.update_radius(&progress, is_late));
         }
-        if let Some(flaw) = flaw {
+        if evaluator.overlaps() {
+            self.errands.flaw = flaw;
+        } else if let Some(flaw) = flaw {
             self.repair_geometry(flaw, evaluator).await?;
         }
         Ok(self.check_for_end(evaluator)?)

@@ -41,8 +41,14 @@ impl<'a> Screen<'a> {
         samples: &mut [Sample],
     ) -> Result<(), Stop> {
         evaluator.evaluate(samples).await?;
-        samples.iter_mut().filter(|sample| !self.passes(sample)).for_each(Sample::fail);
+        samples.iter_mut().for_each(|sample| self.apply(sample));
         Ok(())
+    }
+
+    pub(super) fn apply(&self, sample: &mut Sample) {
+        if !self.passes(sample) {
+            sample.fail();
+        }
     }
 
     fn passes(&self, sample: &Sample) -> bool {

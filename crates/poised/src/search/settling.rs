@@ -50,6 +50,7 @@ impl Idleness {
 impl LocalSearch {
     pub(super) fn check_for_end(&mut self, evaluator: &mut Evaluator) -> Result<(), Settled> {
         self.idleness.add(1, evaluator.archive().len())?;
+        evaluator.stand_at(self.surrogate.center());
         let center = &self.surrogate.center().point;
         let falls =
             self.value() < LOWEST_MERIT && self.region.radius() > self.region.initial_radius();
@@ -81,7 +82,8 @@ impl LocalSearch {
 
     /// The least distance from the center that both `y` and `x` can hold.
     pub(super) fn rounding(&self, evaluator: &Evaluator) -> f64 {
-        self.region.rounding(evaluator.domain().largest_magnitude(&self.center().point))
+        let (domain, center) = (evaluator.domain(), &self.center().point);
+        self.region.rounding(domain.largest_magnitude(center)).max(domain.largest_grain(center))
     }
 
     /// Whether a radius is below rounding, or below the final radius. The second is no reason to

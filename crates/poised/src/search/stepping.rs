@@ -2,6 +2,7 @@
 
 use std::slice;
 
+use poised_linalg::vector;
 use poised_policy::recovery::Retry;
 use poised_policy::{Progress, Region};
 
@@ -21,7 +22,7 @@ const MOST_RETRIES: usize = 60;
 
 /// After a failure, this share of the step is tried: near enough to gain as much, if the failure
 /// was chance.
-const SECOND_TRY: f64 = 0.95;
+pub(super) const SECOND_TRY: f64 = 0.95;
 
 /// A recovery may move the center at most this far, so that the point's square is finite.
 const LONGEST_MOVE: f64 = 1e90;
@@ -64,7 +65,7 @@ impl LocalSearch {
         self.merit.penalty() > old
     }
 
-    fn is_worthwhile(&self, proposal: &Proposal) -> bool {
+    pub(super) fn is_worthwhile(&self, proposal: &Proposal) -> bool {
         proposal.is_worthwhile(&self.merit, self.policies.radius.shortest_step(self.region.get()))
     }
 
@@ -86,8 +87,14 @@ impl LocalSearch {
             self.round.attach(proposal);
         }
         let (proposal, sample) = self.round.take_best_step(&self.merit);
-        let mut trial =
-            Trial { proposal, sample, fraction: 1.0, reference, verdict: Verdict::Invalid };
+        let mut trial = Trial {
+            proposal,
+            sample,
+            fraction: 1.0,
+            reference,
+            verdict: Verdict::Invalid,
+            departure: None,
+        };
         if !is_worthwhile {
             return Ok(trial);
         }
@@ -95,12 +102,33 @@ impl LocalSearch {
         if !trial.sample.is_ok() && self.failures.fence().is_none() {
             self.shorten(&mut trial, SECOND_TRY, evaluator).await?;
         }
-        trial.verdict = if trial.sample.is_ok() {
-            self.judge(&trial, evaluator)
+        trial.verdict = self.verdict_on(&trial, evaluator);
+        Ok(trial)
+    }
+
+    pub(super) fn verdict_on(&mut self, trial: &Trial, evaluator: &Evaluator) -> Verdict {
+        if trial.sample.is_ok() {
+            self.judge(trial, evaluator)
         } else {
             Verdict::Failed { steers: self.failures.steer_round(&trial.sample.point) }
-        };
-        Ok(trial)
+        }
+    }
+
+    /// Whether the step was made at another center or in another region than the present ones.
+    pub(super) fn is_late(&self, trial: &Trial) -> bool {
+        trial.departure.as_ref().is_some_and(|from| {
+            from.center.point != self.center().point
+                || from.region != self.region.get()
+                || trial.proposal.radius != self.region.radius()
+        })
+    }
+
+    /// Where points overlap, a round has only the point that a phase needs.
+    fn round_shape(&self, evaluator: &Evaluator) -> RoundShape {
+        RoundShape::new(
+            if evaluator.overlaps() { 1 } else { self.batch },
+            self.surrogate.model().capacity(),
+        )
     }
 
     pub(super) fn begin_round(&mut self) {
@@ -118,7 +146,7 @@ impl LocalSearch {
         if self.batch == 1 {
             return;
         }
-        let shape = RoundShape::new(self.batch, self.surrogate.model().capacity());
+        let shape = self.round_shape(evaluator);
         for radius in radii {
             if self.round.proposals().len() == shape.steps {
                 break;
@@ -141,9 +169,9 @@ impl LocalSearch {
 
     /// Fills the round with points where the model knows least.
     pub(super) fn add_explorers(&mut self, radius: f64, evaluator: &Evaluator) {
-        let shape = RoundShape::new(self.batch, self.surrogate.model().capacity());
+        let shape = self.round_shape(evaluator);
         while self.round.samples().len() < shape.size {
-            self.round.push();
+            vector::assign(&mut self.round.push().point, &self.surrogate.center().point);
             let (samples, domain) = (self.round.samples_mut(), evaluator.domain());
             self.explorer.place_last(
                 samples,
@@ -172,7 +200,8 @@ impl LocalSearch {
     /// Asks the acceptance rule about a successful sample.
     fn judge(&mut self, trial: &Trial, evaluator: &Evaluator) -> Verdict {
         let shape = trial.shape(self.surrogate.model(), &self.merit);
-        let (mut facts, miss) = trial.assess(&self.merit, &self.center().outputs, shape);
+        let center = trial.departure.as_ref().map_or(self.center(), |from| &from.center);
+        let (mut facts, miss) = trial.assess(&self.merit, &center.outputs, shape);
         self.accuracy.note(miss, self.region.resolution(), self.merit.noise());
         let needs = self.policies.acceptance.needs(facts.ratio);
         facts.convex = !needs.convexity
@@ -195,7 +224,9 @@ impl LocalSearch {
     /// Searches along a rejected or failed step, as the recovery policy directs.
     pub(super) async fn recover(&mut self, trial: &mut Trial, evaluator: &mut Evaluator) -> Phase {
         for attempts in 0..MOST_RETRIES {
-            if matches!(trial.verdict, Verdict::Accepted { .. } | Verdict::Invalid) {
+            if matches!(trial.verdict, Verdict::Accepted { .. } | Verdict::Invalid)
+                || self.is_late(trial)
+            {
                 break;
             }
             let shape = trial.shape(self.surrogate.model(), &self.merit);
@@ -258,10 +289,20 @@ impl LocalSearch {
 
     /// Gives the model the round's points, and moves the center if the trial was accepted.
     pub(super) fn move_on(&mut self, trial: Trial, progress: &mut Progress) {
+        // A step that was good from its own center may have been overtaken.
+        let is_overtaken = trial.departure.as_ref().is_some_and(|from| {
+            from.center.point != self.center().point
+                && trial.sample.is_ok()
+                && self.merit.value(&trial.sample.outputs) >= self.value()
+        });
         let (radius, geometry) = (self.region.radius(), &mut *self.policies.geometry);
         if trial.sample.is_ok() {
-            progress.placement =
-                self.surrogate.admit(&trial.sample, progress.accepted, radius, geometry);
+            progress.placement = self.surrogate.admit(
+                &trial.sample,
+                progress.accepted && !is_overtaken,
+                radius,
+                geometry,
+            );
         }
         for sample in self.round.samples().iter().filter(|sample| sample.is_ok()) {
             self.surrogate.admit(sample, false, radius, geometry);

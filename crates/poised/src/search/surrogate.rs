@@ -201,6 +201,15 @@ impl Surrogate {
         within.domain.displace(&self.center.point, displacement, point);
     }
 
+    /// The distance between two points, in the model's metric.
+    pub(super) fn distance(&mut self, a: &[f64], b: &[f64]) -> f64 {
+        let [work, step] = &mut self.work;
+        vector::collect(work, a.iter().zip(b).map(|(a, b)| a - b));
+        vector::reset(step, work.len());
+        self.model.metric().to_step(work, step);
+        vector::norm(step)
+    }
+
     /// The merit that the model predicts at a point, and the length of the step to it.
     pub(super) fn predict(&mut self, merit: &Merit, point: &[f64]) -> (f64, f64) {
         let [work, step] = &mut self.work;

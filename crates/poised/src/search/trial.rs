@@ -1,6 +1,7 @@
 //! A step that has been tried, and the numbers by which the policies judge it.
 
 use poised_linalg::{SymmetricOperator, vector};
+use poised_policy::Region;
 use poised_policy::acceptance::{self, Change};
 use poised_policy::recovery::Rejection;
 
@@ -37,6 +38,29 @@ pub(super) struct Trial {
     /// The merit that it has to beat.
     pub(super) reference: f64,
     pub(super) verdict: Verdict,
+    /// None if the step was made in this iteration.
+    pub(super) departure: Option<Departure>,
+}
+
+/// How things stood when a step was made.
+#[derive(Debug)]
+pub(super) struct Departure {
+    pub(super) center: Sample,
+    pub(super) reference: f64,
+    pub(super) shape: Shape,
+    pub(super) region: Region,
+}
+
+impl Proposal {
+    /// A model of several outputs counts as linear along the step.
+    pub(super) fn shape(&self, model: &dyn Model, merit: &Merit) -> Shape {
+        let promise = self.promise(merit);
+        if !merit.layout().is_plain() {
+            return Shape { slope: -promise, curvature: 0.0 };
+        }
+        let slope = vector::dot(model.expansion().gradient(), &self.step);
+        Shape { slope, curvature: -2.0 * (promise + slope) }
+    }
 }
 
 /// `g · s` and `sᵀ H s` of a whole step.
@@ -51,14 +75,8 @@ impl Trial {
         self.verdict == Verdict::Failed { steers: true }
     }
 
-    /// A model of several outputs counts as linear along the step.
     pub(super) fn shape(&self, model: &dyn Model, merit: &Merit) -> Shape {
-        let promise = self.proposal.promise(merit);
-        if !merit.layout().is_plain() {
-            return Shape { slope: -promise, curvature: 0.0 };
-        }
-        let slope = vector::dot(model.expansion().gradient(), &self.proposal.step);
-        Shape { slope, curvature: -2.0 * (promise + slope) }
+        self.departure.as_ref().map_or_else(|| self.proposal.shape(model, merit), |from| from.shape)
     }
 
     /// The successful sample beside a center with the outputs `before`, and the model's error.

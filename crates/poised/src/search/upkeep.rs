@@ -5,7 +5,7 @@ use poised_policy::{Placement, Progress, Region};
 use super::accuracy::Miss;
 use super::{LocalSearch, Phase, Sampler, Settled, SpanningSet};
 use crate::domain::Enclosure;
-use crate::evaluator::Evaluator;
+use crate::evaluator::{Evaluator, Sample};
 use crate::model::Flaw;
 
 /// The attempts to get a model, for each point that it needs and besides. One is enough for each
@@ -90,8 +90,14 @@ impl LocalSearch {
 
     /// Takes the radius policy's region, but no refinement that would drown the curvature in noise.
     /// Another sample to average is wanted then.
-    pub(super) fn update_radius(&mut self, progress: &Progress) -> Option<Flaw> {
-        self.region.set(self.policies.radius.update(progress));
+    pub(super) fn update_radius(&mut self, progress: &Progress, is_late: bool) -> Option<Flaw> {
+        let region = self.policies.radius.update(progress);
+        // Several late steps may bring the same news, and only the first is to act on it.
+        let agrees = (region.radius < self.region.radius()) == progress.is_poor();
+        if is_late && !agrees {
+            return None;
+        }
+        self.region.set(region);
         let model = self.surrogate.model();
         let floor = model.noise_floor()?.min(progress.region.resolution);
         if self.region.resolution() >= floor {
@@ -132,16 +138,22 @@ impl LocalSearch {
     /// Notes the model's error at the first repair, before the model learns from it. A failure is a
     /// hazard if it `is_repeated`.
     fn note_repairs(&mut self, is_repeated: bool) {
-        let (first, value) = (&self.round.samples()[0], self.value());
+        let first = std::mem::take(&mut self.round.samples_mut()[0]);
         if first.is_ok() {
-            let (expected, length) = self.surrogate.predict(&self.merit, &first.point);
-            let error = self.merit.value(&first.outputs) - expected;
-            let miss = Miss { error, predicted: expected - value, value, length };
-            self.accuracy.note(miss, self.region.resolution(), self.merit.noise());
+            self.note_miss(&first);
         } else if is_repeated {
             self.failures.record(&first.point);
             self.failures.raise_fence(self.surrogate.ground(self.region.radius()));
         }
+        self.round.samples_mut()[0] = first;
+    }
+
+    pub(super) fn note_miss(&mut self, sample: &Sample) {
+        let (value, (expected, length)) =
+            (self.value(), self.surrogate.predict(&self.merit, &sample.point));
+        let error = self.merit.value(&sample.outputs) - expected;
+        let miss = Miss { error, predicted: expected - value, value, length };
+        self.accuracy.note(miss, self.region.resolution(), self.merit.noise());
     }
 
     /// Says whether the model kept any of the round's samples.

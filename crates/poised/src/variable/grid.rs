@@ -24,6 +24,10 @@ impl Grid {
         matches!(self, Self::Integer | Self::Listed(_) | Self::Categories(_))
     }
 
+    pub(crate) fn is_unordered(&self) -> bool {
+        matches!(self, Self::Categories(_))
+    }
+
     /// The value that is nearest to `x`. Adding zero makes the two zeros one.
     pub(crate) fn nearest(&self, x: f64) -> f64 {
         let read = |text: String| text.parse().unwrap_or(x) + 0.0;

@@ -34,7 +34,7 @@ impl Scratch {
         let mut calls = Vec::new();
         let outcome = solver.journal(&self.path).minimize(|x| {
             calls.push(x.to_vec());
-            valley(x)
+            valley(x).with_times(std::time::UNIX_EPOCH, std::time::UNIX_EPOCH)
         });
         (outcome.unwrap(), calls)
     }

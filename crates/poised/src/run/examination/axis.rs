@@ -132,6 +132,8 @@ pub(super) struct Axis {
     /// The usual distance, and the size of the variables that the direction moves.
     pub(super) nominal: f64,
     magnitude: f64,
+    /// The shortest probe that the variables can hold.
+    shortest: f64,
     has_grown: bool,
     has_shrunk: bool,
     pub(super) failures: usize,
@@ -140,14 +142,20 @@ pub(super) struct Axis {
 
 impl Axis {
     /// It begins at the nominal distance, or where the model expects to clear the noise.
-    pub(super) fn new(prior: Parabolas, nominal: f64, magnitude: f64, by: &Yardstick<'_>) -> Self {
+    pub(super) fn new(
+        prior: Parabolas,
+        nominal: f64,
+        magnitude: f64,
+        grain: f64,
+        by: &Yardstick<'_>,
+    ) -> Self {
         let needed = |part: Range<usize>| {
             prior.distance_for(AIM * vector::norm(&by.noise[part.clone()]), part)
         };
         let needed = by.layout.parts().map(needed).fold(f64::INFINITY, f64::min);
-        let distance = nominal
-            .max(if needed.is_finite() { needed.min(FAR) } else { 0.0 })
-            .max(LEAST_ULPS * f64::EPSILON * magnitude);
+        let shortest = grain.max(LEAST_ULPS * f64::EPSILON * magnitude);
+        let distance =
+            nominal.max(if needed.is_finite() { needed.min(FAR) } else { 0.0 }).max(shortest);
         let wish = Some(Wish::First(distance));
         let (first, second, has_grown, has_shrunk, failures, probes) = Default::default();
         Self {
@@ -157,6 +165,7 @@ impl Axis {
             wish,
             nominal,
             magnitude,
+            shortest,
             has_grown,
             has_shrunk,
             failures,
@@ -256,9 +265,7 @@ impl Axis {
         let first = self.first.as_ref()?;
         let at = first.at / NEAR_GROWTH;
         let stays_clear = by.clarity(&first.changes) > CLEAR * NEAR_GROWTH * NEAR_GROWTH;
-        let may_shrink = !self.has_grown
-            && stays_clear
-            && at.abs() >= LEAST_ULPS * f64::EPSILON * self.magnitude;
+        let may_shrink = !self.has_grown && stays_clear && at.abs() >= self.shortest;
         self.has_shrunk |= may_shrink;
         may_shrink.then_some(Wish::First(at))
     }
@@ -348,7 +355,7 @@ mod tests {
         let layout = Layout { smooth: true, ..Layout::default() };
         let by = Yardstick { layout: &layout, center: &[1.0], noise: &[noise], gained: Some(1.0) };
         let prior = Parabolas { slopes: vec![0.0], curvatures: vec![0.0] };
-        let mut axis = Axis::new(prior, 1e-5, 0.1, &by);
+        let mut axis = Axis::new(prior, 1e-5, 0.1, 0.0, &by);
         while let Some(Wish::First(at) | Wish::Second(at)) = axis.wish {
             let change = (1.0 + g(at)) - 1.0;
             axis.record(at, change.is_finite().then(|| vec![change]), &by);

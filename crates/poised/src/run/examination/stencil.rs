@@ -69,8 +69,10 @@ impl Stencil {
             let size = |of: &dyn Fn(usize) -> f64| {
                 (0..center.len()).map(|k| direction[k].abs() * of(k)).fold(0.0, f64::max)
             };
+            let grain = size(&|k| domain.grain(k, center[k]));
             let nominal = (NOMINAL * size(&|k| center[k].abs()).max(region.least_size()))
-                .max(FINAL_RADII * region.final_radius());
+                .max(FINAL_RADII * region.final_radius())
+                .max(grain);
             let magnitude = size(&|k| domain.magnitude(center, k));
             let outputs = 0..self.prior.outputs();
             let curvature = |i| self.prior.hessian(i).map_or(0.0, |hessian| hessian.at(j, j));
@@ -78,7 +80,7 @@ impl Stencil {
                 slopes: outputs.clone().map(|i| self.prior.gradients()[(i, j)]).collect(),
                 curvatures: outputs.map(curvature).collect(),
             };
-            Axis::new(prior, nominal, magnitude, &by)
+            Axis::new(prior, nominal, magnitude, grain, &by)
         };
         self.axes = self.directions.iter_rows().enumerate().map(axis).collect();
     }

@@ -21,6 +21,24 @@ pub(super) struct Survey<'a> {
     parts: &'a mut Parts,
     region: &'a mut TrustRegion,
     prober: &'a mut Prober,
+    pub(super) batch: usize,
+    /// The rise of a scalar objective, above the first center, from which it is compressed.
+    pub(super) knee: Option<f64>,
+    /// Whether a later search takes earlier evaluations in the place of probes.
+    pub(super) reuses: bool,
+}
+
+/// The start's evaluation, or if that fails one within about this radius of it.
+pub(super) async fn first_success(
+    settings: &Settings,
+    radius: f64,
+    evaluator: &mut Evaluator,
+) -> Phase<Id> {
+    let (prober, layout) = (&mut Prober::new(settings.seed), Layout::default());
+    evaluator.place_spares_within(radius);
+    let (screen, batch) = (Screen::new(&layout, false), settings.batch);
+    let mut sampler = Sampler { evaluator, prober, screen, radius, batch, follows_best: false };
+    Ok(start::find(&mut sampler, FirstSample::Center).await?.id.ok_or(Settled::NoStep)?)
 }
 
 impl<'a> Survey<'a> {
@@ -31,7 +49,16 @@ impl<'a> Survey<'a> {
         region: &'a mut TrustRegion,
         prober: &'a mut Prober,
     ) -> Self {
-        Self { settings, normalizes, parts, region, prober }
+        Self {
+            settings,
+            normalizes,
+            parts,
+            region,
+            prober,
+            batch: settings.batch,
+            knee: None,
+            reuses: false,
+        }
     }
 
     /// Returns the samples for a first model, the center first, in the units that it has set.
@@ -54,7 +81,33 @@ impl<'a> Survey<'a> {
         evaluator.set_units(Units::default());
         let (layout, kind) = (evaluator.layout(), self.parts.model.first_sample());
         let mut set = self.enter(evaluator.recall(id), &layout, evaluator).await?;
+        let mut spare = Vec::new();
+        if self.reuses && kind != FirstSample::Center && knob!("REUSE", 2.0) > 0.0 {
+            let radius = self.region.radius();
+            let mut known = evaluator
+                .near(&set.samples[0].point, knob!("REUSE", 2.0).max(knob!("SPARE", 0)) * radius);
+            known.retain(|(distance, sample)| {
+                *distance > knob!("REUSEMIN", 0.1) * radius
+                    && self.sampler(evaluator, &layout).is_usable(sample, &set.samples)
+            });
+            for (distance, sample) in known {
+                if distance <= knob!("REUSE", 2.0) * radius
+                    && set.explore(&sample.point, knob!("REUSENEW", 0.3))
+                {
+                    set.samples.push(sample);
+                } else if distance <= knob!("SPARE", 0) * radius
+                    && (spare.len() as f64) < knob!("SPAREN", 2) * sample.point.len() as f64
+                    && spare.iter().chain(&set.samples).all(|other: &Sample| {
+                        poised_linalg::vector::squared_distance(&other.point, &sample.point).sqrt()
+                            > 0.3 * distance
+                    })
+                {
+                    spare.push(sample);
+                }
+            }
+        }
         self.sampler(evaluator, &layout).sample(&mut set, kind).await?;
+        set.samples.extend(spare);
         self.calibrate(set.samples, &layout, evaluator).await
     }
 
@@ -80,7 +133,7 @@ impl<'a> Survey<'a> {
         let mut spanning =
             samples[..samples.len().min(evaluator.domain().dimension() + 1)].to_vec();
         let spreads = units::spreads(&spanning, layout);
-        let knees = if self.normalizes {
+        let mut knees = if self.normalizes {
             knees::find(&spanning, layout, evaluator).await?
         } else {
             Vec::new()
@@ -91,9 +144,24 @@ impl<'a> Survey<'a> {
         for (slope, knee) in slopes.iter_mut().zip(&knees) {
             *slope = slope.min(knee.violation / self.region.radius().min(1.0));
         }
+        if let Some(knee) = self.knee.filter(|_| {
+            self.normalizes && layout.outer.is_none() && !self.parts.model.needs_gradient()
+        }) {
+            let knee = Knee {
+                limits: (f64::NEG_INFINITY, samples[0].outputs[0]),
+                violation: knee * knob!("KNEE", 0.5),
+            };
+            spanning
+                .iter_mut()
+                .for_each(|sample| Knee::compress_all(&[knee], &mut sample.outputs[..1]));
+            knees.insert(0, knee);
+        }
         let units = units::measure(&spanning, layout, &slopes, self.normalizes);
         evaluator.set_units(Units::new(units, knees, layout));
-        evaluator.archive_mut().guess_tolerances(&spreads, &slopes);
+        // What one of many searches guesses must not undo what the others have measured.
+        if !evaluator.is_shared() || !evaluator.archive().has_tolerances() {
+            evaluator.archive_mut().guess_tolerances(&spreads, &slopes);
+        }
         samples.iter_mut().for_each(|sample| evaluator.units().normalize(sample));
         samples.retain(Sample::is_ok);
         Ok(samples)
@@ -129,7 +197,7 @@ impl<'a> Survey<'a> {
             prober: self.prober,
             screen: Screen::new(layout, self.parts.model.needs_gradient()),
             radius: self.region.radius(),
-            batch: self.settings.batch,
+            batch: self.batch,
             follows_best: self.parts.policies.acceptance.follows_best_point(),
         }
     }

@@ -1,4 +1,4 @@
-//! Which search comes next, and how the run ends.
+//! A local run over real variables: which search comes next, and how it ends.
 
 use super::Summary;
 use super::drift::DriftWatch;
@@ -9,7 +9,7 @@ use super::widenings::{self, Widenings};
 use crate::Status;
 use crate::archive::Id;
 use crate::domain::Prober;
-use crate::evaluator::{Evaluator, Stop};
+use crate::evaluator::Evaluator;
 use crate::search::{Halt, LocalSearch, Phase, Settled};
 
 /// The searches in a row that may add nothing to the point that an examination gave them. By then
@@ -21,6 +21,9 @@ const MOST_EXAMINED: usize = 4;
 
 /// A second search has gained if by this share of a gain that an examination would be sure of.
 const SECOND_GAIN: f64 = 0.5;
+
+/// During an examination, idle workers look for a better point within this many scales.
+const SPARE_REACH: f64 = 0.01;
 
 /// What follows a search.
 enum Next {
@@ -59,28 +62,29 @@ impl Local {
         }
     }
 
-    pub(super) async fn run(mut self, evaluator: &mut Evaluator) -> Summary {
-        let mut status = match self.search_on(evaluator).await {
-            Ok(status) | Err(Halt::Stopped(Stop(status))) => status,
-            Err(Halt::Settled(reason)) => self.status_of(reason, evaluator),
-        };
-        if matches!(status, Status::Stalled | Status::Infeasible)
-            && let Err(Stop(cause)) = evaluator.rule_out_outage().await
-        {
-            (status, self.summary.remarks) = (cause, Vec::new());
-        }
+    /// Searches from an evaluation, or else from the start.
+    pub(super) async fn run(
+        mut self,
+        from: Option<Relaunch>,
+        evaluator: &mut Evaluator,
+    ) -> Summary {
+        let ending = self.search_on(from, evaluator).await;
+        let status = self.summary.status_of(ending, evaluator).await;
         if self.summary.sensitivity.jacobian.is_empty() {
             self.summary.set_slopes(None, evaluator);
         }
-        if let Some(level) = self.summary.noise.filter(|_| !self.launcher.settings().noisy) {
+        if let Some(level) = self.summary.noise.filter(|_| !self.launcher.is_declared_noisy()) {
             let kind = if self.noise.is_random() { "random noise" } else { "rounding noise" };
             self.summary.remarks.push(format!("The objective has {kind} of about {level:.1e}."));
         }
         Summary { status, ..self.summary }
     }
 
-    async fn search_on(&mut self, evaluator: &mut Evaluator) -> Phase<Status> {
-        let mut later = None;
+    async fn search_on(
+        &mut self,
+        mut later: Option<Relaunch>,
+        evaluator: &mut Evaluator,
+    ) -> Phase<Status> {
         loop {
             self.noise.begin_search();
             let mut search = self.launcher.launch(later, self.noise.regresses(), evaluator).await?;
@@ -97,11 +101,10 @@ impl Local {
 
     /// Runs one search until it has ended the run, or another must take over.
     async fn direct(&mut self, search: &mut LocalSearch, evaluator: &mut Evaluator) -> Phase<Next> {
-        let (mut widenings, limit) =
-            (Widenings::default(), self.launcher.settings().max_iterations);
+        let mut widenings = Widenings::default();
         self.warn_if_unable_to_regress(search);
         loop {
-            if limit.is_some_and(|limit| evaluator.iterations() >= limit) {
+            if self.launcher.has_run_out(evaluator) {
                 return Ok(Next::End(Status::MaxIterations));
             }
             let reason = match search.iterate(evaluator).await {
@@ -175,6 +178,7 @@ impl Local {
         search: &mut LocalSearch,
         evaluator: &mut Evaluator,
     ) -> Phase<Next> {
+        evaluator.place_spares_within(SPARE_REACH * search.region().least_size());
         search.refresh();
         let mut id = evaluator.identify(search.center()).ok_or(Settled::NoStep)?;
         let before = evaluator.best().unwrap_or(id);
@@ -288,25 +292,6 @@ impl Local {
     fn stall(&mut self, reason: &str) -> Next {
         self.summary.remarks.push(reason.into());
         Next::End(Status::Stalled)
-    }
-
-    /// The status of a run that no search can take further.
-    fn status_of(&mut self, reason: Settled, evaluator: &Evaluator) -> Status {
-        let remark = match reason {
-            _ if evaluator.archive().best().is_none() => return Status::AllFailed,
-            Settled::Unbounded => return Status::Unbounded,
-            // With every variable fixed, there is nothing to examine.
-            _ if evaluator.domain().dimension() == 0 => return Status::Converged,
-            Settled::Blocked if evaluator.archive().failures() > 0 => {
-                "Evaluations fail all round the best point."
-            }
-            Settled::Blocked => {
-                "No probe beside the best point gives a usable value; check `scale`."
-            }
-            _ => "No step can be computed from the values.",
-        };
-        self.summary.remarks.push(remark.into());
-        Status::Stalled
     }
 }
 

@@ -1,0 +1,197 @@
+//! From one point down to a local minimum, over every kind of variable.
+//!
+//! The scout descends while the grids are coarse beside its region. A local search goes on with the
+//! variables whose grids are still fine, and each is fixed once the search reaches its grid. At last
+//! the neighbours on the grids are tried.
+
+use super::Summary;
+use super::launch::{Launcher, Relaunch};
+use super::local::Local;
+use super::survey;
+use crate::Status;
+use crate::archive::Id;
+use crate::domain::{Domain, Scaling};
+use crate::evaluator::{Evaluator, Sample};
+use crate::search::{Phase, Scout, Settled};
+
+/// A search can follow a grid while its radius is this many steps of it.
+const STEPS_IN_A_RADIUS: f64 = 2.0;
+/// When a search stops at a grid, those within this share of its step are fixed with it.
+const LIKE_GRAIN: f64 = 0.3;
+
+pub(super) struct Descent {
+    launcher: Launcher,
+    /// Every variable, scaled by its range.
+    whole: Domain,
+    /// The variables that the last local search left where they were.
+    fixed: Vec<usize>,
+    summary: Summary,
+}
+
+impl Descent {
+    pub(super) fn new(launcher: Launcher, whole: Domain) -> Self {
+        Self { launcher, whole, fixed: Vec::new(), summary: Summary::running() }
+    }
+
+    /// Descends from an evaluation, or else from the start.
+    pub(super) async fn run(mut self, from: Option<Id>, evaluator: &mut Evaluator) -> Summary {
+        let ending = self.descend(from, evaluator).await;
+        let status = self.summary.status_of(ending, evaluator).await;
+        if status != Status::Converged {
+            self.summary.minima.clear();
+        }
+        Summary { status, ..self.summary }
+    }
+
+    async fn descend(&mut self, from: Option<Id>, evaluator: &mut Evaluator) -> Phase<Status> {
+        let mut id = match from {
+            Some(id) => id,
+            None => {
+                survey::first_success(self.launcher.settings(), knob!("SR0", 0.25), evaluator)
+                    .await?
+            }
+        };
+        let mut radius = self
+            .launcher
+            .first_radius()
+            .map_or(knob!("SR0", 0.25), |r| r * knob!("SR0", 0.25) / knob!("R0", 0.2));
+        loop {
+            evaluator.enter(self.whole.clone(), id);
+            let mut scouted = None;
+            let end = knob!("SEND", 0.015);
+            if STEPS_IN_A_RADIUS * self.whole.largest_grain(&evaluator.recall(id).point) > end
+                || self.has_categories()
+                || knob!("SALL", 0) > 0.0 && evaluator.is_shared()
+            {
+                let (seed, is_noisy) = (self.launcher.next_seed(), self.launcher.settings().noisy);
+                let mut scout = Scout::new(id, radius, seed, is_noisy, evaluator);
+                while scout.radius() >= end {
+                    if self.launcher.has_run_out(evaluator) {
+                        return Ok(Status::MaxIterations);
+                    }
+                    scout.iterate(evaluator).await?;
+                }
+                (id, scouted) = (scout.center(), Some(knob!("SPOL", 2.0) * end));
+            }
+            let status;
+            (id, status) = self.refine(id, scouted, evaluator).await?;
+            if !matches!(status, Status::Converged | Status::Stalled | Status::Infeasible) {
+                return Ok(status);
+            }
+            let Some(better) = self.better_neighbour(id, evaluator).await? else {
+                self.summary.minima = vec![(id, 1)];
+                let is_feasible = evaluator.archive().is_proven(id);
+                return Ok(if status == Status::Converged && !is_feasible {
+                    Status::Infeasible
+                } else {
+                    status
+                });
+            };
+            (id, radius) = (better, knob!("SAGAIN", 2.0) * end);
+        }
+    }
+
+    fn has_categories(&self) -> bool {
+        self.whole.gridded_axes().any(|axis| self.whole.grid(axis).is_unordered())
+    }
+
+    /// Runs local searches on the variables that are fine enough, with ever more of them fixed. If
+    /// the scout has been, they begin at its radius.
+    async fn refine(
+        &mut self,
+        mut id: Id,
+        mut radius: Option<f64>,
+        evaluator: &mut Evaluator,
+    ) -> Phase<(Id, Status)> {
+        let y = evaluator.recall(id).point;
+        let is_coarse = |axis: &usize| {
+            self.whole.grid(*axis).is_unordered()
+                || radius.is_some_and(|radius| {
+                    STEPS_IN_A_RADIUS * self.whole.grain(*axis, y[*axis]) > radius
+                })
+        };
+        let mut fixed = variables_of(&self.whole, self.whole.gridded_axes().filter(is_coarse));
+        let (mut status, mut slopes) = (Status::Converged, None);
+        self.summary = Summary::running();
+        loop {
+            let scaling = if evaluator.is_shared() || radius.is_some() {
+                Scaling::Width
+            } else {
+                self.launcher.scaling()
+            };
+            let (launcher, domain) = self
+                .launcher
+                .at(evaluator.archive().get(id).x, &fixed, scaling)
+                .ok_or(Settled::NoStep)?;
+            if domain.dimension() == 0 {
+                break;
+            }
+            evaluator.enter(domain, id);
+            let opening =
+                radius.or(self.launcher.first_radius()).map(|radius| Relaunch::at(id, radius));
+            self.summary = Local::new(launcher).run(opening, evaluator).await;
+            (id, status) = (self.summary.result(evaluator).unwrap_or(id), self.summary.status);
+
+            let (domain, y) = (evaluator.domain(), evaluator.recall(id).point);
+            // The slopes of the first search cover every variable that the user thinks of as real.
+            if slopes.is_none()
+                && domain.gridded_axes().all(|axis| !domain.grid(axis).is_discrete())
+            {
+                slopes = Some(self.summary.sensitivity.clone());
+            }
+            let largest = domain.largest_grain(&y);
+            let is_reached = |axis: &usize| match domain.grain(*axis, y[*axis]) {
+                _ if largest <= self.launcher.final_radius() => domain.grid(*axis).is_discrete(),
+                grain => grain >= LIKE_GRAIN * largest,
+            };
+            let reached = variables_of(domain, domain.gridded_axes().filter(is_reached));
+            if reached.is_empty()
+                || !matches!(status, Status::Converged | Status::Stalled | Status::Infeasible)
+            {
+                break;
+            }
+            fixed.extend(reached);
+            (radius, status) = (Some(STEPS_IN_A_RADIUS * largest), Status::Converged);
+            self.summary.remarks.clear();
+        }
+        self.summary.sensitivity = slopes.unwrap_or(std::mem::take(&mut self.summary.sensitivity));
+        self.fixed = fixed;
+        Ok((id, status))
+    }
+
+    /// Tries each point that differs from an evaluation by one step of a fixed variable.
+    async fn better_neighbour(&mut self, id: Id, evaluator: &mut Evaluator) -> Phase<Option<Id>> {
+        if self.fixed.is_empty() {
+            return Ok(None);
+        }
+        let x = evaluator.archive().get(id).x;
+        let (_, domain) = self.launcher.at(x, &[], Scaling::Width).ok_or(Settled::NoStep)?;
+        let mut neighbours = Vec::new();
+        for axis in domain
+            .gridded_axes()
+            .filter(|axis| domain.variable_of(*axis).is_some_and(|i| self.fixed.contains(&i)))
+        {
+            for entry in domain.neighbours(axis, 0.0) {
+                let mut point = vec![0.0; domain.dimension()];
+                point[axis] = entry;
+                neighbours.push(Sample::at(point));
+            }
+        }
+        evaluator.enter(domain, id);
+        for round in neighbours.chunks_mut(self.launcher.settings().batch) {
+            evaluator.evaluate(round).await?;
+            let (archive, best) = (evaluator.archive(), evaluator.best().unwrap_or(id));
+            let (new, old) = (archive.rank_of(best), archive.rank_of(id));
+            if (new.0, new.1)
+                < (old.0, old.1 - self.summary.noise.map_or(0.0, |_| self.summary.margin))
+            {
+                return Ok(Some(best));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn variables_of(domain: &Domain, axes: impl Iterator<Item = usize>) -> Vec<usize> {
+    axes.filter_map(|axis| domain.variable_of(axis)).collect()
+}

@@ -1,0 +1,211 @@
+//! The coarse part of a descent over discrete variables.
+//!
+//! A [`LocalSearch`](super::LocalSearch) needs a poised set that shrinks with its region, and a
+//! lattice has neither. The scout instead fits a model to whatever evaluations are nearest, and
+//! searches it on the lattice.
+
+mod frame;
+mod kernel;
+mod score;
+
+use poised_linalg::{Matrix, vector};
+
+use self::frame::Frame;
+pub(crate) use self::kernel::KernelModel;
+use self::score::Score;
+use super::{Phase, Settled};
+use crate::archive::Id;
+use crate::domain::Prober;
+use crate::evaluator::{Evaluator, Sample, Ticket};
+
+/// The most points of a model: its cost is cubic in them.
+const MOST_MODELLED: usize = 200;
+/// The nearest points that are kept in view. When there are twice as many, the others are dropped.
+const KEPT: usize = 400;
+/// A center beyond this is on its way to overflow.
+const FARTHEST_CENTER: f64 = 1e100;
+/// The draws of a random point after which the region is taken to hold no new one.
+const MOST_DRAWS: usize = 20;
+
+pub(crate) struct Scout {
+    center: Id,
+    point: Vec<f64>,
+    radius: f64,
+    /// The steps that have gained nothing at this radius, less those that have gained.
+    misses: usize,
+    /// The evaluations in view with their points, and how many of the archive have been looked at.
+    known: Vec<(Id, Vec<f64>)>,
+    looked: usize,
+    score: Option<Score>,
+    /// The steps under way, each with the radius that it was made at.
+    steps: Vec<(Ticket, f64)>,
+    prober: Prober,
+    is_noisy: bool,
+}
+
+impl Scout {
+    pub(crate) fn new(
+        from: Id,
+        radius: f64,
+        seed: u64,
+        is_noisy: bool,
+        evaluator: &Evaluator,
+    ) -> Self {
+        let (known, looked, score, steps, misses) = Default::default();
+        let (point, prober) = (evaluator.recall(from).point, Prober::new(seed));
+        Self { center: from, point, radius, misses, known, looked, score, steps, prober, is_noisy }
+    }
+
+    pub(crate) fn center(&self) -> Id {
+        self.center
+    }
+
+    pub(crate) fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// Gives each free worker a step, and judges the steps that come back first.
+    pub(crate) async fn iterate(&mut self, evaluator: &mut Evaluator) -> Phase {
+        evaluator.count_iteration();
+        while evaluator.free_workers() > 0 || !evaluator.expects_any() {
+            let Some(ticket) = self.start_step(evaluator) else { break };
+            self.steps.push((ticket, self.radius));
+        }
+        let mut arrival = evaluator.next_arrival().await?;
+        if arrival.is_none() {
+            self.shrink();
+        }
+        while let Some((ticket, sample)) = arrival {
+            let step = self.steps.iter().position(|step| step.0 == ticket);
+            let radius = step.map(|slot| self.steps.swap_remove(slot).1);
+            self.judge(&sample, radius == Some(self.radius), evaluator);
+            arrival = evaluator.arrival();
+        }
+        if vector::max_abs(&self.point) > FARTHEST_CENTER {
+            return Err(Settled::Unbounded.into());
+        }
+        Ok(())
+    }
+
+    fn shrink(&mut self) {
+        (self.radius, self.misses) = (self.radius * knob!("SSH", 0.5), 0);
+    }
+
+    /// Moves to a better point. Only a step that `is_current` says anything of the radius.
+    fn judge(&mut self, sample: &Sample, is_current: bool, evaluator: &mut Evaluator) {
+        let Some(id) = sample.id.filter(|id| sample.is_ok() && self.is_better(*id, evaluator))
+        else {
+            self.misses += usize::from(is_current);
+            if self.misses as f64
+                >= knob!("SPAT", 0.7) * self.point.len() as f64 + knob!("SPAT0", 0)
+            {
+                self.shrink();
+            }
+            return;
+        };
+        let frame = Frame::new(evaluator.domain(), &self.point, self.radius);
+        if is_current && frame.gaps(&sample.point, &self.point).any(|gap| gap > 0.8) {
+            let most = knob!("SMAX", 0.5) * vector::max_abs(&sample.point).max(1.0);
+            self.radius = (knob!("SGROW", 1.5) * self.radius).min(most);
+        }
+        (self.center, self.misses) = (id, self.misses.saturating_sub(1));
+        self.point.clone_from(&sample.point);
+        evaluator.stand_at(sample);
+    }
+
+    /// A slight violation is worth a gain only if a real variable can mend it later.
+    fn is_better(&self, id: Id, evaluator: &Evaluator) -> bool {
+        let (archive, domain) = (evaluator.archive(), evaluator.domain());
+        let is_mendable = (0..domain.dimension()).any(|axis| !domain.grid(axis).is_discrete());
+        let (new, old) = (archive.get(id), archive.get(self.center));
+        match &self.score {
+            Some(score)
+                if (new.maxcv > 0.0 && old.maxcv > 0.0)
+                    || (is_mendable && new.maxcv != old.maxcv) =>
+            {
+                score.of_outputs(new.outputs) < score.of_outputs(old.outputs)
+            }
+            _ => archive.rank_of(id) < archive.rank_of(self.center),
+        }
+    }
+
+    /// Starts the model's best new step, or a random one while there is no model.
+    fn start_step(&mut self, evaluator: &mut Evaluator) -> Option<Ticket> {
+        let mut point = Vec::new();
+        if let Some(step) = self.best_step(evaluator) {
+            evaluator.domain().displace(&self.point, &step, &mut point);
+            if let Some(ticket) = evaluator.start(&point) {
+                return Some(ticket);
+            }
+        }
+        let reach = Frame::new(evaluator.domain(), &self.point, self.radius).reach;
+        (0..MOST_DRAWS).find_map(|_| {
+            let step = Vec::from_iter(
+                reach.iter().map(|reach| reach * (2.0 * self.prober.uniform() - 1.0)),
+            );
+            evaluator.domain().displace(&self.point, &step, &mut point);
+            evaluator.start(&point)
+        })
+    }
+
+    fn best_step(&mut self, evaluator: &Evaluator) -> Option<Vec<f64>> {
+        let (archive, domain, n) = (evaluator.archive(), evaluator.domain(), self.point.len());
+        let frame = Frame::new(domain, &self.point, self.radius);
+        for id in std::mem::replace(&mut self.looked, archive.len())..archive.len() {
+            let mut point = Vec::new();
+            domain.to_y(archive.get(id).x, &mut point);
+            self.known.push((id, point));
+        }
+        let distance =
+            |point: &[f64]| frame.gaps(point, frame.center).map(|gap| gap * gap).sum::<f64>();
+        self.known
+            .sort_by_cached_key(|(id, point)| (*id != self.center, distance(point).to_bits()));
+        self.known.truncate(KEPT);
+
+        let successes = self.known.iter().filter(|(id, _)| archive.get(*id).failure.is_none());
+        let near = Vec::from_iter(
+            successes
+                .take(((knob!("SPTS", 6) * n as f64) as usize + 1).min(MOST_MODELLED.max(2 * n))),
+        );
+        if near.len() <= n {
+            return None;
+        }
+        let outputs = Vec::from_iter(near.iter().map(|(id, _)| archive.get(*id).outputs));
+        let score = self.score.insert(Score::new(archive.layout()?, &outputs));
+        let (mut features, mut point, mut modelled) = (Vec::new(), Vec::new(), Vec::new());
+        frame.features(frame.center, &mut features);
+        let mut points = Matrix::zeros(0, features.len());
+        for (_, point) in &near {
+            frame.features(point, &mut features);
+            points.push_row(&features);
+        }
+        let ridge = if self.is_noisy { 1e-3 } else { knob!("SRIDGE", 0) };
+        let mut model = KernelModel::fit(&points, score.table(&outputs), ridge)?;
+
+        // Every third miss in a row, the step must go well away from all that is known.
+        let every = knob!("SEVERY", 3) as usize;
+        let spacing = if self.misses % every == every - 1 {
+            knob!("SFAR", 0.5)
+        } else {
+            knob!("SNEAR", 0.05)
+        };
+        let under_way = evaluator.under_way();
+        let mut candidate = Vec::new();
+        let is_allowed = |step: &[f64]| {
+            vector::collect(&mut candidate, frame.center.iter().zip(step).map(|(y, by)| y + by));
+            let is_apart =
+                |other: &[f64], least: f64| frame.gaps(&candidate, other).any(|gap| gap > least);
+            self.known.iter().all(|(_, other)| is_apart(other, spacing))
+                && under_way.iter().all(|other| is_apart(other, knob!("SWAY", 0.3)))
+        };
+        let predict = |step: &[f64]| {
+            domain.displace(frame.center, step, &mut point);
+            frame.features(&point, &mut features);
+            model.predict(&features, &mut modelled);
+            score.of_modelled(&modelled)
+        };
+        let mut step = vec![0.0; n];
+        frame.lattice().ok()?.minimize(predict, is_allowed, &mut step).ok()??;
+        Some(step)
+    }
+}
