@@ -7,7 +7,9 @@ import numpy as np
 import scipy.optimize
 
 import peers
+import poised
 from local import Function, Vector
+from score import keywords
 from task import Meter, Spent, Task
 
 POLISHING_BUDGETS = 4
@@ -47,11 +49,18 @@ def polished(task: Task, x: Vector) -> float:
     return meter.best[0]
 
 
+def _poised_best(task: Task, budget: int) -> Vector:
+    meter = Meter(task, budget)
+    poised.minimize(meter, task.x0, max_evals=budget, **keywords(task))
+    return meter.best[1]
+
+
 def best_value(task: Task, budgets: int) -> float:
-    """The best of two long searches and of the point that made the data, each polished."""
+    """The best of three long searches and of the point that made the data, each polished."""
     searches = [peers.evolution if task.integer.any() else peers.differences, peers.cma_es]
     other = replace(task, seed=task.seed + budgets)
     points = [peers.run(search, other, budgets * task.budget).best[1] for search in searches]
+    points.append(_poised_best(other, budgets * task.budget))
     if task.truth is not None:
         points.append(task.truth)
     return min(polished(task, x) for x in points)
