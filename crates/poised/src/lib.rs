@@ -51,7 +51,7 @@ mod variable;
 pub use error::{BoxError, Error, JournalFault};
 pub use evaluation::{Evaluation, Response};
 pub use history::{History, Record};
-pub use journal::Journal;
+pub use journal::{Ending, Journal};
 pub use method::{Method, Search, Variant};
 pub use model::{ModelKind, SecantKind};
 pub use optimizer::Optimizer;

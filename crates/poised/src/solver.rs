@@ -167,9 +167,9 @@ impl<'a> Solver<'a> {
     /// the [`callback`](Self::callback) does not see the replay. If the start or the options have
     /// changed the run's path, they are a [`warm_start`](Self::warm_start) instead.
     ///
-    /// The journal of other variables, bounds, constraints or another kind of objective is refused.
-    /// It cannot tell that the function itself has changed, unless a [label](Self::journal_label)
-    /// says so.
+    /// So they are after a change of bounds or limits. The journal of other variables, of another
+    /// number of constraints or another kind of objective is refused. It cannot tell that the
+    /// function itself has changed, unless a [label](Self::journal_label) says so.
     pub fn journal(mut self, path: impl AsRef<Path>) -> Self {
         self.journal.path = Some(path.as_ref().to_owned());
         self

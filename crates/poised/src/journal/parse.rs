@@ -80,7 +80,7 @@ fn parse(bytes: &[u8]) -> Result<Contents, JournalFault> {
             Some(header) => {
                 let mut line: Line = json(text, number)?;
                 line.number = number;
-                line.check(header.problem.bounds.len(), &mut shape)
+                line.check(&header.problem, &mut shape)
                     .map_err(|reason| JournalFault::damaged(number, reason))?;
                 contents.lines.push(line);
             }

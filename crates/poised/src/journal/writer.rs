@@ -8,11 +8,15 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::ending::{Extent, Stored};
+use super::identity::Identity;
 use super::{Header, Line, parse};
-use crate::{Error, JournalFault};
+use crate::{Error, JournalFault, Outcome};
 
 pub(crate) struct Writer {
+    /// As the user gave it, for messages, and in full.
     path: PathBuf,
+    full_path: PathBuf,
     file: File,
     /// The process that took the lock. A forked child has a copy of this writer, and shares its
     /// lock.
@@ -26,6 +30,10 @@ pub(crate) struct Writer {
     /// Whether the next line is the first after a restart, or after an outage.
     restart: bool,
     retry: bool,
+    /// The run's problem, and what has changed in it that no line records yet.
+    problem: Identity,
+    changes: Vec<&'static str>,
+    extent: Extent,
 }
 
 impl Writer {
@@ -41,6 +49,8 @@ impl Writer {
         warnings.extend(lock(&file)?);
         warnings.extend(sync_data(&file)?);
         let mut writer = Self {
+            // The process may change its working folder before the ending is written.
+            full_path: std::path::absolute(path)?,
             path: path.to_owned(),
             file,
             owner: process::id(),
@@ -49,19 +59,33 @@ impl Writer {
             backlog: Vec::new(),
             restart: false,
             retry: false,
+            problem: header.problem.clone(),
+            changes: Vec::new(),
+            extent: Extent::default(),
         };
         let contents = parse::read(&writer.file)?;
         warnings.extend(contents.warning());
         (writer.length, writer.is_torn) = (contents.length, contents.torn.is_some());
-        match contents.header.map(|stored| stored.difference(header)) {
-            Some(Some(difference)) => return Err(JournalFault::OtherProblem { difference }),
-            Some(None) => writer.backlog.extend(contents.lacks_newline.then_some(b'\n')),
+        writer.extent = Extent::of(&contents.lines);
+        match &contents.header {
+            Some(stored) => {
+                if let Some(difference) = stored.difference(&contents.lines, header) {
+                    return Err(JournalFault::OtherProblem { difference });
+                }
+                writer.changes = stored.latest_problem(&contents.lines).changes(&header.problem);
+                writer.backlog.extend(contents.lacks_newline.then_some(b'\n'));
+            }
             None => {
                 writer.queue(header);
                 sync_folder(&writer.path);
             }
         }
         Ok((writer, contents.lines))
+    }
+
+    /// What this run has changed of the stored problem, such as its bounds.
+    pub(crate) fn changes(&self) -> &[&'static str] {
+        &self.changes
     }
 
     /// Marks the next line as the first of a run that has all earlier ones as its warm start.
@@ -78,7 +102,16 @@ impl Writer {
     pub(crate) fn push(&mut self, mut line: Line) {
         line.restart = std::mem::take(&mut self.restart);
         line.retry = std::mem::take(&mut self.retry);
+        if !std::mem::take(&mut self.changes).is_empty() {
+            line.problem = Some(Box::new(self.problem.clone()));
+        }
+        self.extent.add(&line);
         self.queue(&line);
+    }
+
+    /// Notes how the run has ended, for reports.
+    pub(crate) fn note_ending(&self, result: Outcome, is_feasible: bool) {
+        Stored::new(self.extent, self.problem.clone(), result, is_feasible).write(&self.full_path);
     }
 
     /// Puts the backlog on disk. If that fails, the file goes back to its last whole line.

@@ -166,7 +166,7 @@ impl Optimizer {
         self.commit();
         self.asked.clear();
         self.end(Status::Stopped);
-        self.journal = None;
+        self.close_journal_if_done();
     }
 
     /// The best point of the finished rounds: the best feasible one, or else the least infeasible.

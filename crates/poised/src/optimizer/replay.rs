@@ -43,7 +43,11 @@ impl Optimizer {
                 .map_err(|error| JournalFault::damaged(line.number, error).at(path))?;
         }
         let mut lines = without_outages(lines);
+        let changes = writer.changes().join(" and other ");
         let mut retraces = |lines: &[Line]| {
+            if !changes.is_empty() {
+                return Ok((false, false));
+            }
             let (earlier, latest) =
                 lines.split_at(lines.iter().rposition(|line| line.restart).unwrap_or(0));
             run = begin(earlier)?;
@@ -65,18 +69,25 @@ impl Optimizer {
         if !is_retraced {
             run = begin(&lines)?;
             writer.restart();
+            let cause = if changes.is_empty() {
+                "The run does not retrace the journal: the start, an option, the release or the \
+                 processor has changed."
+                    .to_owned()
+            } else {
+                format!("The journal was written with other {changes}.")
+            };
             warnings.push(format!(
-                "The run does not retrace the journal: the start, an option, the release or the processor \
-                 has changed. Its {} evaluations serve as a warm start, and the budget counts from here. \
+                "{cause} Its {} evaluations serve as a warm start, and the budget counts from here. \
                  If the function has changed too, use a new journal.",
                 lines.len()
             ));
         }
         writer.sync()?;
-        run.journal = Some(writer).filter(|_| !run.is_done());
+        run.journal = Some(writer);
         run.asked.iter_mut().for_each(|asked| asked.since = Some(SystemTime::now()));
         run.warnings.extend(warnings);
         (run.settings.max_time, run.began) = (max_time, Instant::now());
+        run.close_journal_if_done();
         Ok(run)
     }
 
@@ -140,11 +151,20 @@ impl Optimizer {
                 *later -= usize::from(*later > slot);
             }
         }
-        // A run that can be told no more lets go of the lock.
-        if self.is_done() && self.asked.is_empty() {
+        self.close_journal_if_done();
+        written
+    }
+
+    /// A run that has ended notes how. Once it can be told no more, it lets go of the lock.
+    pub(super) fn close_journal_if_done(&mut self) {
+        let Some(journal) = self.journal.as_ref().filter(|_| self.is_done()) else { return };
+        let (result, archive) = (self.outcome(), &self.ledger.archive);
+        let known = result.index.filter(|index| *index < archive.len());
+        let is_feasible = known.map_or(result.maxcv == 0.0, |index| archive.is_feasible(index));
+        journal.note_ending(result, is_feasible);
+        if self.asked.is_empty() {
             self.journal = None;
         }
-        written
     }
 
     fn line(&self, slot: usize, evaluation: &Evaluation) -> Line {

@@ -74,10 +74,9 @@ fn another_problem_s_journal_is_refused_even_with_a_torn_line() {
     let scratch = Scratch::holding(sound_text() + "{\"x\":[0.");
     let others = [
         (Solver::new([0.0; 3]), "number of variables 2, and this run 3"),
-        (solver(6).bounds([-2.0; 2], [2.0; 2]), "bounds"),
-        (solver(6).linear_constraint([1.0, 0.0], ..=1.0), "linear constraints"),
         (solver(6).constraint(0.0..), "nonlinear constraints"),
         (solver(6).objective(Objective::LeastSquares), "objective"),
+        (solver(6).maximize(true), "maximize"),
         (solver(6).gradient(true), "gradient"),
         (solver(6).journal_label("model", ["v2"]), "model [\"v1\"], and this run [\"v2\"]"),
     ];

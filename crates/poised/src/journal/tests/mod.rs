@@ -1,8 +1,11 @@
+mod changes;
 mod damage;
+mod ending;
 mod resume;
 
 use std::fs;
 use std::path::PathBuf;
+use std::time::UNIX_EPOCH;
 
 use crate::{Error, Evaluation, JournalFault, Outcome, Solver};
 
@@ -31,10 +34,19 @@ impl Scratch {
 
     /// The result of minimizing `valley`, and the points at which it was called.
     fn run(&self, solver: Solver<'_>) -> (Outcome, Vec<Vec<f64>>) {
+        // With a clock that stands still, equal runs write equal files.
+        self.run_with(solver, |x| valley(x).with_times(UNIX_EPOCH, UNIX_EPOCH))
+    }
+
+    fn run_with(
+        &self,
+        solver: Solver<'_>,
+        function: fn(&[f64]) -> Evaluation,
+    ) -> (Outcome, Vec<Vec<f64>>) {
         let mut calls = Vec::new();
         let outcome = solver.journal(&self.path).minimize(|x| {
             calls.push(x.to_vec());
-            valley(x).with_times(std::time::UNIX_EPOCH, std::time::UNIX_EPOCH)
+            function(x)
         });
         (outcome.unwrap(), calls)
     }
