@@ -40,10 +40,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<Exit, Error> {
     }
     let names = Names::new(&journal);
     let report = journal::report(&journal, &names, &path);
-    crate::print(&summary(&journal, &report))?;
+    let ending = report.message.iter().map(|message| format!("\n{}", excerpt(message, 2000)));
+    crate::print(&(summary(&journal, &report) + &ending.collect::<String>()))?;
     let write = |file: &Path, text: String| fs::write(file, text).map_err(Error::writing(file));
     if let Some(file) = csv {
-        write(&file, csv::table(&journal, &names))?;
+        write(&file, csv::table(&journal, &names, &report))?;
     }
     if let Some(file) = svg {
         write(&file, course::picture(&report))?;

@@ -139,6 +139,7 @@ impl<'a> Course<'a> {
         } else {
             Axis::of_labels(&variable.categories)
         };
+        let size = size.with_rows(variable.categories.len());
         self.panel(variable, self.chart(size, axis), value, allowance)
     }
 

@@ -2,24 +2,38 @@
 
 use poised::Journal;
 
+use super::data::{Quantity, Report};
 use super::names::Names;
 
-pub(super) fn table(journal: &Journal, names: &Names) -> String {
+pub(super) fn table(journal: &Journal, names: &Names, report: &Report<'_>) -> String {
     let numeric = names.variables.iter().chain([&names.objective]).chain(&names.outputs);
     let mut header = vec!["evaluation".to_owned()];
     header.extend(numeric.map(|name| text(name)));
+    let leading = header.len();
     header.extend(["maxcv", "feasible", "failure"].map(String::from));
+    let has_folders = report.entries.iter().any(|entry| entry.folder.is_some());
+    header.extend(has_folders.then(|| "folder".into()));
     let mut table = header.join(",") + "\n";
-    for (index, record) in journal.history().iter().enumerate() {
+    for (index, (record, entry)) in journal.history().iter().zip(&report.entries).enumerate() {
         let outputs = &record.outputs[record.outputs.len().saturating_sub(names.outputs.len())..];
         let mut row = vec![(index + 1).to_string()];
-        row.extend(record.x.iter().chain([&record.fun]).chain(outputs).map(number));
-        row.resize(header.len() - 3, String::new());
-        row.extend([number(&record.maxcv), journal.is_feasible(index).to_string()]);
+        row.extend(report.variables.iter().zip(record.x).map(variable));
+        row.extend([&record.fun].into_iter().chain(outputs).map(number));
+        row.resize(leading, String::new());
+        row.extend([number(&record.maxcv), entry.feasible.to_string()]);
         row.push(text(record.failure.unwrap_or_default()));
+        row.extend(has_folders.then(|| text(entry.folder.unwrap_or_default())));
         table += &(row.join(",") + "\n");
     }
     table
+}
+
+fn variable((variable, value): (&Quantity, &f64)) -> String {
+    match variable.category(*value) {
+        Some(label) => text(label),
+        None if variable.integer => value.to_string(),
+        None => number(value),
+    }
 }
 
 fn number(value: &f64) -> String {

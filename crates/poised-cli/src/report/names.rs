@@ -11,15 +11,16 @@ pub(super) struct Names {
     pub(super) objective: String,
     /// Those of a record's outputs, but for a first that is the objective itself.
     pub(super) outputs: Vec<String>,
-    /// How many of the last outputs are known to be constraints.
-    pub(super) constraints: usize,
+    pub(super) constraints: Vec<String>,
 }
 
 impl Names {
     pub(super) fn new(journal: &Journal) -> Self {
         let label = |key| journal.label(key).unwrap_or_default();
-        let n = journal.history().get(0).map_or(0, |record| record.x.len());
-        let width = journal.best().map_or(0, |best| best.outputs.len());
+        let own: Vec<_> = journal.variables().iter().map(|each| each.name().to_owned()).collect();
+        let variables =
+            if own.iter().any(String::is_empty) { label(label::VARIABLES) } else { &own };
+        let width = journal.history().iter().map(|record| record.outputs.len()).max().unwrap_or(0);
         let constraints = label(label::CONSTRAINTS);
         let constraints = if constraints.len() < width { constraints } else { &[] };
         let (objective, components) = (label(label::OBJECTIVE), label(label::COMPONENTS));
@@ -31,16 +32,16 @@ impl Names {
         let rest = width.saturating_sub(usize::from(is_scalar) + smooth.len() + constraints.len());
         let name = objective.first().filter(|_| is_scalar);
         Self {
-            variables: named(label(label::VARIABLES), n, "x"),
+            variables: named(variables, own.len(), "x"),
             objective: name.map_or("objective", String::as_str).to_owned(),
             outputs: [smooth, &named(components, rest, "output"), constraints].concat(),
-            constraints: constraints.len(),
+            constraints: named(constraints, journal.limits().len(), "constraint"),
         }
     }
 }
 
 /// The names if there is one for each of `count` numbers, or else a numbered stem.
-pub(super) fn named(names: &[String], count: usize, stem: &str) -> Vec<String> {
+fn named(names: &[String], count: usize, stem: &str) -> Vec<String> {
     let stem = if let [name] = names { name } else { stem };
     if names.len() == count {
         names.to_vec()

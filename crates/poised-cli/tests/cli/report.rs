@@ -1,8 +1,9 @@
-use poised::{Evaluation, Solver};
+use poised::{Evaluation, Solver, Variable};
+use poised_cli::report::{Entry, Measurement, Measurements, Minimum, Quantity, Report};
 
 use crate::Folder;
 
-const EXPORT: [&str; 6] = ["report", "run.jsonl", "--csv", "run.csv", "--svg", "run.svg"];
+const EXPORT: [&str; 7] = ["report", "run.jsonl", "--csv", "run.csv", "--svg", "run.svg", "--html"];
 
 /// A journal of the library's, with these values in turn.
 fn journal_of(solver: Solver<'_>, evaluations: Vec<Evaluation>) -> Folder {
@@ -13,6 +14,20 @@ fn journal_of(solver: Solver<'_>, evaluations: Vec<Evaluation>) -> Folder {
         optimizer.tell(&x, evaluation).unwrap();
     }
     folder
+}
+
+/// The words of one section of the page, with `|` for each run of tags.
+fn section(folder: &Folder, id: &str) -> String {
+    let page = folder.read("run.html");
+    let section = page.split(&format!("<section id=\"{id}\">")).nth(1).unwrap_or_default();
+    let pieces = section.split("</section>").next().unwrap().split('<');
+    let words = pieces.filter_map(|piece| Some(piece.split_once('>')?.1.trim()));
+    words.filter(|words| !words.is_empty()).collect::<Vec<_>>().join("|")
+}
+
+#[track_caller]
+fn assert_has(text: &str, words: &str) {
+    assert!(text.contains(words), "no {words:?} in {text}");
 }
 
 #[test]
@@ -33,10 +48,10 @@ fn names_and_reasons_stay_text() {
     let opening = "evaluation,'=1+1,\"a,\"\"b\"\"\",<script>&\u{1},'@lift,maxcv,feasible,failure\n\
                    1,0.5,2.0,-1.0,3.0,2.0,false,\n";
     assert!(csv.starts_with(opening) && csv.contains(",,,,false,\"'-cmd\nmore\"\n"), "{csv}");
-    let svg = folder.read("run.svg");
-    assert!(
-        svg.contains("&lt;script&gt;&amp;") && !svg.contains("<script") && !svg.contains('\u{1}')
-    );
+    for text in ["run.svg", "run.html"].map(|name| folder.read(name)) {
+        assert_has(&text, "&lt;script&gt;&amp;");
+        assert!(!text.contains("<script") && !text.contains('\u{1}'));
+    }
 }
 
 #[test]
@@ -58,6 +73,9 @@ fn any_values_can_be_drawn() {
         folder.poised(&EXPORT).assert_says(0, &[&format!("Evaluations: {}", values.len())]);
         let svg = folder.read("run.svg");
         assert!(svg.trim_end().ends_with("</svg>") && !svg.contains("NaN"), "{values:?}");
+        let page = folder.read("run.html");
+        let mut drawn = page.split("<svg").skip(1).filter_map(|svg| svg.split_once("</svg>"));
+        assert!(drawn.all(|(svg, _)| !svg.contains("NaN") && !svg.contains("inf<")), "{values:?}");
         // The legend has a dot of its own.
         assert_eq!(
             svg.matches("<circle").count(),
@@ -71,9 +89,115 @@ fn any_values_can_be_drawn() {
 fn an_export_never_overwrites_a_journal() {
     let folder = journal_of(Solver::new([0.0]), vec![Evaluation::new(1.0)]);
     let journal = folder.read("run.jsonl");
-    folder
-        .poised(&["report", "run.jsonl", "--csv", "./run.jsonl"])
-        .assert_says(2, &["is a journal"]);
+    folder.write("run.html", &journal);
+    for export in [&["--csv", "./run.jsonl"][..], &["--html", "run.jsonl"], &["--html"]] {
+        folder
+            .poised(&[&["report", "run.jsonl"], export].concat())
+            .assert_says(2, &["is a journal"]);
+    }
     assert_eq!(folder.read("run.jsonl"), journal);
     folder.poised(&["report", "script"]).assert_says(2, &["not a journal"]);
+}
+
+#[test]
+fn every_form_knows_of_maximize_categories_and_folders() {
+    let folder = Folder::new("", "");
+    let variables = [
+        Variable::real("rate", 1e-4, 1.0).log(true).start(0.01),
+        Variable::category("wood", ["oak", "=ash"]).start(1.0),
+        Variable::integer("plies", 1.0, 9.0).start(3.0),
+    ];
+    let solver = Solver::from_variables(variables).maximize(true).journal(folder.path("run.jsonl"));
+    let mut optimizer = solver.optimizer().unwrap();
+    for (value, name) in [(7.0, "runs/00004"), (2.0, "runs/00005")] {
+        let x = optimizer.ask().remove(0);
+        optimizer.tell(&x, Evaluation::new(value).with_folder(name)).unwrap();
+    }
+    // The run goes on, and holds the journal's lock.
+    let summary = ["evaluation 1:", "wood = =ash\n  plies = 3\n", "= 7.0\nIts folder: runs/00004"];
+    folder.poised(&EXPORT).assert_says(0, &summary);
+    assert_has(
+        &folder.read("run.csv"),
+        "failure,folder\n1,0.01,'=ash,3,7.0,0.0,true,,runs/00004\n",
+    );
+    assert_has(&folder.read("run.html"), "<dd>7</dd><dd>maximized</dd>");
+    assert_has(&folder.read("run.html"), "in folder runs/00004");
+    assert_has(&folder.read("run.html"), "This is the run so far.");
+    assert_has(&section(&folder, "best"), "|wood|=ash|=ash|2 choices|");
+    assert_has(&section(&folder, "variables"), "|oak|=ash|");
+    assert_has(&section(&folder, "timeline"), "|1 at a time");
+
+    optimizer.stop();
+    folder.poised(&EXPORT).assert_says(0, &[]);
+    assert_has(&folder.read("run.html"), &optimizer.outcome().message[..15]);
+}
+
+#[test]
+fn the_page_judges_by_the_latest_limits() {
+    let folder = Folder::new("", "");
+    for limit in [9.0, 2.0] {
+        let solver = Solver::new([0.0]).constraint(..=limit).journal(folder.path("run.jsonl"));
+        solver
+            .minimize(|x| Evaluation::new((x[0] - 3.0).powi(2)).with_constraints([x[0]]))
+            .unwrap();
+    }
+    folder.poised(&EXPORT).assert_says(0, &[]);
+    assert_has(&section(&folder, "best"), "|≤ 2|at its limit");
+    assert_has(&folder.read("run.html"), "<dd>1</dd><dd>minimized</dd>");
+}
+
+#[test]
+fn a_fit_has_its_residuals_and_standard_errors() {
+    let folder = Folder::new("", "");
+    // The mean of 1 and 3 is 2, with a standard error of 1.
+    let solver = Solver::new([0.0]).journal(folder.path("run.jsonl"));
+    solver.least_squares(|x| [x[0] - 1.0, x[0] - 3.0]).unwrap();
+    folder.poised(&EXPORT).assert_says(0, &[]);
+    assert_has(&section(&folder, "fit"), "|root mean square 1|");
+    assert_has(&section(&folder, "best"), "|± 1|");
+}
+
+/// Every section at its largest, with no pattern in the numbers that would make them cheap to draw.
+#[test]
+fn the_page_of_any_run_is_under_two_megabytes() {
+    const COUNT: usize = 100_000;
+    let random = |i: usize| ((i as f64 * 12.9898).sin() * 43_758.545_3).rem_euclid(1.0);
+    let numbers: Vec<f64> = (0..COUNT + 1000).map(random).collect();
+    let letters =
+        |i: usize| (0..5).map(move |k| char::from(b'f' + (i / 20_usize.pow(k) % 20) as u8));
+    let reasons: Vec<String> = (0..COUNT).map(|i| letters(i).chain(['"'; 600]).collect()).collect();
+    let long = "a long \"name\" ".repeat(30);
+    for (width, failing) in [(40, 5), (400, 5), (2, 1)] {
+        let quantity = Quantity { lower: 0.1, upper: 0.9, ..Quantity::named(&long) };
+        let entry = |i: usize| Entry {
+            x: &numbers[i..][..width],
+            fun: numbers[i] - 3.0 * i as f64 / COUNT as f64,
+            constraints: &numbers[i + width..][..width],
+            feasible: !i.is_multiple_of(failing) && !i.is_multiple_of(3),
+            failure: i.is_multiple_of(failing).then_some(&reasons[i]),
+            times: Some(((i / 256) as f64, (i / 256) as f64 + 0.2 * numbers[i])),
+            folder: Some(&long),
+        };
+        let point = |i: usize| {
+            let (measured, fitted) = (numbers[i], numbers[i + 1]);
+            Measurement { at: i as f64, measured, fitted, sigma: Some(0.1) }
+        };
+        let points = (0..5000).map(point).collect();
+        let curve = Measurements { name: long.clone(), along: Some(long.clone()), points };
+        let report = Report {
+            variables: vec![quantity.clone(); width],
+            constraints: vec![quantity; width],
+            entries: (0..COUNT).map(entry).collect(),
+            best: Some(1),
+            residuals: numbers.clone(),
+            measurements: vec![curve; 30],
+            minima: vec![Minimum { x: numbers[..width].to_vec(), fun: 0.5, count: 2 }; 500],
+            ..Report::default()
+        };
+        let page = report.html();
+        assert!(page.len() < 2_000_000, "{width} variables make {} bytes", page.len());
+        let others = if failing == 1 { "99,980" } else { "19,980" };
+        assert_has(&page, &format!("Failures for other reasons: {others}."));
+        assert_has(&page, "20 of the 500 minima are shown.");
+    }
 }

@@ -3,8 +3,10 @@
 use crate::report::words::exact;
 
 /// An axis reaches past its core to values within this many of the core's spans. So the core keeps
-/// at least a fifth of the axis.
-const REACH: f64 = 2.0;
+/// a quarter of the axis where the wild values lie to one side.
+const REACH: f64 = 3.0;
+/// A logarithm has tamed them already, so what lies as far out there is wilder.
+const LOGARITHMIC_REACH: f64 = 1.0;
 /// The share of an axis that is left free at each end, so that no dot sits on the frame.
 const MARGIN: f64 = 0.04;
 
@@ -44,7 +46,8 @@ impl Axis {
     /// Takes in those of the values that are near enough not to flatten what it spans already.
     pub(crate) fn reaching(mut self, values: impl IntoIterator<Item = f64>) -> Self {
         let span = self.high - self.low;
-        let (least, most) = (self.low - REACH * span, self.high + REACH * span);
+        let reach = span * if self.is_logarithmic { LOGARITHMIC_REACH } else { REACH };
+        let (least, most) = (self.low - reach, self.high + reach);
         self.cover(values, |level| span <= 0.0 || (least..=most).contains(&level));
         self
     }
@@ -56,6 +59,10 @@ impl Axis {
                 (self.low, self.high) = (self.low.min(level), self.high.max(level));
             }
         }
+    }
+
+    pub(crate) fn has_labels(&self) -> bool {
+        !self.labels.is_empty()
     }
 
     pub(crate) fn is_logarithmic(&self) -> bool {

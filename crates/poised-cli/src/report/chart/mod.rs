@@ -12,8 +12,9 @@ pub(super) const STYLE: &str = include_str!("chart.css");
 /// The room for a character of a label, and the most characters of one.
 const CHARACTER_WIDTH: i32 = 7;
 const LABEL_LENGTH: usize = 18;
-/// The least room for a label along each axis.
-const LABEL_SPACING: (i32, i32) = (64, 26);
+/// The least room for a number along each axis, and the height of a category's row.
+const LABEL_SPACING: (i32, i32) = (64, 22);
+const ROW: i32 = 13;
 /// How far outside the frame the values off the scale are drawn.
 const GUTTER: i32 = 7;
 /// The height of a line of text above or below the frame.
@@ -68,6 +69,14 @@ pub(super) struct Size {
     pub(super) is_annotated: bool,
 }
 
+impl Size {
+    /// High enough to label this many rows, but at most thrice as high.
+    pub(super) fn with_rows(self, rows: usize) -> Self {
+        let needed = (rows.min(100) as i32 + 1) * ROW + 3 * GUTTER + LINE;
+        Self { height: needed.clamp(self.height, 3 * self.height), ..self }
+    }
+}
+
 pub(super) struct Chart {
     size: Size,
     x: Axis,
@@ -84,13 +93,18 @@ impl Chart {
     pub(super) fn new(size: Size, x: Axis, y: Axis, x_name: &str) -> Self {
         let annotation = if size.is_annotated { LINE } else { 0 };
         let (top, bottom) = (2 * GUTTER + annotation, size.height - GUTTER - LINE - annotation);
-        let rows = y.ticks(((bottom - top) / LABEL_SPACING.1).clamp(2, 8) as usize);
+        let most = if y.has_labels() {
+            (bottom - top) / ROW
+        } else {
+            ((bottom - top) / LABEL_SPACING.1).clamp(2, 8)
+        };
+        let rows = y.ticks(most as usize);
         let longest = rows.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0);
         let left = 10 + CHARACTER_WIDTH * longest.clamp(5, LABEL_LENGTH + 1) as i32;
         let right = size.width - 2 * GUTTER;
         let (top_left, bottom_right) = ((left, top), (right, bottom));
         let mut chart =
-            Self { size, x, y, top_left, bottom_right, body: String::new(), legend_end: left };
+            Self { size, x, y, top_left, bottom_right, body: String::new(), legend_end: 0 };
         let (mut grid, mut labels) = (String::new(), String::new());
         for (place, label) in rows {
             let row = chart.row(place);
@@ -98,7 +112,7 @@ impl Chart {
             labels += &text((left - 6, row + 4), &escaped(&label, LABEL_LENGTH));
         }
         labels += r#"</g><g class="across">"#;
-        for (place, label) in chart.x.ticks(((right - left) / LABEL_SPACING.0).max(3) as usize) {
+        for (place, label) in chart.x.ticks(((right - left) / LABEL_SPACING.0).max(4) as usize) {
             labels += &text((chart.column(place), bottom + GUTTER + 15), &label);
         }
         if size.is_annotated {

@@ -3,23 +3,37 @@
 /// A column and a row.
 pub(super) type Pixel = (i32, i32);
 
-/// Keeps one dot of each layer in each cell of a grid, which is as fine as the allowance permits.
-/// So a lone dot always stays, however many others crowd elsewhere.
+/// A layer with at most this share of the allowance is kept whole.
+const RARE: f64 = 0.1;
+
+/// Keeps one dot in each cell of a grid, which is as fine as the allowance permits. So a lone dot
+/// always stays. The dots of a cell draw lots, so that each layer keeps its share of a crowd.
 pub(super) fn scatter(layers: &mut [Vec<Pixel>], (width, height): Pixel, allowance: usize) {
+    let (rare, mut common): (Vec<_>, Vec<_>) =
+        layers.iter_mut().partition(|pixels| pixels.len() as f64 <= RARE * allowance as f64);
+    let count =
+        |layers: &[&mut Vec<Pixel>]| layers.iter().map(|pixels| pixels.len()).sum::<usize>();
     let mut side = 2;
-    loop {
+    while side == 2 || (count(&rare) + count(&common) > allowance && side <= width) {
         let rows = height / side + 1;
-        for pixels in layers.iter_mut() {
-            let mut is_taken = vec![false; (rows * (width / side + 1)) as usize];
-            let cell = |(x, y): Pixel| (x / side * rows + y / side) as usize;
-            pixels.retain(|pixel| !std::mem::replace(&mut is_taken[cell(*pixel)], true));
+        let mut cells = vec![None; (rows * (width / side + 1)) as usize];
+        let dots = common.iter_mut().enumerate();
+        let dots =
+            dots.flat_map(|(layer, pixels)| pixels.drain(..).map(move |pixel| (layer, pixel)));
+        for ((layer, (x, y)), number) in dots.zip(0..) {
+            let cell = &mut cells[(x / side * rows + y / side) as usize];
+            *cell = (*cell).max(Some((lot(number), layer, (x, y))));
         }
-        if layers.iter().map(Vec::len).sum::<usize>() <= allowance || side > width {
-            break;
-        }
+        cells.into_iter().flatten().for_each(|(_, layer, pixel)| common[layer].push(pixel));
         side += 1 + side / 4;
     }
-    layers.iter_mut().for_each(|pixels| pixels.sort_unstable());
+}
+
+/// A number that looks random, so that the same run always gives the same page.
+fn lot(number: u32) -> u32 {
+    const SCRAMBLER: u32 = 0x9E37_79B9;
+    let mixed = number.wrapping_mul(SCRAMBLER);
+    (mixed ^ (mixed >> 15)).wrapping_mul(SCRAMBLER)
 }
 
 /// Keeps the first, highest, lowest and last pixel of each column.
@@ -62,6 +76,15 @@ mod tests {
         scatter(&mut layers, (300, 150), 200);
         assert!((100..200).contains(&layers[0].len()) && layers[0].contains(&(300, 150)));
         assert_eq!(layers[1], [(50, 50)]);
+    }
+
+    #[test]
+    fn a_tenth_of_a_crowd_stays_a_tenth() {
+        let crowd = |count| (0..count).map(|i| (i % 100, i / 100 % 100)).collect::<Vec<_>>();
+        let mut layers = [crowd(90_000), crowd(10_000)];
+        scatter(&mut layers, (300, 150), 1000);
+        let share = layers[1].len() as f64 / (layers[0].len() + layers[1].len()) as f64;
+        assert!((0.06..0.14).contains(&share), "{share}");
     }
 
     #[test]

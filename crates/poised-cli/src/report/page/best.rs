@@ -60,7 +60,7 @@ pub(super) fn point(report: &Report<'_>) -> String {
     let objective = Quantity::named(report.objective_name());
     let mut outputs = rows(&[objective], [&[best.fun], &[first.fun]], &[], best);
     outputs.extend(rows(&report.constraints, [best.constraints, first.constraints], &[], best));
-    let headings = |first| [first, "Best", "Standard error", "First", "Limits", ""];
+    let headings = |first| [first, "Best", "Standard error", "Evaluation 1", "Limits", ""];
     let mut body = grid(
         "tables",
         &(table(&headings("Variable"), &variables) + &table(&headings("Output"), &outputs)),
@@ -100,7 +100,9 @@ fn rows(
 }
 
 pub(super) fn minima(report: &Report<'_>) -> String {
-    if report.minima.is_empty() {
+    // The one minimum of a single search is the best point over again.
+    let best = report.best_entry().map(|best| best.x);
+    if report.minima.iter().all(|minimum| minimum.count == 1 && Some(&minimum.x[..]) == best) {
         return String::new();
     }
     let things = if report.maximize { "Maxima" } else { "Minima" };
