@@ -35,6 +35,11 @@ impl Interrupt {
         interrupt
     }
 
+    /// Ends the evaluations under way, as a signal would.
+    pub(crate) fn raise(&self) {
+        self.0.store(true, Ordering::SeqCst);
+    }
+
     pub(crate) fn has_come(&self) -> bool {
         self.0.load(Ordering::SeqCst)
     }

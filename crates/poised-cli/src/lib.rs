@@ -9,21 +9,29 @@
 // A bare `pub` is a promise to users.
 #![warn(unreachable_pub, unnameable_types)]
 
+mod check;
 mod drive;
 mod error;
+mod exchange;
+mod folders;
 mod init;
 mod interrupt;
+mod logbook;
 mod output;
+mod prefixes;
 mod problem;
 mod process;
 mod progress;
+mod reading;
 // For the Python package, which is released with this crate. It is no promise to others.
 #[doc(hidden)]
 pub mod report;
 mod result;
 mod simulation;
+mod table;
 mod template;
 mod text;
+mod value;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -37,7 +45,7 @@ const EXIT_CODES: &str = "\
 Exit codes:
     0  converged, or reached the target
     1  stopped early: out of budget or time, infeasible, or every evaluation failed
-    2  bad input; nothing was run
+    2  bad input; nothing was recorded
     3  a file or the program gave out on the way
   130  interrupted";
 
@@ -64,23 +72,34 @@ enum Command {
         #[arg(long, short)]
         quiet: bool,
     },
+    /// Make one evaluation, and show what it wrote, ran and read
+    Check {
+        /// The problem file
+        #[arg(default_value = "problem.toml")]
+        problem: PathBuf,
+    },
+    /// Print the points that wait for values, to evaluate them in a queue or a laboratory
+    Ask(exchange::Ask),
+    /// Give the values of a point that `poised ask` has printed
+    Tell(exchange::Tell),
     /// Write a commented problem file to start from
     Init {
         /// The file to write, which must not exist
         #[arg(default_value = "problem.toml")]
         path: PathBuf,
     },
-    /// Summarize a journal, even while its run goes on
+    /// Show what a run has found, even while it goes on
     Report(report::Arguments),
 }
 
 /// Runs the command with these arguments, the first of which is its own name, and gives its exit
 /// code.
 ///
-/// `poised run` takes over Ctrl-C and the other signals that end a process, so the process should exit
-/// afterwards.
+/// `poised run` and `poised check` take over Ctrl-C and the other signals that end a process, so
+/// the process should exit afterwards.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
-    let arguments = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
+    let arguments = arguments.into_iter().map(Into::into).map(shield_negative_number);
+    let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(usage) => {
             let _ = usage.print();
@@ -89,6 +108,9 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     };
     let exit = match arguments.command {
         Command::Run { problem, json, quiet } => drive::run(&problem, json, quiet),
+        Command::Check { problem } => check::run(&problem),
+        Command::Ask(arguments) => exchange::ask(&arguments),
+        Command::Tell(arguments) => exchange::tell(&arguments),
         Command::Init { path } => init::write(&path),
         Command::Report(arguments) => report::run(arguments),
     };
@@ -96,6 +118,16 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         note(format_args!("error: {error}"));
         error.exit()
     }) as u8
+}
+
+/// The parser would take `-2.5e-3` for options, but not after a space.
+fn shield_negative_number(argument: OsString) -> OsString {
+    match argument.to_str() {
+        Some(word) if word.starts_with('-') && output::number(word).is_some() => {
+            format!(" {word}").into()
+        }
+        _ => argument,
+    }
 }
 
 /// Writes a line to stderr. A run must outlive its terminal, so a failure is ignored.

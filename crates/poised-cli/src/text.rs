@@ -49,6 +49,14 @@ pub(crate) fn decode_lossy(bytes: &[u8]) -> String {
     String::from_utf8_lossy(&decode(bytes)).into_owned()
 }
 
+/// For a file whose names must match the problem file's. Spreadsheets that do not save UTF-8 mostly
+/// save Windows-1252, which has Latin-1's letters and signs, such as `µ` and `°`.
+pub(crate) fn decode_western(bytes: &[u8]) -> String {
+    let latin_1 = |bytes: &[u8]| bytes.iter().map(|byte| char::from(*byte)).collect();
+    let text = String::from_utf8(decode(bytes)).unwrap_or_else(|error| latin_1(error.as_bytes()));
+    text.replace(['\0', '\x1a', '\u{200B}'], "")
+}
+
 /// The choice that `word` most likely misspells.
 pub(crate) fn closest<'a>(
     word: &str,
@@ -78,10 +86,39 @@ pub(crate) fn excerpt(text: &str, length: usize) -> String {
     beginning + characters.next().map_or("", |_| "…")
 }
 
+/// The last characters of a text.
+pub(crate) fn ending(text: &str, length: usize) -> String {
+    match text.char_indices().nth_back(length) {
+        Some((cut, _)) => format!("…{}", &text[cut..]),
+        None => text.to_owned(),
+    }
+}
+
+/// A number with as many digits as people compare.
+pub(crate) fn rounded(number: f64) -> String {
+    if number.is_finite() { crate::template::general(number, 6) } else { number.to_string() }
+}
+
+/// "1 row" or "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A time in the units that suit it.
+pub(crate) fn duration(seconds: f64) -> String {
+    let (whole, minutes) = (seconds.round() as u64, (seconds / 60.0).round() as u64);
+    match seconds {
+        ..0.9995 => format!("{:.0} ms", 1e3 * seconds),
+        ..59.95 => format!("{seconds:.1} s"),
+        ..3599.5 => format!("{} min {} s", whole / 60, whole % 60),
+        _ => format!("{} h {} min", minutes / 60, minutes % 60),
+    }
+}
+
 /// A path as a shell would take it.
 pub(crate) fn quoted(path: &Path) -> String {
     let text = path.display().to_string();
-    if text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
+    if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "/._-+=:,".contains(c)) {
         text
     } else if cfg!(windows) {
         format!("\"{text}\"")

@@ -1,9 +1,10 @@
 //! Numbers as programs print them. What could be read in two ways is refused.
 
+use super::unit;
 use crate::text::excerpt;
 
 /// One number, in the notation of C or of Fortran.
-fn number(word: &str) -> Option<f64> {
+pub(crate) fn number(word: &str) -> Option<f64> {
     let mut word = word.replace('−', "-").replace(['d', 'D', 'q', 'Q'], "e");
     // Fortran drops the letter of an exponent with three digits: 0.1234-105.
     if let [.., b'0'..=b'9' | b'.', b'+' | b'-', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] =
@@ -15,9 +16,8 @@ fn number(word: &str) -> Option<f64> {
     word.parse().ok()
 }
 
-/// The numbers that a text begins with, and whether that is all of it. A unit or a remark may
-/// follow them after a space.
-pub(super) fn numbers(text: &str) -> Result<(Vec<f64>, bool), String> {
+/// The numbers that a text begins with, and the unit or remark that follows them after a space.
+pub(super) fn numbers(text: &str) -> Result<(Vec<f64>, &str), String> {
     let text = text.trim().trim_end_matches([',', ';']).trim_end();
     let list = text.strip_prefix('[').and_then(|list| list.strip_suffix(']')).unwrap_or(text);
     let refusal = |why: &str| Err(format!("`{}` {why}", excerpt(text, 60)));
@@ -35,13 +35,18 @@ pub(super) fn numbers(text: &str) -> Result<(Vec<f64>, bool), String> {
         }
         match values {
             Some(values) => found.extend(values),
+            None if unit::attached(word).is_some() => {
+                return refusal(
+                    "is not a number; to convert its prefix or unit, give this value a `unit` under [outputs]",
+                );
+            }
             None if found.is_empty() || is_numeric || continues_a_number(word) => {
                 return refusal("is not a number");
             }
-            None => return Ok((found, false)),
+            None => return Ok((found, &list[word.as_ptr().addr() - list.as_ptr().addr()..])),
         }
     }
-    if found.is_empty() { refusal("is not a number") } else { Ok((found, true)) }
+    if found.is_empty() { refusal("is not a number") } else { Ok((found, "")) }
 }
 
 /// Whether a word after a number would change its value, as in `1.5 E-3` or `2 x 10^3`, or stands

@@ -1,12 +1,15 @@
 //! TOML values that know their key and place, so that each mistake gets its line.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use toml::de::{DeTable, DeValue};
 
 use super::keys::KEYS;
 use crate::error::Mistake;
+use crate::template::{Scope, Template};
 use crate::text;
+use crate::value::Value;
 
 #[derive(Clone, Copy)]
 pub(super) struct Field<'a> {
@@ -63,6 +66,13 @@ impl<'a> Table<'a> {
             ("maxfev", "max_evals"),
             ("tol", "final_radius"),
             ("parameters", "variables"),
+            ("log_scale", "log"),
+            ("integrality", "integer"),
+            ("choices", "values"),
+            ("regex", "pattern"),
+            ("measurements", "targets"),
+            ("environment", "env"),
+            ("workers", "batch"),
         ];
         let synonym = synonyms.iter().find(|(word, key)| *word == field.key && keys.contains(key));
         let advice = text::suggest(synonym.map_or(field.key, |(_, key)| key), keys);
@@ -120,6 +130,59 @@ impl<'a> Field<'a> {
             }
             name => Ok(name.to_owned()),
         }
+    }
+
+    /// A path, which may have been written on Windows.
+    pub(super) fn path(self) -> Result<PathBuf, Mistake> {
+        Ok(self.name()?.replace('\\', "/").into())
+    }
+
+    /// The placeholders of a text that comes from this field.
+    pub(super) fn template(self, text: &str, scope: Scope<'_>) -> Result<Template, Mistake> {
+        Template::parse(text.as_bytes(), scope).map_err(|mistake| self.mistake(mistake.message))
+    }
+
+    /// The index of its choice, in any case and with `_` and `-` alike.
+    pub(super) fn choice(self, choices: &[&str]) -> Result<usize, Mistake> {
+        let (name, plain) = (self.name()?, |name: &str| name.to_lowercase().replace('-', "_"));
+        choices.iter().position(|choice| plain(choice) == plain(&name)).ok_or_else(|| {
+            let advice = text::suggest(&name, choices);
+            self.mistake(format!("there is no {} `{name}`; {advice}", self.key))
+        })
+    }
+
+    /// Reads one item, or a list of at least one.
+    pub(super) fn each<T>(
+        self,
+        read: impl Fn(Self) -> Result<T, Mistake>,
+    ) -> Result<Vec<T>, Mistake> {
+        match self.list() {
+            Some(items) if items.is_empty() => Err(self.expected("at least one item")),
+            items => items.unwrap_or_else(|| vec![self]).into_iter().map(read).collect(),
+        }
+    }
+
+    pub(super) fn value(self) -> Result<Value, Mistake> {
+        match self.value {
+            DeValue::String(_) => Ok(Value::Text(self.text()?.to_owned())),
+            // A double would change the last digits of a long seed or key.
+            DeValue::Integer(_) => match (self.finite()?, self.integer()) {
+                (number, Some(exact)) if number as i128 != exact => {
+                    Ok(Value::Text(exact.to_string()))
+                }
+                (number, _) => Ok(Value::Whole(number)),
+            },
+            DeValue::Float(_) => self.finite().map(Value::Real),
+            _ => {
+                self.refuse_misplaced_option()?;
+                Err(self.expected("a number, or text in quotes"))
+            }
+        }
+    }
+
+    pub(super) fn positive(self) -> Result<f64, Mistake> {
+        let size = Some(self.finite()?).filter(|size| size.is_normal() && *size > 0.0);
+        size.ok_or_else(|| self.expected("positive"))
     }
 
     pub(super) fn flag(self) -> Result<bool, Mistake> {

@@ -2,8 +2,9 @@
 
 #[rustfmt::skip]
 pub(super) const KEYS: &[&str] = &[
-    "command", "timeout", "workdir", "templates", "journal",
-    "variables", "objective", "residuals", "components", "outer", "constraints", "linear_constraints",
-    "method", "max_evals", "max_iterations", "max_time", "target", "initial_radius", "final_radius",
-    "noisy", "retries", "seed", "feasibility_tol", "max_violation", "filter", "batch", "variant",
+    "command", "timeout", "grace", "env", "workdir", "keep", "templates", "copy", "constants",
+    "journal", "same_function", "variables", "outputs",
+    "objective", "maximize", "residuals", "targets", "components", "outer", "constraints", "linear_constraints",
+    "search", "method", "max_evals", "max_iterations", "max_time", "target", "initial_radius", "final_radius",
+    "noisy", "retries", "seed", "feasibility_tol", "max_violation", "filter", "batch", "asynchronous", "variant",
 ];

@@ -16,7 +16,7 @@ mod system {
     use crate::interrupt::ENDING_SIGNALS;
     use crate::process::End;
 
-    const WANTS_TERMINAL: &str = "the program tried to use the terminal, as for a password, but \
+    const WANTS_TERMINAL: &str = "tried to use the terminal, as for a password, but \
                                   it runs in the background and must ask nothing";
 
     /// Starts the program in a process group of its own, which its children inherit.
@@ -41,7 +41,7 @@ mod system {
                 Ok(_) | Err(Errno::EINTR) => continue,
                 // This is how nix reports a signal for which it has no name.
                 Err(Errno::EINVAL) => {
-                    break Ok(End::Failed("the program ended with a real-time signal".into()));
+                    break Ok(End::Failed("ended with a real-time signal".into()));
                 }
                 Err(error) => break Err(error.into()),
             };
@@ -61,13 +61,11 @@ mod system {
 
     impl Family {
         pub(crate) fn of(leader: u32) -> Self {
-            let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-            let mut others: Vec<_> =
-                processes.filter_map(|entry| child_and_parent(&entry)).collect();
+            let mut others = processes();
             let (mut members, mut next) = (vec![Pid::from_raw(leader as i32)], 0);
             while let Some(&member) = members.get(next) {
-                let children = others.extract_if(.., |(_, parent)| *parent == member);
-                members.extend(children.map(|(child, _)| child));
+                let children = others.extract_if(.., |process| process.parent == member);
+                members.extend(children.map(|child| child.id));
                 next += 1;
             }
             Self(members)
@@ -83,6 +81,16 @@ mod system {
             self.signal(Signal::SIGKILL);
         }
 
+        pub(crate) fn has_gone(&self) -> bool {
+            let is_member =
+                |process: &Process| process.group == self.0[0] || self.0.contains(&process.id);
+            match processes() {
+                none if none.is_empty() => killpg(self.0[0], None).is_err(),
+                // In a container, nothing may ever collect an orphan that has ended.
+                all => all.iter().all(|process| process.has_ended || !is_member(process)),
+            }
+        }
+
         /// An error only says that the process has gone.
         fn signal(&self, signal: Signal) {
             let _ = killpg(self.0[0], signal);
@@ -92,13 +100,26 @@ mod system {
         }
     }
 
-    fn child_and_parent(entry: &fs::DirEntry) -> Option<(Pid, Pid)> {
-        let child = entry.file_name().to_str()?.parse().ok()?;
-        // The file reads `pid (name) state parent ...`, and the name may hold anything.
-        let stat = fs::read(entry.path().join("stat")).ok()?;
-        let stat = String::from_utf8_lossy(&stat);
-        let parent = stat.rsplit_once(')')?.1.split_whitespace().nth(1)?.parse().ok()?;
-        Some((Pid::from_raw(child), Pid::from_raw(parent)))
+    struct Process {
+        id: Pid,
+        has_ended: bool,
+        parent: Pid,
+        group: Pid,
+    }
+
+    /// All that `/proc` tells of.
+    fn processes() -> Vec<Process> {
+        let process = |entry: fs::DirEntry| {
+            let id = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?);
+            // The file reads `pid (name) state parent group ...`, and the name may hold anything.
+            let stat = fs::read(entry.path().join("stat")).ok()?;
+            let stat = String::from_utf8_lossy(&stat);
+            let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
+            let has_ended = fields.next()? == "Z";
+            let mut ids = fields.map(|field| field.parse().ok().map(Pid::from_raw));
+            Some(Process { id, has_ended, parent: ids.next()??, group: ids.next()?? })
+        };
+        fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(process).collect()
     }
 }
 
@@ -132,6 +153,10 @@ mod system {
         /// A console program cannot be asked.
         pub(crate) fn ask_to_end(&self) {
             self.kill();
+        }
+
+        pub(crate) fn has_gone(&self) -> bool {
+            true
         }
 
         pub(crate) fn kill(&self) {

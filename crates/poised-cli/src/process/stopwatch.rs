@@ -2,7 +2,7 @@
 //!
 //! After Ctrl-Z, or a scheduler's pause, the wall clock says nothing of how long a program took.
 
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 /// How often the limit and the interrupt are looked at.
@@ -20,11 +20,19 @@ impl Stopwatch {
         Self { left: limit }
     }
 
+    /// Waits until something holds, or the limit passes.
+    pub(super) fn wait(mut self, mut holds: impl FnMut() -> bool) {
+        let (_sender, silence) = mpsc::channel::<()>();
+        if !holds() {
+            let _ = self.receive(&silence, holds);
+        }
+    }
+
     /// The next message, unless the limit passes or `gives_up` turns true first.
     pub(super) fn receive<T>(
         &mut self,
         receiver: &Receiver<T>,
-        gives_up: impl Fn() -> bool,
+        mut gives_up: impl FnMut() -> bool,
     ) -> Result<T, RecvTimeoutError> {
         loop {
             // The sender was suspended too, so it gets one whole tick after the limit to catch up.

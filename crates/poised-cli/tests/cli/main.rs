@@ -1,12 +1,21 @@
 //! The command as its users run it, on programs in sh and awk.
 #![cfg(unix)]
 
+mod calibration;
+mod check;
 mod example;
+mod exchange;
 mod formats;
+mod identity;
+mod inputs;
 mod mistakes;
+mod outputs;
 mod processes;
 mod report;
 mod run;
+mod summary;
+mod variables;
+mod workers;
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -70,12 +79,34 @@ impl Folder {
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), contents).unwrap();
     }
 
     /// A file's text, which is empty if there is no such file.
     fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    /// Replaces a text in a file, which must have it.
+    #[track_caller]
+    fn edit(&self, name: &str, old: &str, new: &str) {
+        let text = self.read(name);
+        assert!(text.contains(old), "{name} has no {old}");
+        self.write(name, text.replace(old, new));
+    }
+
+    /// The names in a folder, in order.
+    fn list(&self, name: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(name)).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    fn journal(&self) -> poised::Journal {
+        poised::Journal::read(self.path("run.jsonl")).unwrap()
     }
 
     /// `poised run --json`, from another folder.
@@ -107,10 +138,13 @@ impl From<std::process::Output> for Finished {
 }
 
 impl Finished {
+    /// The result, but for its times, which no two runs share.
     #[track_caller]
     fn json(&self, code: i32) -> Value {
         assert_eq!(self.code, Some(code), "{}{}", self.stderr, self.stdout);
-        serde_json::from_str(&self.stdout).unwrap()
+        let mut result: Value = serde_json::from_str(&self.stdout).unwrap();
+        result.as_object_mut().unwrap().remove("time");
+        result
     }
 
     #[track_caller]
@@ -127,4 +161,11 @@ impl Finished {
 #[track_caller]
 fn assert_near(found: &Value, expected: f64, tolerance: f64) {
     assert!((found.as_f64().unwrap() - expected).abs() <= tolerance, "{found} is not {expected}");
+}
+
+#[track_caller]
+fn wait_until(mut holds: impl FnMut() -> bool) {
+    let mut tries =
+        (0..10_000).inspect(|_| std::thread::sleep(std::time::Duration::from_millis(2)));
+    assert!(tries.any(|_| holds()), "it never happened");
 }

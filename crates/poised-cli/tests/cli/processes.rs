@@ -8,13 +8,7 @@ use std::time::Duration;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use crate::{BOWL, Finished, Folder, POISED, PROBLEM};
-
-#[track_caller]
-fn wait_until(mut holds: impl FnMut() -> bool) {
-    let mut tries = (0..10_000).inspect(|_| std::thread::sleep(Duration::from_millis(2)));
-    assert!(tries.any(|_| holds()), "it never happened");
-}
+use crate::{BOWL, Finished, Folder, POISED, PROBLEM, wait_until};
 
 /// The problem with this many evaluations, whose third runs `third` first.
 fn with_third_call(options: &str, third: &str) -> Folder {
@@ -182,4 +176,16 @@ fn a_full_disk_loses_nothing_and_leaves_no_damage() {
     assert!(journal.warnings().is_empty() && !journal.history().is_empty());
     assert_eq!(finished.json(3)["nfev"], journal.history().len() + 1);
     assert_eq!(folder.run().json(1), Folder::new(&problem, &script).run().json(1));
+}
+
+#[test]
+fn a_program_gets_its_grace_to_tidy_up() {
+    let cancel = "trap 'sleep 1.5; echo cancelled > cancel.log; exit 1' TERM; sleep 600 & wait";
+    // The second ends at once, while the job that it has started still cancels.
+    for script in [cancel.to_owned(), format!("({cancel}) & wait")] {
+        let problem = format!("max_evals = 1\ntimeout = 1\ngrace = 600\n{PROBLEM}");
+        let folder = Folder::new(&problem, &script);
+        folder.run().assert_says(1, &["timed out"]);
+        assert_eq!(folder.read("cancel.log"), "cancelled\n");
+    }
 }

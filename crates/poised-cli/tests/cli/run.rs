@@ -137,8 +137,8 @@ fn a_problem_file_from_windows_gives_the_same_run() {
 
 #[test]
 fn init_writes_a_file_that_runs_with_each_of_its_suggestions() {
-    let script =
-        "for name in drag lift error_1 error_2 stress_1 stress_2; do echo $name = $2; done";
+    let script = "for name in drag error_1 error_2 stress_1 stress_2; do echo $name = $2; done\n\
+                  echo LIFT $2 > forces.dat; printf 't,level\\n0,%s\\n9,0\\n' $2 > out.csv";
     let folder = Folder::new("mine", script);
     folder.poised(&["init"]).assert_says(2, &["exists"]);
     assert_eq!(folder.read("problem.toml"), "mine");
@@ -147,10 +147,24 @@ fn init_writes_a_file_that_runs_with_each_of_its_suggestions() {
     let text = folder.read("new.toml").replace("max_evals = 200", "max_evals = 3");
     let is_setting = |line: &&str| line.starts_with('[') || line.split(' ').nth(1) == Some("=");
     let lines = text.lines().map(|line| line.strip_prefix("# ").filter(is_setting).unwrap_or(line));
-    let all = lines.filter(|line| !line.starts_with("residuals")).collect::<Vec<_>>().join("\n");
+    // Each way to state the objective, with every other setting.
+    let targets = ["[targets]", "lift = { value", "level = { file = \"measured"];
+    let ways: [&[&str]; 4] = [
+        &["objective", "maximize"],
+        &["residuals"],
+        &["objective", "components", "outer", "target ="],
+        &targets,
+    ];
+    let stated = ways.map(|way| {
+        let has = |way: &[&str], line: &str| way.iter().any(|key| line.starts_with(key));
+        let fits = |line: &&str| has(way, line) || !has(&ways.concat(), line);
+        lines.clone().filter(fits).collect::<Vec<_>>().join("\n")
+    });
     folder.write("input.template", "{width}");
-    for problem in [text.replace("problem.jsonl", "other.jsonl"), all] {
-        folder.write("problem.toml", problem);
+    folder.write("mesh.inp", "");
+    folder.write("measured.csv", "t,level\n1,2\n");
+    for (problem, number) in [text.clone()].into_iter().chain(stated).zip(1..) {
+        folder.write("problem.toml", problem.replace("problem.jsonl", &format!("{number}.jsonl")));
         let result = folder.run().json(1);
         assert!(result["nfev"] == 3 && result["nfail"] == 0, "{result}");
     }
