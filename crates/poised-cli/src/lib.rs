@@ -9,6 +9,7 @@
 // A bare `pub` is a promise to users.
 #![warn(unreachable_pub, unnameable_types)]
 
+mod approach;
 mod check;
 mod drive;
 mod error;

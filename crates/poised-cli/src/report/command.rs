@@ -9,11 +9,13 @@ use super::data::{Quantity, Report};
 use super::names::Names;
 use super::{course, csv, journal};
 use crate::error::{Error, Exit};
+use crate::problem::Problem;
 use crate::text::excerpt;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The journal
+    /// The journal, or a problem file that names it
+    #[arg(default_value = "problem.toml")]
     journal: PathBuf,
     /// Write a page to look at [default FILE: the journal's name, ending in .html]
     #[arg(long, value_name = "FILE")]
@@ -28,6 +30,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments) -> Result<Exit, Error> {
     let Arguments { journal: path, html, csv, svg } = arguments;
+    let is_problem = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+    let path =
+        if is_problem { Problem::read(&path)?.required_journal("a report")?.into() } else { path };
     let journal = Journal::read(&path)?;
     journal.warnings().iter().for_each(|warning| crate::note(format_args!("warning: {warning}")));
     let html = html.map(|file| file.unwrap_or_else(|| path.with_extension("html")));

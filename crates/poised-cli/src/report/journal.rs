@@ -4,9 +4,9 @@ use std::path::Path;
 
 use poised::Journal;
 
-use super::data::{Entry, Minimum, Quantity, Report};
+use super::data::{Entry, Measurement, Measurements, Minimum, Quantity, Report};
 use super::names::Names;
-use crate::problem::label;
+use crate::problem::{Target, label};
 
 pub(super) fn report<'a>(journal: &'a Journal, names: &Names, path: &Path) -> Report<'a> {
     let entries = journal.history().iter().enumerate().map(|(index, record)| Entry {
@@ -35,7 +35,7 @@ pub(super) fn report<'a>(journal: &'a Journal, names: &Names, path: &Path) -> Re
     let ending = journal.ending();
     // With noise, the result need not be the lowest value seen.
     let best = ending.and_then(|ending| ending.index).or(journal.improvements().last().copied());
-    let residuals = best.map(|best| residuals(journal, best)).unwrap_or_default();
+    let components = best.map(|best| components(journal, best)).unwrap_or_default();
     Report {
         title: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
         message: ending.map(|ending| ending.message.clone()),
@@ -46,16 +46,37 @@ pub(super) fn report<'a>(journal: &'a Journal, names: &Names, path: &Path) -> Re
         entries: entries.collect(),
         best,
         standard_errors: ending.and_then(|it| it.standard_errors.clone()).unwrap_or_default(),
-        measurements: Vec::new(),
-        residuals: residuals.to_vec(),
+        measurements: measurements(journal, components).unwrap_or_default(),
+        residuals: if journal.is_least_squares() { components.to_vec() } else { Vec::new() },
         minima: ending.iter().flat_map(|ending| &ending.minima).map(minimum).collect(),
     }
 }
 
-/// Those of an evaluation, if the problem is a fit.
-fn residuals(journal: &Journal, index: usize) -> &[f64] {
+/// The residuals or components of an evaluation.
+fn components(journal: &Journal, index: usize) -> &[f64] {
     let outputs = journal.history().get(index).map(|record| record.outputs).unwrap_or_default();
     let smooth = journal.label(label::OBJECTIVE).map_or(0, <[_]>::len);
-    let residuals = outputs.get(smooth..outputs.len().saturating_sub(journal.limits().len()));
-    residuals.filter(|_| journal.is_least_squares()).unwrap_or_default()
+    outputs.get(smooth..outputs.len().saturating_sub(journal.limits().len())).unwrap_or_default()
+}
+
+/// The problem file's targets, beside the values that give these residuals. None unless the
+/// journal has targets that fit them.
+fn measurements(journal: &Journal, mut residuals: &[f64]) -> Option<Vec<Measurements>> {
+    let measurements = |text: &String| {
+        let target: Target = serde_json::from_str(text).ok()?;
+        let own = residuals.split_off(..target.values.len())?;
+        let point = |(i, residual): (usize, &f64)| Measurement {
+            at: target.times.get(i).copied().unwrap_or((i + 1) as f64),
+            measured: target.values[i],
+            sigma: target.sigmas.get(i).copied(),
+            fitted: target.simulated(i, *residual),
+        };
+        let along = target.time_name.as_deref().unwrap_or("place in the list");
+        Some(Measurements {
+            along: target.is_list().then(|| along.to_owned()),
+            points: own.iter().enumerate().map(point).collect(),
+            name: target.name,
+        })
+    };
+    journal.label(label::TARGETS)?.iter().map(measurements).collect()
 }

@@ -3,24 +3,17 @@
 use poised::{Outcome, Status};
 use serde::Serialize;
 
+use crate::approach::Approach;
 use crate::problem::{Constraint, Kind, Problem, Variable};
 
-/// A point is on a bound or a linear constraint within this share of the distances that the run's
-/// first steps had from it. Steps land on those exactly, but for rounding.
-const EXACT: f64 = 1e-8;
-/// The same for a nonlinear constraint, which is only approached, and which programs print with
-/// about six digits.
-const CLOSE: f64 = 1e-4;
-/// The same for a violation that is not worth the word, in a run that has not judged it itself.
+/// In a run that has not judged it itself, a violation is not worth the word below this share of
+/// the first points' distance from the limit.
 const NEGLIGIBLE: f64 = 1e-6;
-/// However far off the first steps were, a value that is this share of its limit away is not on it.
-const DISTINCT: f64 = 1e-3;
 
 #[derive(Serialize)]
 pub(super) struct Limit<'a> {
     pub(super) name: &'a str,
     pub(super) kind: Source,
-    /// "lower", "upper", or "equal" if the two are the same.
     pub(super) side: &'static str,
     pub(super) limit: f64,
     pub(super) value: f64,
@@ -57,7 +50,7 @@ struct Quantity<'a> {
 pub(super) fn reached<'a>(problem: &'a Problem, outcome: &Outcome) -> Vec<Limit<'a>> {
     let Some(best) = super::best(outcome) else { return Vec::new() };
     let successes = outcome.history.iter().filter(|record| record.failure.is_none());
-    let early: Vec<_> = successes.take(2 * best.x.len() + 1).collect();
+    let early: Vec<_> = successes.take(Approach::early_count(best.x.len())).collect();
     let quantity = |name, kind, limits, step, of: &dyn Fn(&poised::Record<'_>) -> f64| Quantity {
         name,
         kind,
@@ -92,25 +85,17 @@ pub(super) fn reached<'a>(problem: &'a Problem, outcome: &Outcome) -> Vec<Limit<
 
 impl<'a> Quantity<'a> {
     fn reached(&self, problem: &Problem, outcome: &Outcome) -> Option<Limit<'a>> {
-        let Self { name, kind, limits: (lower, upper), value, .. } = *self;
-        let (side, limit, slack) = match (value - lower, upper - value) {
-            (above, below) if lower == upper => ("equal", lower, above.min(below)),
-            (above, below) if above <= below => ("lower", lower, above),
-            (_, below) => ("upper", upper, below),
-        };
-        let mut distances: Vec<_> = self.early.iter().map(|early| (early - limit).abs()).collect();
-        distances.sort_by(f64::total_cmp);
-        let reach = *distances.get(distances.len() / 2).filter(|_| limit.is_finite())?;
-        let share = if kind == Source::Constraint { CLOSE } else { EXACT };
-        let tolerance =
-            if limit == 0.0 { share * reach } else { (share * reach).min(DISTINCT * limit.abs()) };
+        let Self { name, kind, limits, value, .. } = *self;
+        let approach = Approach::new(limits, value, self.early.iter().copied())?;
+        let Approach { side, limit, slack, reach } = approach;
+        let is_nonlinear = kind == Source::Constraint;
         let allowed = problem.settings.max_violation.unwrap_or(NEGLIGIBLE * reach);
-        let is_broken = kind == Source::Constraint
+        let is_broken = is_nonlinear
             && !outcome.success
             && (-slack > allowed
                 || outcome.status == Status::Infeasible && -slack >= outcome.maxcv);
-        let is_active = slack <= tolerance + 4.0 * f64::EPSILON * limit.abs()
-            || slack < self.step * (1.0 - CLOSE);
+        let is_active =
+            if is_nonlinear { approach.is_on_limit() } else { approach.is_on_bound(self.step) };
         let state = if is_broken { State::Broken } else { State::Active };
         is_active.then_some(Limit { name, kind, side, limit, value, state })
     }

@@ -157,6 +157,26 @@ fn a_fit_has_its_residuals_and_standard_errors() {
     assert_has(&section(&folder, "best"), "|± 1|");
 }
 
+#[test]
+fn the_page_of_a_problem_file_has_its_fit_beside_the_data() {
+    let problem = "command = ['./simulate', '{x}']\njournal = 'run.jsonl'\n\
+                   [variables]\nx = { start = 0.0 }\n\
+                   [outputs]\nlevel = { column = 2, time = 1 }\n\
+                   [targets]\nlevel = { file = 'data.csv', time = 'hours' }\n\
+                   peak = { value = 8.0, sigma = 2.0 }";
+    let folder = Folder::new(problem, "echo peak = $1; echo 0 $1; echo 9 $1");
+    folder.write("data.csv", "hours,level\n1,2\n3,5\n");
+    folder.run().json(0);
+    folder.poised(&["report", "--html"]).assert_says(0, &["run.html"]);
+    // With the weights 1, 1 and 1/4, the mean of 2, 5 and 8 is 4.
+    let fit = section(&folder, "fit");
+    for words in ["|level|2 measurements|", "|hours|", "|peak|8|4|-4|2|-2"] {
+        assert_has(&fit, words);
+    }
+    folder.edit("problem.toml", "journal = 'run.jsonl'", "");
+    folder.poised(&["report"]).assert_says(2, &["needs a journal"]);
+}
+
 /// Every section at its largest, with no pattern in the numbers that would make them cheap to draw.
 #[test]
 fn the_page_of_any_run_is_under_two_megabytes() {

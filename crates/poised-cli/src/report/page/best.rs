@@ -1,6 +1,7 @@
 //! The tables of the best point and of the minima.
 
 use super::markup::{grid, left_out, note, section, table};
+use crate::approach::Approach;
 use crate::report::data::{Entry, Quantity, Report, number_at};
 use crate::report::words::{count, exact, name, rounded, short};
 
@@ -9,9 +10,6 @@ const MOST_ROWS: usize = 300;
 /// The most minima, and the most variables beside each.
 const MOST_MINIMA: usize = 20;
 const MOST_COLUMNS: usize = 50;
-/// A value is at its limit if it is this near, as a share of the limit or, where that is zero, of
-/// the first value.
-const AT_LIMIT: f64 = 1e-6;
 
 /// A quantity's limits and kind, in a few words.
 pub(super) fn range(quantity: &Quantity) -> String {
@@ -37,29 +35,32 @@ fn written(quantity: &Quantity, value: f64, number: fn(f64) -> String) -> String
     }
 }
 
-/// Whether a value has broken a limit, or has come to rest at one.
-fn standing(quantity: &Quantity, value: f64, first: f64, is_feasible: bool) -> &'static str {
-    let is_at = |limit: f64| {
-        let size = if limit == 0.0 { first.abs() } else { limit.abs() };
-        (value - limit).abs() <= AT_LIMIT * size
-    };
-    let is_outside = value < quantity.lower || value > quantity.upper;
-    if is_outside && !is_feasible {
-        r#"<span class="broken">broken</span>"#
-    } else if is_outside || quantity.limits().any(is_at) {
-        r#"<span class="active">at its limit</span>"#
-    } else {
-        ""
-    }
+/// The rows of the variables, or of the constraints.
+struct Group<'a> {
+    quantities: &'a [Quantity],
+    values: for<'e> fn(&Entry<'e>) -> &'e [f64],
+    errors: &'a [f64],
+    is_at_limit: fn(&Approach, &Quantity) -> bool,
 }
 
 pub(super) fn point(report: &Report<'_>) -> String {
     let Some(best) = report.best_entry() else { return String::new() };
-    let first = report.entries.first().unwrap_or(best);
-    let variables = rows(&report.variables, [best.x, first.x], &report.standard_errors, best);
+    let variables = Group {
+        quantities: &report.variables,
+        values: |entry| entry.x,
+        errors: &report.standard_errors,
+        is_at_limit: |approach, variable| approach.is_on_bound(f64::from(variable.integer)),
+    };
+    let constraints = Group {
+        quantities: &report.constraints,
+        values: |entry| entry.constraints,
+        errors: &[],
+        is_at_limit: |approach, _| approach.is_on_limit(),
+    };
     let objective = Quantity::named(report.objective_name());
-    let mut outputs = rows(&[objective], [&[best.fun], &[first.fun]], &[], best);
-    outputs.extend(rows(&report.constraints, [best.constraints, first.constraints], &[], best));
+    let mut outputs = vec![row(&objective, [best.fun, report.entries[0].fun], None, "")];
+    outputs.extend(constraints.rows(report, best));
+    let variables = variables.rows(report, best);
     let headings = |first| [first, "Best", "Standard error", "Evaluation 1", "Limits", ""];
     let mut body = grid(
         "tables",
@@ -73,30 +74,49 @@ pub(super) fn point(report: &Report<'_>) -> String {
     section("best", "Best point", &body)
 }
 
-/// Where there are too many, those at or beyond a limit come first.
-fn rows(
-    quantities: &[Quantity],
-    [values, firsts]: [&[f64]; 2],
-    errors: &[f64],
-    best: &Entry<'_>,
-) -> Vec<Vec<String>> {
-    let row = |(index, quantity): (usize, &Quantity)| {
-        let (value, first) = (number_at(values, index), number_at(firsts, index));
-        vec![
-            name(&quantity.name),
-            written(quantity, value, exact),
-            errors.get(index).map(|error| format!("± {}", rounded(*error, 2))).unwrap_or_default(),
-            written(quantity, first, short),
-            range(quantity),
-            standing(quantity, value, first, best.feasible).to_owned(),
-        ]
-    };
-    let mut rows: Vec<_> = quantities.iter().enumerate().map(row).collect();
-    if rows.len() > MOST_ROWS {
-        rows.sort_by_key(|row| row.last().is_some_and(String::is_empty));
-        rows.truncate(MOST_ROWS);
+fn row(
+    quantity: &Quantity,
+    [value, first]: [f64; 2],
+    error: Option<&f64>,
+    standing: &str,
+) -> Vec<String> {
+    vec![
+        name(&quantity.name),
+        written(quantity, value, exact),
+        error.map(|error| format!("± {}", rounded(*error, 2))).unwrap_or_default(),
+        written(quantity, first, short),
+        range(quantity),
+        standing.to_owned(),
+    ]
+}
+
+impl Group<'_> {
+    /// Where there are too many, those at or beyond a limit come first.
+    fn rows(&self, report: &Report<'_>, best: &Entry<'_>) -> Vec<Vec<String>> {
+        let successes = report.entries.iter().filter(|entry| entry.failure.is_none());
+        let early: Vec<_> = successes.take(Approach::early_count(best.x.len())).collect();
+        let row = |(index, quantity): (usize, &Quantity)| {
+            let at = |entry: &Entry<'_>| number_at((self.values)(entry), index);
+            let limits = (quantity.lower, quantity.upper);
+            let approach = Approach::new(limits, at(best), early.iter().copied().map(at));
+            let standing = match approach.filter(|_| quantity.categories.is_empty()) {
+                Some(approach) if approach.slack < 0.0 && !best.feasible => {
+                    r#"<span class="broken">broken</span>"#
+                }
+                Some(approach) if (self.is_at_limit)(&approach, quantity) => {
+                    r#"<span class="active">at its limit</span>"#
+                }
+                _ => "",
+            };
+            row(quantity, [at(best), at(&report.entries[0])], self.errors.get(index), standing)
+        };
+        let mut rows: Vec<_> = self.quantities.iter().enumerate().map(row).collect();
+        if rows.len() > MOST_ROWS {
+            rows.sort_by_key(|row| row.last().is_some_and(String::is_empty));
+            rows.truncate(MOST_ROWS);
+        }
+        rows
     }
-    rows
 }
 
 pub(super) fn minima(report: &Report<'_>) -> String {
