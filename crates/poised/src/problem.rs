@@ -9,7 +9,7 @@ use crate::{Error, Search, Settings, Variable};
 /// A bound of this size or more is enforced, but says nothing of the variable's scale.
 pub(crate) const NO_BOUND: f64 = 1e20;
 /// Positive bounds that are this factor apart suggest a log scale.
-const MANY_DECADES: f64 = 1e3;
+pub(crate) const MANY_DECADES: f64 = 1e3;
 
 /// How the black box's values make the number to minimize.
 #[derive(Clone, Debug, Default)]
@@ -96,7 +96,7 @@ impl Problem {
             let (name, is_bounded) = (variable.title(i), is_box(variable.lower, variable.upper));
             ensure!(names.insert(name.clone()), "variables", "two are named {name}");
             let is_placed = is_bounded || variable.start.is_some();
-            ensure!(is_placed, "bounds", "{name} has no start, so it needs two finite bounds");
+            ensure!(is_placed, "bounds", "{name} has no start, so it needs two finite bounds, less than 1e307 apart");
             self.x0[i] = variable.start.unwrap_or_else(|| variable.middle());
         }
         Ok(())

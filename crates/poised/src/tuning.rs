@@ -6,3 +6,11 @@ macro_rules! knob {
         *VALUE
     }};
 }
+macro_rules! k {
+    ($name:ident) => {{
+        static VALUE: std::sync::LazyLock<Option<f64>> = std::sync::LazyLock::new(|| {
+            std::env::var(stringify!($name)).ok().map(|text| text.parse().unwrap())
+        });
+        VALUE.map_or($name, |value| value as _)
+    }};
+}

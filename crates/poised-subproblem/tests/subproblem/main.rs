@@ -6,6 +6,7 @@ mod composite_lp;
 mod conic;
 mod contracts;
 mod cut_ball;
+mod lattice;
 mod models;
 mod published;
 mod qp;

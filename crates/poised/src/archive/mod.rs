@@ -3,6 +3,8 @@
 mod feasibility;
 mod index;
 
+use std::cmp::Ordering;
+
 use poised_linalg::vector;
 
 use self::feasibility::Feasibility;
@@ -214,6 +216,11 @@ impl Archive {
     pub(crate) fn rank_of(&self, id: Id) -> Rank {
         let record = self.get(id);
         (if self.is_feasible(id) { 0.0 } else { record.maxcv }, record.fun, record.maxcv)
+    }
+
+    /// Orders two successful evaluations, the better first.
+    pub(crate) fn compare(&self, a: Id, b: Id) -> Ordering {
+        self.rank_of(a).partial_cmp(&self.rank_of(b)).unwrap_or(Ordering::Equal)
     }
 
     /// Says whether this evaluation has become the best.

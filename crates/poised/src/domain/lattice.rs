@@ -28,6 +28,11 @@ impl Domain {
         (0..count).filter(|&axis| *self.grid(axis) != Grid::Continuous)
     }
 
+    /// Whether any variable is an integer, a listed number or a category.
+    pub(crate) fn has_discrete_axes(&self) -> bool {
+        self.gridded_axes().any(|axis| self.grid(axis).is_discrete())
+    }
+
     /// The legal entry of `y` that is nearest to this one, on an axis with a grid.
     pub(crate) fn nearest_on_grid(&self, axis: usize, y: f64) -> f64 {
         self.entry_of(axis, self.value_of(axis, y))

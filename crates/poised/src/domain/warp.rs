@@ -145,6 +145,13 @@ fn fold_into_bounds(
     let Some((i, reason, remedy)) = terms.iter().find_map(obstacle) else { return Ok(()) };
     let variable = &mut variables[i];
     ensure!(
+        !variable.grid.is_unordered(),
+        "constraints",
+        "linear row {index} has a coefficient for {}, but a category is no number; leave out the \
+         labels that it may not take",
+        variable.title(i)
+    );
+    ensure!(
         terms.len() == 1,
         "constraints",
         "linear row {index} ties {} to other variables, but it {reason}; state the row as a \

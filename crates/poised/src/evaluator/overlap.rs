@@ -8,7 +8,7 @@ use crate::Settings;
 use crate::domain::Prober;
 
 /// Spare points lie at distances from the whole of their reach down to this share of it, and this
-/// many draws that give no new point end the search for one.
+/// many draws that give no new point, each from farther out, end the search for one.
 const NEAREST_SPARE: f64 = 0.1;
 const SPARE_TRIES: usize = 8;
 
@@ -38,6 +38,11 @@ impl Evaluator {
     /// Whether a new point is wanted as soon as any one is told.
     pub(crate) fn overlaps(&self) -> bool {
         self.overlap.is_on
+    }
+
+    /// Whether this search should start another point now. It may always have one under way.
+    pub(crate) fn has_room(&self) -> bool {
+        self.free_workers() > 0 || !self.expects_any()
     }
 
     /// How many more points this search should start now.
@@ -103,6 +108,9 @@ impl Evaluator {
             if arrival.is_some() || !self.expects_any() {
                 return Ok(arrival);
             }
+            if self.has_straggler() {
+                self.start_spares();
+            }
             self.wait().await?;
         }
     }
@@ -112,8 +120,16 @@ impl Evaluator {
         (0..self.queued()).all(|slot| self.ledger.wanted.is_overdue(slot))
     }
 
+    /// Whether a point may never come back. Only more evaluations can tell.
+    pub(crate) fn has_straggler(&self) -> bool {
+        self.ledger.wanted.has_straggler()
+    }
+
     pub(crate) async fn drain(&mut self) -> Result<(), Stop> {
         while !self.is_drained() {
+            if self.has_straggler() {
+                self.start_spares();
+            }
             self.wait().await?;
         }
         Ok(())
@@ -137,7 +153,7 @@ impl Evaluator {
             let Overlap { prober, spare_reach, .. } = &mut self.overlap;
             vector::reset(&mut direction, n);
             prober.perturb(&mut direction);
-            let distance = *spare_reach * NEAREST_SPARE.powf(prober.uniform());
+            let distance = *spare_reach * NEAREST_SPARE.powf(prober.uniform() - 0.5 * misses as f64);
             prober.toward(
                 &self.domain,
                 &Metric::identity(),

@@ -4,6 +4,9 @@
 /// the times vary tenfold, the slowest is overtaken by three.
 const OVERTAKEN: usize = 8;
 
+/// From this many, it is a straggler, and idle workers go on so that it can become overdue.
+const STRAGGLING: usize = 2;
+
 /// The search that wants a point.
 pub(crate) type Owner = usize;
 
@@ -60,8 +63,17 @@ impl Queue {
 
     /// Whether a point has been under way for so long that nothing should wait for it.
     pub(crate) fn is_overdue(&self, slot: usize) -> bool {
+        self.is_overtaken(slot, OVERTAKEN)
+    }
+
+    /// Whether a point has been under way for long, but is not yet overdue.
+    pub(crate) fn has_straggler(&self) -> bool {
+        (0..self.len()).any(|slot| self.is_overtaken(slot, STRAGGLING) && !self.is_overdue(slot))
+    }
+
+    fn is_overtaken(&self, slot: usize, times: usize) -> bool {
         slot < self.workers
-            && self.finished - self.requests[slot].began > OVERTAKEN.saturating_mul(self.workers)
+            && self.finished - self.requests[slot].began > times.saturating_mul(self.workers)
     }
 
     /// Adds a point, unless it is there already.

@@ -1,6 +1,7 @@
 //! Several searches on one archive: what is each one's own, and how one of them runs the others.
 
 use super::{Coroutine, Evaluator, Owner, Request, Sample, Units};
+use crate::Status;
 use crate::archive::Id;
 use crate::domain::Domain;
 
@@ -72,6 +73,11 @@ impl Evaluator {
     ) -> Result<T, Option<Standing>> {
         self.ledger.allowance = allowance;
         search.resume(&mut self.ledger).ok_or(self.ledger.standing)
+    }
+
+    /// Makes every search that waits from now on end with this status.
+    pub(crate) fn stop(&mut self, status: Status) {
+        self.ledger.stop.get_or_insert(status);
     }
 
     /// The number of points that are wanted.

@@ -15,7 +15,12 @@ impl Optimizer {
             if let State::Ended(summary) = &self.state { summary.as_ref() } else { &running };
         let status = self.final_status(summary, &archive);
         let stands = |id: &Id| status != Status::Target && archive.is_feasible(*id);
-        let index = summary.rated_best.filter(stands).or(archive.best_id());
+        let mut minima = summary.minima.clone();
+        let mut index = summary.rated_best.filter(stands).or(archive.best_id());
+        // The first minimum is the result. Of two equal values, the examined one stands.
+        if let (Status::Converged, Some(index), Some((first, _))) = (status, &mut index, minima.first_mut()) {
+            if archive.compare(*first, *index).is_eq() { *index = *first } else { *first = *index }
+        }
         let best = index.map(|id| archive.get(id));
         let sign = if self.settings.maximize { -1.0 } else { 1.0 };
         let (components, constraints) = match (best, archive.layout()) {
@@ -26,6 +31,9 @@ impl Optimizer {
         };
         let start_projected = self.problem.has_moved_to(&self.start);
         let mut message = message(status, &archive, start_projected);
+        if self.settings.maximize && status == Status::Unbounded {
+            message = message.replacen("fall", "rise", 1);
+        }
         summary.remarks.iter().for_each(|remark| message += &format!(" {remark}"));
         if let Some(Err(reason)) = summary.sensitivity.uncertainty {
             message += &format!(" There are no standard errors: {reason}.");
@@ -43,7 +51,7 @@ impl Optimizer {
             uncertainty.map(|u| (u.standard_errors, u.covariance)).unzip();
         let mut outcome = Outcome {
             index,
-            minima: summary.minima.iter().map(minimum).collect(),
+            minima: minima.iter().map(minimum).collect(),
             x: best.map_or(&self.start[..], |best| best.x).to_vec(),
             fun: best.map_or(f64::NAN, |best| sign * best.fun),
             success: status.is_success(),

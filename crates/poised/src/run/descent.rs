@@ -19,6 +19,17 @@ const STEPS_IN_A_RADIUS: f64 = 2.0;
 /// When a search stops at a grid, those within this share of its step are fixed with it.
 const LIKE_GRAIN: f64 = 0.3;
 
+/// The scout begins at this radius and ends below the second, in widths of the box. From there on, a
+/// local search does better with the variables that are still free.
+const SCOUTS_FIRST: f64 = 0.25;
+const SCOUTS_LAST: f64 = 0.015;
+/// Whatever follows the scout, or a move to a neighbour, begins at this radius.
+const AFTER_SCOUT: f64 = 2.0 * SCOUTS_LAST;
+
+/// A format whose last digit is below this share of a scale is finer than the examination, which then
+/// has the last word. So it has where it finds noise.
+const FINE_FORMAT: f64 = 1e-5;
+
 pub(super) struct Descent {
     launcher: Launcher,
     /// Every variable, scaled by its range.
@@ -44,37 +55,29 @@ impl Descent {
     }
 
     async fn descend(&mut self, from: Option<Id>, evaluator: &mut Evaluator) -> Phase<Status> {
+        let mut radius = self.launcher.settings().initial_radius.unwrap_or(k!(SCOUTS_FIRST));
         let mut id = match from {
             Some(id) => id,
-            None => {
-                survey::first_success(self.launcher.settings(), knob!("SR0", 0.25), evaluator)
-                    .await?
-            }
+            None => survey::first_success(self.launcher.settings(), radius, evaluator).await?,
         };
-        let mut radius = self
-            .launcher
-            .first_radius()
-            .map_or(knob!("SR0", 0.25), |r| r * knob!("SR0", 0.25) / knob!("R0", 0.2));
+        let mut is_near = false;
         loop {
             evaluator.enter(self.whole.clone(), id);
-            let mut scouted = None;
-            let end = knob!("SEND", 0.015);
-            if STEPS_IN_A_RADIUS * self.whole.largest_grain(&evaluator.recall(id).point) > end
-                || self.has_categories()
-                || knob!("SALL", 0) > 0.0 && evaluator.is_shared()
-            {
+            let grain = self.whole.largest_grain(&evaluator.recall(id).point);
+            let needs_scout = STEPS_IN_A_RADIUS * grain > SCOUTS_LAST || self.has_categories();
+            if needs_scout {
                 let (seed, is_noisy) = (self.launcher.next_seed(), self.launcher.settings().noisy);
                 let mut scout = Scout::new(id, radius, seed, is_noisy, evaluator);
-                while scout.radius() >= end {
+                while scout.radius() >= k!(SCOUTS_LAST) {
                     if self.launcher.has_run_out(evaluator) {
                         return Ok(Status::MaxIterations);
                     }
                     scout.iterate(evaluator).await?;
                 }
-                (id, scouted) = (scout.center(), Some(knob!("SPOL", 2.0) * end));
+                (id, is_near) = (scout.center(), true);
             }
             let status;
-            (id, status) = self.refine(id, scouted, evaluator).await?;
+            (id, status) = self.refine(id, is_near.then_some(AFTER_SCOUT), evaluator).await?;
             if !matches!(status, Status::Converged | Status::Stalled | Status::Infeasible) {
                 return Ok(status);
             }
@@ -87,7 +90,7 @@ impl Descent {
                     status
                 });
             };
-            (id, radius) = (better, knob!("SAGAIN", 2.0) * end);
+            (id, radius, is_near) = (better, AFTER_SCOUT, true);
         }
     }
 
@@ -113,12 +116,10 @@ impl Descent {
         let mut fixed = variables_of(&self.whole, self.whole.gridded_axes().filter(is_coarse));
         let (mut status, mut slopes) = (Status::Converged, None);
         self.summary = Summary::running();
+        let is_by_width = evaluator.is_shared() || radius.is_some();
+        let mut scaling = if is_by_width { Scaling::Width } else { self.launcher.scaling() };
+        radius = radius.or(self.launcher.first_radius());
         loop {
-            let scaling = if evaluator.is_shared() || radius.is_some() {
-                Scaling::Width
-            } else {
-                self.launcher.scaling()
-            };
             let (launcher, domain) = self
                 .launcher
                 .at(evaluator.archive().get(id).x, &fixed, scaling)
@@ -127,10 +128,15 @@ impl Descent {
                 break;
             }
             evaluator.enter(domain, id);
-            let opening =
-                radius.or(self.launcher.first_radius()).map(|radius| Relaunch::at(id, radius));
+            let opening = radius.map(|radius| Relaunch::at(id, radius));
             self.summary = Local::new(launcher).run(opening, evaluator).await;
             (id, status) = (self.summary.result(evaluator).unwrap_or(id), self.summary.status);
+
+            // The width of a range of many decades is no scale for a result in the lowest of them.
+            if scaling == Scaling::Width && self.launcher.is_in_low_decades(evaluator.archive().get(id).x) && status == Status::Converged {
+                (scaling, radius) = (Scaling::Start, None);
+                continue;
+            }
 
             let (domain, y) = (evaluator.domain(), evaluator.recall(id).point);
             // The slopes of the first search cover every variable that the user thinks of as real.
@@ -140,8 +146,11 @@ impl Descent {
                 slopes = Some(self.summary.sensitivity.clone());
             }
             let largest = domain.largest_grain(&y);
+            let is_fine = largest <= self.launcher.final_radius()
+                || (status == Status::Converged
+                    && (largest <= FINE_FORMAT || self.summary.noise.is_some()));
             let is_reached = |axis: &usize| match domain.grain(*axis, y[*axis]) {
-                _ if largest <= self.launcher.final_radius() => domain.grid(*axis).is_discrete(),
+                _ if is_fine => domain.grid(*axis).is_discrete(),
                 grain => grain >= LIKE_GRAIN * largest,
             };
             let reached = variables_of(domain, domain.gridded_axes().filter(is_reached));

@@ -8,7 +8,7 @@ use super::survey::Survey;
 use crate::archive::Id;
 use crate::domain::{Domain, Prober, Scaling};
 use crate::evaluator::{Evaluator, Sample};
-use crate::problem::Problem;
+use crate::problem::{MANY_DECADES, Problem};
 use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
 use crate::{Recipe, Settings};
 
@@ -17,6 +17,12 @@ const FINAL_RADII: f64 = 100.0;
 
 /// After stepping back from a bound, the radius is this share of the way to it.
 const SHORT_STEPS: f64 = 0.3;
+
+/// A descent of a global search begins at this radius, in widths of the box.
+const BOX_RADIUS: f64 = 0.2;
+
+/// It compresses values that lie this many spreads of the sample above its start.
+const KNEE: f64 = 0.5;
 
 /// Where a later search begins.
 pub(super) struct Relaunch {
@@ -91,6 +97,11 @@ impl Launcher {
         self.recipe.scaling()
     }
 
+    /// Whether some variable is tiny beside its range, which spans many decades on a linear scale.
+    pub(super) fn is_in_low_decades(&self, x: &[f64]) -> bool {
+        self.problem.wide_on_a_linear_scale().any(|i| MANY_DECADES * x[i] < self.problem.upper[i])
+    }
+
     pub(super) fn next_seed(&mut self) -> u64 {
         self.launched += 1;
         self.settings.seed.wrapping_add(self.launched - 1)
@@ -105,13 +116,13 @@ impl Launcher {
     pub(super) fn for_one_of_many(
         &self,
         number: usize,
-        radius: f64,
-        knee: Option<f64>,
+        spread: Option<f64>,
         is_noisy: bool,
         domain: &Domain,
     ) -> Self {
-        let mut own = Self { knee: knee.filter(|knee| knee.is_normal()), ..self.clone() };
-        own.recipe.initial_radius = radius;
+        let knee = spread.map(|spread| k!(KNEE) * spread).filter(|knee| knee.is_normal());
+        let mut own = Self { knee, ..self.clone() };
+        own.recipe.initial_radius = k!(BOX_RADIUS);
         own.first_radius = Some(own.region().initial_radius());
         own.settings.seed = self.settings.seed.wrapping_add((number as u64) << 32);
         own.settings.noisy |= is_noisy;

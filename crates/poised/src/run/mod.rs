@@ -49,7 +49,7 @@ pub(crate) fn start(
     let launcher = Launcher::new(problem.clone(), settings.clone(), recipe);
     Ok(Evaluator::spawn(domain, settings, RUN, move |mut evaluator| async move {
         let summary = if is_global {
-            Global::new(launcher).run(&mut evaluator).await
+            Global::new(launcher, &evaluator).run(&mut evaluator).await
         } else {
             descend(launcher, has_grids, &mut evaluator).await
         };

@@ -28,13 +28,14 @@ pub(crate) struct Summary {
     pub(crate) warnings: Vec<String>,
     /// Those of the nonlinear constraints, in the user's units.
     pub(crate) multipliers: Vec<f64>,
-    /// With noise: the evaluation that the model rates best, and the noise's size.
+    /// The result, where the lowest value may not be trusted. With noise it is the evaluation that
+    /// the model rates best.
     pub(crate) rated_best: Option<Id>,
     pub(crate) noise: Option<f64>,
     pub(crate) sensitivity: Sensitivity,
     /// The distinct minima, best first, each with the number of searches that led to it.
     pub(crate) minima: Vec<(Id, usize)>,
-    /// A value that is lower than the result's by less than this does not put it in doubt.
+    /// The least difference between two values that the examination could resolve.
     pub(crate) margin: f64,
     /// The variables that have no effect near the result.
     pub(crate) inert: Vec<usize>,
@@ -109,10 +110,16 @@ impl Summary {
         Status::Stalled
     }
 
+    /// A value that is lower than the result's by less than this does not put it in doubt.
+    pub(super) fn doubt(&self) -> f64 {
+        let luck = self.rated_best.and(self.noise).map_or(0.0, |noise| CLEARLY_WORSE * noise);
+        self.margin.max(luck)
+    }
+
     /// An evaluation that is clearly better than the best minimum.
     pub(crate) fn rival(&self, archive: &Archive) -> Option<Id> {
         let (minimum, best) = (self.minima.first()?.0, archive.best_id()?);
-        (archive.get(best).fun < archive.get(minimum).fun - self.margin).then_some(best)
+        (archive.get(best).fun < archive.get(minimum).fun - self.doubt()).then_some(best)
     }
 
     /// Takes what a search's model says of the result.

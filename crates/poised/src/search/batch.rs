@@ -15,7 +15,7 @@ const CANDIDATES: usize = 8;
 const RADII: [f64; 6] = [3.0, 0.4, 9.0, 0.15, 1.7, 0.7];
 
 /// Steps that differ by less than this share of the first one's length teach the same.
-const DISTINCT: f64 = 0.1;
+pub(super) const DISTINCT: f64 = 0.1;
 
 /// How many points a round has, and how many of them may be steps. The rest are explorers.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -13,6 +13,13 @@ use super::{LocalSearch, Phase};
 use crate::evaluator::{Evaluator, Sample, Ticket};
 use crate::model::Flaw;
 
+/// While there are steps worth taking, at most this share of the points under way are repairs.
+const MOST_REPAIRS: f64 = 0.5;
+
+/// A late point enters the model within this many radii. One of an earlier search may lie too far
+/// away to help.
+const USEFUL_RADII: f64 = 30.0;
+
 /// Why a point was started, if not just to improve the model.
 enum Errand {
     /// This share of a step.
@@ -53,57 +60,48 @@ impl LocalSearch {
             self.proposer.discard(proposal);
             return Ok(self.receive(ticket, sample, evaluator));
         }
-        let (flaw, is_worthwhile) = (self.errands.flaw.take(), self.is_worthwhile(&proposal));
-        let end = self.end_of(&proposal, evaluator);
+        let (flaw, end) = (self.errands.flaw.take(), self.end_of(&proposal, evaluator));
         // Neither a step that is not worth a point nor one that has its value needs a worker.
-        if if is_worthwhile { evaluator.find(&end).is_some() } else { flaw.is_none() } {
+        let needs_worker = match self.is_worthwhile(&proposal) {
+            true => evaluator.find(&end).is_none(),
+            false => flaw.is_some(),
+        };
+        if !needs_worker {
             return self.try_step(proposal, evaluator).await.map(Some);
         }
-        let has_room =
-            |evaluator: &Evaluator| evaluator.free_workers() > 0 || !evaluator.expects_any();
-        let reach = if is_worthwhile { proposal.length } else { 0.0 }
-            .max(self.region.resolution() * knob!("AREACH", 1.0));
-        let repairs = self.errands.repairs().count() as f64;
-        let may_repair = !is_worthwhile
-            || repairs < knob!("AREP", 0.5) * evaluator.under_way().len() as f64
-            || !evaluator.expects_any();
-        if let Some(flaw) = flaw.filter(|_| may_repair && has_room(evaluator)) {
-            self.start_repair(flaw, evaluator);
-        }
-        if is_worthwhile {
-            let radii = batch::further_radii(&proposal).take(knob!("ARADII", 6) as usize);
-            if has_room(evaluator) {
-                self.start_step(proposal.clone(), evaluator);
-            }
-            for radius in radii {
-                if has_room(evaluator) {
-                    let other = self.propose_within(radius, evaluator);
-                    self.start_step(other, evaluator);
-                }
-            }
-        }
-        while has_room(evaluator) {
-            let share = if is_worthwhile {
-                knob!("ALEAD", 0.0) + knob!("ALEADR", 0.0) * self.prober.uniform()
-            } else {
-                0.0
-            };
-            let mut from = Vec::new();
-            self.surrogate.place(
-                self.failures.enclose(evaluator.domain()),
-                &proposal.step,
-                share,
-                &mut from,
-            );
-            if !self.start_explorer(&from, reach * knob!("AEXP", 1.0), evaluator) {
-                break;
-            }
-        }
+        self.employ_workers(&proposal, flaw, evaluator);
         let Some((ticket, sample)) = evaluator.next_arrival().await? else {
             return self.try_step(proposal, evaluator).await.map(Some);
         };
         self.proposer.discard(proposal);
         Ok(self.receive(ticket, sample, evaluator))
+    }
+
+    /// Starts a repair, the step, steps at other radii, and then explorers, while workers are free.
+    fn employ_workers(&mut self, step: &Proposal, flaw: Option<Flaw>, evaluator: &mut Evaluator) {
+        let is_worthwhile = self.is_worthwhile(step);
+        let repairs = self.errands.repairs().count() as f64;
+        let may_repair = !is_worthwhile
+            || !evaluator.expects_any()
+            || repairs < MOST_REPAIRS * evaluator.under_way().len() as f64;
+        if let Some(flaw) = flaw.filter(|_| may_repair && evaluator.has_room()) {
+            self.start_repair(flaw, evaluator);
+        }
+        let mut reach = self.region.resolution();
+        if is_worthwhile {
+            reach = reach.max(step.length);
+            if evaluator.has_room() {
+                self.start_step(step.clone(), evaluator);
+            }
+            for radius in batch::further_radii(step) {
+                if evaluator.has_room() {
+                    let other = self.propose_within(radius, evaluator);
+                    self.start_step(other, evaluator);
+                }
+            }
+        }
+        let center = self.center().point.clone();
+        while evaluator.has_room() && self.start_explorer(&center, reach, evaluator) {}
     }
 
     fn end_of(&mut self, proposal: &Proposal, evaluator: &Evaluator) -> Vec<f64> {
@@ -115,7 +113,7 @@ impl LocalSearch {
     /// Starts a step, unless it is not worthwhile or a point under way will teach the same.
     fn start_step(&mut self, proposal: Proposal, evaluator: &mut Evaluator) {
         let end = self.end_of(&proposal, evaluator);
-        let least = knob!("ADIST", 0.1) * proposal.length;
+        let least = batch::DISTINCT * proposal.length;
         let is_apart =
             evaluator.under_way().iter().all(|other| self.surrogate.distance(&end, other) > least);
         if is_apart
@@ -225,17 +223,13 @@ impl LocalSearch {
         }
     }
 
-    /// A spare point of an earlier search may lie too far away to help.
     fn take_explorer(&mut self, sample: &Sample) {
         let (radius, center) = (self.region.radius(), self.center().clone());
         let is_near =
-            self.surrogate.distance(&sample.point, &center.point) < knob!("AFAR", 30) * radius;
+            self.surrogate.distance(&sample.point, &center.point) < USEFUL_RADII * radius;
         if sample.is_ok() && vector::all_finite(&sample.point) {
             let is_better = !self.surrogate.is_noisy()
                 && self.merit.layout().dominates(&sample.outputs, &center.outputs);
-            if is_near && knob!("ANOTE", 0) > 0.0 {
-                self.note_miss(sample);
-            }
             if is_near || is_better {
                 self.surrogate.admit(sample, is_better, radius, &mut *self.policies.geometry);
             }

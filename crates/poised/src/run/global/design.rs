@@ -7,6 +7,8 @@ use crate::domain::{Domain, Prober, Walls};
 
 /// Within linear constraints, a random walk takes this many steps for each axis between two points.
 const STEPS_PER_AXIS: usize = 3;
+/// Real variables keep this share of their range off each bound, where a model is often degenerate.
+const MARGIN: f64 = 0.05;
 /// No two points of a domain that is scaled by its widths are this far apart.
 const ACROSS: f64 = 1e6;
 
@@ -83,10 +85,9 @@ impl Design {
 fn place(domain: &Domain, inside: &[f64], shares: &[f64]) -> Vec<f64> {
     let entry = |axis: usize| {
         let Some((lower, upper)) = domain.own_range(axis) else { return inside[axis] };
-        // Each value of a grid gets its whole cell. Real variables keep off their bounds, where a
-        // model is often degenerate.
+        // Each value of a grid gets its whole cell.
         let margin = |end: f64| match domain.grain(axis, end) {
-            _ if !domain.grid(axis).is_discrete() => -knob!("MARGIN", 0.05) * (upper - lower),
+            _ if !domain.grid(axis).is_discrete() => -k!(MARGIN) * (upper - lower),
             grain => 0.5 * grain,
         };
         let (from, to) = (lower - margin(lower), upper + margin(upper));

@@ -1,436 +1,220 @@
 //! A search of the whole box: a sample, and descents from its best points that race one another.
 
 mod basins;
+mod conclusion;
 mod design;
 mod runner;
+mod starts;
 
-use self::basins::{Basin, Basins};
-use self::design::Design;
+use self::basins::{Basins, SAME_MINIMUM};
 use self::runner::Runner;
+use self::starts::{Offer, Starts};
 use super::Summary;
 use super::launch::Launcher;
 use crate::Status;
-use crate::archive::{Id, Rank};
+use crate::archive::Id;
 use crate::evaluator::{Evaluator, Stop};
+
+/// The best descent may keep this many workers busy for each variable, and any other this many. Beyond
+/// that, another descent is the better use of a worker.
+const LEADERS_WORKERS: f64 = 2.0;
+const OTHERS_WORKERS: f64 = 0.5;
+
+/// A descent within this distance of a better basin is on its way there.
+const NEARING: f64 = 0.02;
+
+/// A descent has bettered the record if by this share of its depth below the sample.
+const CLEAR_GAIN: f64 = 1e-4;
+
+/// So many paused descents are kept, since each holds a model. At the end, so many of the best go on
+/// to their minima, for the result's list.
+const MOST_PAUSED: usize = 20;
+const MOST_FINISHED: usize = 10;
+
+/// The search gives up if this many points for each variable have all failed.
+const MOST_FAILURES: usize = 20;
+
+/// A lattice of more points than this is never exhausted before the descents seem complete.
+const MOST_COUNTED: usize = 100_000;
 
 pub(super) struct Global {
     launcher: Launcher,
-    design: Design,
-    /// The points that are to be sampled before any random one, last first.
-    planned: Vec<Vec<f64>>,
-    /// The successes of the sample that no search has started from, and the values of all.
-    pool: Vec<Id>,
-    values: Vec<f64>,
-    /// The points of the sample that have come back, less those that the searches so far called for.
-    credit: f64,
-    hop: Option<crate::evaluator::Ticket>,
-    next_start: Option<Id>,
-    is_hop_decided: bool,
-    active: Vec<Runner>,
-    /// Each with its basin.
-    paused: Vec<(usize, Runner)>,
+    starts: Starts,
     basins: Basins,
-    launched: usize,
-    started_from: Vec<Id>,
-    /// The best value when a search last clearly bettered it, and the searches since.
-    record: Option<Rank>,
-    fruitless: usize,
+    /// The descents that are under way, best first.
+    active: Vec<Runner>,
+    /// Each with the number of its basin, best first.
+    paused: Vec<(usize, Runner)>,
+    /// Where each descent began.
+    origins: Vec<Id>,
+    /// The paused descents that have been taken up since the search was over.
     finished: usize,
-    points: f64,
+    legal_points: f64,
 }
 
 impl Global {
-    pub(super) fn new(launcher: Launcher) -> Self {
-        let design = Design::new(launcher.settings().seed);
-        Self {
-            launcher,
-            design,
-            planned: vec![],
-            pool: vec![],
-            values: vec![],
-            credit: 0.0,
-            hop: None,
-            next_start: None,
-            is_hop_decided: false,
-            active: vec![],
-            paused: vec![],
-            basins: Basins::default(),
-            launched: 0,
-            started_from: vec![],
-            record: None,
-            fruitless: 0,
-            finished: 0,
-            points: 0.0,
-        }
+    pub(super) fn new(launcher: Launcher, evaluator: &Evaluator) -> Self {
+        let (basins, active, paused, origins, finished) = Default::default();
+        let starts = Starts::new(launcher.settings().seed, evaluator);
+        let legal_points = evaluator.domain().count_points(MOST_COUNTED);
+        Self { launcher, starts, basins, active, paused, origins, finished, legal_points }
     }
 
     pub(super) async fn run(mut self, evaluator: &mut Evaluator) -> Summary {
-        let limit = match self.search(evaluator).await {
-            Ok(()) => None,
-            Err(Stop(status)) => Some(status),
-        };
-        self.conclude(limit, evaluator)
+        let limit = self.search(evaluator).await.err().map(|Stop(status)| status);
+        if let Some(status) = limit {
+            self.hear_the_best(status, evaluator);
+        }
+        conclusion::conclude(&self.basins, self.origins.len(), limit, evaluator)
     }
 
     async fn search(&mut self, evaluator: &mut Evaluator) -> Result<(), Stop> {
-        let n = evaluator.domain().dimension();
-        self.points = evaluator.domain().count_points(100_000);
-        self.planned = vec![self.design.middle(evaluator.domain()), vec![0.0; n]];
-        if knob!("MIDDLE", 1) == 0.0 {
-            self.planned.remove(0);
-        }
-        self.credit = -(knob!("FIRST", 2) * n as f64 + knob!("FIRST0", 1));
-        (0..evaluator.archive().known()).for_each(|id| self.take_sample(id, evaluator));
         loop {
             if self.launcher.has_run_out(evaluator) {
                 return Err(Stop(Status::MaxIterations));
             }
             while let Some((ticket, sample)) = evaluator.arrival() {
-                if self.hop == Some(ticket) {
-                    self.hop = None;
-                    self.next_start = sample.id.filter(|_| sample.is_ok());
-                } else {
-                    sample.id.into_iter().for_each(|id| self.take_sample(id, evaluator));
-                }
+                self.starts.receive(ticket, &sample, evaluator);
             }
-            let archive = evaluator.archive();
-            self.active.sort_by(|a, b| {
-                archive
-                    .rank_of(a.standing.best)
-                    .partial_cmp(&archive.rank_of(b.standing.best))
-                    .unwrap()
-            });
+            self.active.sort_by(|a, b| evaluator.archive().compare(a.best(), b.best()));
             for runner in std::mem::take(&mut self.active) {
                 self.advance(runner, evaluator);
             }
-            while (evaluator.free_workers() > 0
-                || (self.active.is_empty() && evaluator.is_drained()))
+            while (evaluator.free_workers() > 0 || self.is_idle(evaluator))
                 && self.employ(evaluator)
             {}
-            if self.active.is_empty() && evaluator.is_drained() {
+            if self.is_idle(evaluator) {
                 return Ok(());
             }
             evaluator.wait().await?;
         }
     }
 
-    fn take_sample(&mut self, id: Id, evaluator: &Evaluator) {
-        self.credit += 1.0;
-        let record = evaluator.archive().get(id);
-        if record.failure.is_none() {
-            self.pool.push(id);
-            self.values
-                .insert(self.values.partition_point(|value| *value < record.fun), record.fun);
-        }
+    fn is_idle(&self, evaluator: &Evaluator) -> bool {
+        self.active.is_empty() && evaluator.is_drained()
     }
 
     /// Finds work for a free worker, and says whether there was any.
     fn employ(&mut self, evaluator: &mut Evaluator) -> bool {
-        let n = evaluator.domain().dimension();
-        if let Some(best) = self.unclaimed_best(evaluator).filter(|_| self.launched > 0) {
-            self.pool.retain(|id| *id != best);
-            self.launch(best, knob!("R0", 0.2), evaluator);
-            return true;
-        }
         let is_over = self.is_over(evaluator);
-        if let Some(slot) = self.next_to_resume(is_over, evaluator) {
-            let (basin, mut runner) = self.paused.swap_remove(slot);
-            self.basins.all[basin].count -= 1;
-            runner.resumptions += 1;
-            runner.is_finishing = is_over;
+        if let Some(best) = self.unclaimed_best(evaluator) {
+            self.launch(best, evaluator);
+        } else if self.should_resume(is_over, evaluator) {
+            let (basin, mut runner) = self.paused.remove(0);
+            self.basins.leave(basin);
             self.finished += usize::from(is_over);
+            runner.resume(is_over);
             self.advance(runner, evaluator);
-            return true;
-        }
-        if is_over {
+        } else if is_over && !evaluator.has_straggler() {
             return false;
-        }
-        if let Some(id) = self.next_start.take() {
-            self.launch(id, knob!("HOPR0", 0.2), evaluator);
-            return true;
-        }
-        if !std::mem::replace(&mut self.is_hop_decided, true)
-            && self.hop.is_none()
-            && let Some(point) = self.hop_point(evaluator)
-        {
-            self.hop = evaluator.start(&point);
-            if self.hop.is_some() {
-                return true;
+        } else {
+            match self.starts.offer(&self.basins, evaluator) {
+                Some(Offer::Start(id)) => self.launch(id, evaluator),
+                Some(Offer::Sampling) => {}
+                None => return false,
             }
         }
-        if self.credit >= 0.0
-            && let Some(id) = self.take_start(evaluator)
-        {
-            self.credit -= knob!("LATER", 1) * n as f64 + knob!("LATER0", 0);
-            self.launch(id, knob!("R0", 0.2), evaluator);
-            return true;
-        }
-        for _ in 0..1000 {
-            let point = self.planned.pop().unwrap_or_else(|| self.design.next(evaluator.domain()));
-            if evaluator.start(&point).is_some() {
-                return true;
-            }
-        }
-        // Nearly every point is known.
-        self.take_start(evaluator).map(|id| self.launch(id, knob!("R0", 0.2), evaluator)).is_some()
+        true
     }
 
-    fn hop_point(&mut self, evaluator: &mut Evaluator) -> Option<Vec<f64>> {
-        let best = self.basins.best(evaluator, |_| true)?.point.clone();
-        let n = best.len();
-        let is_mixed = evaluator.domain().gridded_axes().next().is_some();
-        if self.design.uniform() >= if is_mixed { knob!("HOPM", 0.5) } else { knob!("HOP", 0.0) } {
-            return None;
-        }
-        let fresh = self.design.next(evaluator.domain());
-        let sure = (self.design.uniform() * n as f64) as usize;
-        let mut step = Vec::new();
-        let is_redraw = self.design.uniform() < knob!("REDRAW", 1.0);
-        for axis in 0..n {
-            let share = if is_redraw {
-                f64::from(axis == sure || self.design.uniform() < knob!("HOPSHARE", 0.3))
-            } else {
-                knob!("HOPSIZE", 0.3)
-            };
-            step.push(share * (fresh[axis] - best[axis]));
-        }
-        let mut point = Vec::new();
-        evaluator.domain().displace(&best, &step, &mut point);
-        Some(point)
-    }
-
-    /// The best point of the sample that lies in no known basin.
-    fn take_start(&mut self, evaluator: &Evaluator) -> Option<Id> {
-        let archive = evaluator.archive();
-        self.pool.sort_by(|a, b| archive.rank_of(*b).partial_cmp(&archive.rank_of(*a)).unwrap());
-        while let Some(id) = self.pool.pop() {
-            let point = evaluator.recall(id).point;
-            let inside = self
-                .basins
-                .near(&point, knob!("BASIN", 0.05), evaluator)
-                .find(|k| archive.rank_of(self.basins.all[*k].id) <= archive.rank_of(id));
-            if inside.is_none() || self.credit > 10.0 * point.len() as f64 {
-                return Some(id);
-            }
-        }
-        None
-    }
-
-    /// The best evaluation, if it is clearly better than where any search has got to.
+    /// The best evaluation, if it is clearly better than where any descent has got to. A probe of
+    /// the sample, or a late point of a dropped descent, may be.
     fn unclaimed_best(&self, evaluator: &Evaluator) -> Option<Id> {
         let (archive, best) = (evaluator.archive(), evaluator.archive().best_id()?);
         let (violation, value, _) = archive.rank_of(best);
-        let is_beaten = |id: Id, margin: f64| {
-            (violation, value + margin) < (archive.rank_of(id).0, archive.rank_of(id).1)
+        let beats = |id: Id, doubt: f64| {
+            let (other_violation, other_value, _) = archive.rank_of(id);
+            (violation, value + doubt) < (other_violation, other_value)
         };
-        let is_unclaimed = self.basins.all.iter().all(|basin| is_beaten(basin.id, basin.margin()))
-            && self.active.iter().all(|runner| is_beaten(runner.standing.best, 0.0))
-            && !self.started_from.contains(&best);
-        (is_unclaimed && (self.active.is_empty() || knob!("EAGER", 0) > 0.0)).then_some(best)
+        let is_unclaimed = !self.origins.is_empty()
+            && (self.active.is_empty() || knob!("EAGER", 0) > 0.0)
+            && self.active.iter().all(|runner| beats(runner.best(), 0.0))
+            && self.basins.iter().all(|basin| beats(basin.id, basin.doubt()))
+            && !self.origins.contains(&best);
+        is_unclaimed.then_some(best)
     }
 
+    /// Whether no more descents should begin.
     fn is_over(&self, evaluator: &Evaluator) -> bool {
         let (archive, n) = (evaluator.archive(), evaluator.domain().dimension());
         if archive.best_id().is_none() {
-            return archive.evaluations() >= 20 * (n + 1);
+            return archive.evaluations() >= MOST_FAILURES * (n + 1);
         }
-        (self.launched > 0 && archive.len() as f64 >= self.points)
-            || (self.fruitless as f64 >= knob!("FRUITLESS", 12)
-                && self.basins.chance_of_better() < knob!("CHANCE", 0.025))
+        let has_tried_all = !self.origins.is_empty() && archive.len() as f64 >= self.legal_points;
+        has_tried_all || self.basins.seem_complete()
     }
 
-    fn next_to_resume(&self, is_over: bool, evaluator: &Evaluator) -> Option<usize> {
-        let rank = |slot: &usize| evaluator.archive().rank_of(self.paused[*slot].1.standing.best);
-        let slot = (0..self.paused.len())
-            .reduce(|best, new| if rank(&new) < rank(&best) { new } else { best })?;
-        let (basin, runner) = &self.paused[slot];
-        let leads = self
-            .basins
-            .best(evaluator, |_| true)
-            .is_some_and(|best| std::ptr::eq(best, &self.basins.all[*basin]));
-        let is_due =
-            self.fruitless as f64 >= knob!("WAIT", 1) * (1 << runner.resumptions.min(20)) as f64;
-        (if is_over { leads || self.finished < 10 } else { leads && is_due }).then_some(slot)
+    /// Whether the best paused descent should go on. While it leads it gets another turn, each after
+    /// twice as many fruitless descents as the last.
+    fn should_resume(&mut self, is_over: bool, evaluator: &Evaluator) -> bool {
+        let archive = evaluator.archive();
+        self.paused.sort_by(|a, b| archive.compare(a.1.best(), b.1.best()));
+        self.paused.truncate(MOST_PAUSED);
+        let Some((basin, runner)) = self.paused.first() else { return false };
+        let leads = self.basins.leads(*basin, archive);
+        if is_over {
+            return leads || self.finished < MOST_FINISHED;
+        }
+        leads && self.basins.fruitless() as f64 >= knob!("WAIT", 1) * 2f64.powi(runner.resumptions() as i32)
     }
 
-    fn launch(&mut self, from: Id, radius: f64, evaluator: &mut Evaluator) {
-        self.launched += 1;
-        self.is_hop_decided = false;
-        self.started_from.push(from);
-        let spread = self
-            .values
-            .get((self.values.len() as f64 * knob!("SPREADQ", 0.25)).ceil() as usize)
-            .map(|value| value - self.values[0]);
-        let is_noisy = self.basins.all.iter().any(|basin| {
-            basin.summary.as_ref().is_some_and(|summary| summary.rated_best.is_some())
-        });
-        let launcher = self.launcher.for_one_of_many(
-            self.launched,
-            radius,
-            spread,
-            is_noisy,
-            evaluator.domain(),
-        );
-        let runner = Runner::new(launcher, evaluator.domain().clone(), self.launched, from);
-        self.advance(runner, evaluator);
+    fn launch(&mut self, from: Id, evaluator: &mut Evaluator) {
+        self.starts.strike_off(from);
+        self.origins.push(from);
+        let is_noisy = |summary: &Summary| summary.rated_best.is_some();
+        let is_noisy = self.basins.iter().flat_map(|basin| &basin.summary).any(is_noisy);
+        let (number, domain) = (self.origins.len(), evaluator.domain());
+        let launcher = self.launcher.for_one_of_many(number, self.starts.spread(), is_noisy, domain);
+        self.advance(Runner::new(launcher, domain.clone(), number, from), evaluator);
     }
 
-    /// Lets a search go on, and then keeps it going, pauses it or drops it.
+    /// Lets a descent go on, and then keeps it going, pauses it or drops it.
     fn advance(&mut self, mut runner: Runner, evaluator: &mut Evaluator) {
         let (queued, n) = (evaluator.queued(), evaluator.domain().dimension());
-        let batch = self.launcher.settings().batch as f64;
-        let allowance = if self.active.is_empty() {
-            (knob!("WLEAD", 2) * (n + 1) as f64).min(batch * knob!("WSHARE", 1.0))
-        } else {
-            knob!("WOTHER", 0.5) * (n + 1) as f64
-        };
-        if let Some((summary, id)) = runner.advance(allowance.ceil() as usize, evaluator) {
+        let share = if self.active.is_empty() { k!(LEADERS_WORKERS) } else { k!(OTHERS_WORKERS) };
+        let allowance = (share * (n + 1) as f64).min(knob!("WSHARE", 1) * self.launcher.settings().batch as f64).ceil() as usize;
+        if let Some((summary, id)) = runner.advance(allowance, evaluator) {
             self.settle(id, Some(summary), evaluator);
-            return;
-        }
-        let archive = evaluator.archive();
-        let (point, rank) =
-            (evaluator.recall(runner.standing.best).point, archive.rank_of(runner.standing.best));
-        let leads_to = |k: &usize| {
-            let basin = &self.basins.all[*k];
-            basin.count > 0
-                && archive.rank_of(basin.id) <= rank
-                && (basin.summary.is_some() || runner.resumptions == 0)
-        };
-        let distance = if runner.resumptions > 0 { 1e-3 } else { knob!("KNOWN", 0.02) };
-        let known = self
-            .basins
-            .near(&point, distance, evaluator)
-            .find(leads_to)
-            .filter(|_| runner.age() > n + 1);
-        if let Some(k) = known {
+        } else if let Some(basin) = self.destination_of(&runner, evaluator) {
             runner.pause(queued, evaluator);
-            self.basins.all[k].count += 1;
-            self.fruitless += 1;
-        } else if !runner.is_finishing && self.lags(&runner, evaluator) {
+            self.basins.join(basin);
+        } else if runner.lags(|value| self.starts.depth_of(value), evaluator) {
             runner.pause(queued, evaluator);
-            let basin = self.settle(runner.standing.best, None, evaluator);
+            let basin = self.settle(runner.best(), None, evaluator);
             self.paused.push((basin, runner));
-            if self.paused.len() > 20 {
-                let rank =
-                    |slot: &usize| evaluator.archive().rank_of(self.paused[*slot].1.standing.best);
-                let worst = (0..self.paused.len())
-                    .reduce(|a, b| if rank(&b) > rank(&a) { b } else { a })
-                    .unwrap();
-                self.paused.swap_remove(worst);
-            }
         } else {
             self.active.push(runner);
         }
     }
 
-    /// Whether a search gains too slowly to catch up with the best, or to matter if it is the best.
-    fn lags(&self, runner: &Runner, evaluator: &Evaluator) -> bool {
-        let (archive, n) = (evaluator.archive(), evaluator.domain().dimension());
-        let is_mixed = evaluator.domain().gridded_axes().next().is_some();
-        let (window, pace) = if is_mixed {
-            (knob!("WINDOWM", 3), knob!("PACEM", 0.2))
-        } else {
-            (knob!("WINDOW", 2), knob!("PACE", 0.3))
-        };
-        let window = (window * (n + 1) as f64 + knob!("WINDOW0", 0)) as usize;
-        let Some(best) = archive.best_id().map(|id| archive.rank_of(id)) else { return false };
-        if let Some((old, new)) = runner
-            .progress(window)
-            .filter(|_| runner.age() > window + n && archive.rank_of(runner.standing.best) > best)
-        {
-            let is_losing = if best.0 > 0.0 {
-                old.0 - new.0 < pace * (new.0 - best.0)
-            } else {
-                (old.1 - new.1).abs() < pace * (new.1 - best.1)
-            };
-            if is_losing {
-                return true;
-            }
+    /// The number of a better basin that a descent is on its way to. One that has been resumed is
+    /// meant to get further than any that was paused.
+    fn destination_of(&self, runner: &Runner, evaluator: &Evaluator) -> Option<usize> {
+        let (archive, domain) = (evaluator.archive(), evaluator.domain());
+        if !runner.has_stepped(domain.dimension()) {
+            return None;
         }
-        let gap = |value: f64| {
-            self.values
-                .get((self.values.len() as f64 * knob!("GAPQ", 0)) as usize)
-                .map_or(0.0, |first| first - value)
-        };
-        let patience = (knob!("IDLE", 4) * (n + 1) as f64) as usize * (1 + 4 * runner.resumptions);
-        runner.progress(patience).is_some_and(|(old, new)| {
-            new.0 == 0.0 && (old.1 - new.1).abs() <= knob!("IDLEGAIN", 1e-6) * gap(new.1)
-        })
+        let (point, is_fresh) = (evaluator.recall(runner.best()).point, runner.resumptions() == 0);
+        let distance = if is_fresh { k!(NEARING) } else { SAME_MINIMUM };
+        let found = self.basins.near(&point, distance, domain).find(|(_, basin)| {
+            basin.count > 0
+                && archive.compare(basin.id, runner.best()).is_le()
+                && (is_fresh || basin.summary.is_some())
+        });
+        found.map(|(number, _)| number)
     }
 
-    /// Notes where a search has ended or been left, and returns the basin.
     fn settle(&mut self, id: Id, summary: Option<Summary>, evaluator: &Evaluator) -> usize {
-        let (archive, point) = (evaluator.archive(), evaluator.recall(id).point);
-        let rank = archive.rank_of(id);
-        let least = 1e-4 * self.values.first().map_or(0.0, |first| (first - rank.1).abs());
-        if self.record.is_none_or(|record| (rank.0, rank.1 + least) < (record.0, record.1)) {
-            (self.record, self.fruitless) = (Some(rank), 0);
-        } else {
-            self.fruitless += 1;
-        }
-        let new = Basin { id, point, count: 1, summary };
-        let same = self
-            .basins
-            .near(&new.point, 1e-3, evaluator)
-            .find(|k| new.summary.is_some() || !self.basins.all[*k].is_minimum());
-        let Some(k) = same else {
-            self.basins.all.push(new);
-            return self.basins.all.len() - 1;
-        };
-        let old = &mut self.basins.all[k];
-        let count = old.count + 1;
-        if rank <= archive.rank_of(old.id) || (new.is_minimum() && !old.is_minimum()) {
-            *old = new;
-        }
-        old.count = count;
-        k
+        let least_gain = CLEAR_GAIN * self.starts.depth_of(evaluator.archive().get(id).fun);
+        self.basins.settle(id, summary, least_gain, evaluator)
     }
 
-    fn conclude(mut self, limit: Option<Status>, evaluator: &mut Evaluator) -> Summary {
-        let archive = evaluator.archive();
-        let Some(best) = archive.best_id() else {
-            return Summary { status: limit.unwrap_or(Status::AllFailed), ..Summary::running() };
-        };
-        self.basins
-            .all
-            .sort_by(|a, b| archive.rank_of(a.id).partial_cmp(&archive.rank_of(b.id)).unwrap());
-        let searches = self.basins.searches() + self.active.len();
-        let minima = Vec::from_iter(
-            self.basins
-                .all
-                .iter()
-                .filter(|basin| basin.is_minimum())
-                .map(|basin| (basin.id, basin.count)),
-        );
-        let leader = self
-            .basins
-            .best(evaluator, Basin::is_minimum)
-            .filter(|basin| archive.get(basin.id).fun - archive.get(best).fun <= basin.margin());
-        let mut summary = leader
-            .or(self.basins.all.first())
-            .and_then(|basin| basin.summary.clone())
-            .unwrap_or_else(Summary::running);
-        let is_spent = |status: Status| {
-            matches!(status, Status::MaxEvals | Status::MaxTime | Status::MaxIterations)
-        };
-        summary.status = match (limit, leader) {
-            (Some(status), Some(_)) if is_spent(status) => {
-                summary.remarks.push(status.explanation().into());
-                Status::Converged
-            }
-            (Some(status), _) => status,
-            (None, Some(_)) => Status::Converged,
-            (None, None) if matches!(summary.status, Status::Converged | Status::Running) => {
-                Status::Stalled
-            }
-            (None, None) => summary.status,
-        };
-        if let Some(leader) = leader {
-            summary
-                .remarks
-                .push(format!("{} of {searches} searches reached the best value.", leader.count));
+    /// Stops the best descent that has not ended, for what its model says of its best point.
+    fn hear_the_best(&mut self, limit: Status, evaluator: &mut Evaluator) {
+        let runners = self.active.drain(..).chain(self.paused.drain(..).map(|(_, runner)| runner));
+        let best = runners.min_by(|a, b| evaluator.archive().compare(a.best(), b.best()));
+        if let Some((summary, id)) = best.and_then(|runner| runner.stop(limit, evaluator)) {
+            self.basins.settle(id, Some(summary), 0.0, evaluator);
         }
-        Summary { minima, ..summary }
     }
 }

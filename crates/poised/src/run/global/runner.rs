@@ -1,5 +1,6 @@
 //! One descent of a global search, which can be paused between any two evaluations.
 
+use crate::Status;
 use crate::archive::{Id, Rank};
 use crate::domain::Domain;
 use crate::evaluator::{Coroutine, Evaluator, Owner, Request, Standing};
@@ -7,16 +8,30 @@ use crate::run::Summary;
 use crate::run::descent::Descent;
 use crate::run::launch::Launcher;
 
+/// A descent cannot catch up if, over this many evaluations for each variable, it has gained less
+/// than this share of its way to the best value. Progress on a lattice comes in fewer, larger steps.
+const WINDOW: f64 = 2.0;
+const PACE: f64 = 0.3;
+const DISCRETE_WINDOW: f64 = 3.0;
+const DISCRETE_PACE: f64 = 0.2;
+
+/// A descent is only adding digits if, over this many evaluations for each variable, it has gained
+/// less than this share of its depth below the sample. Other basins come before those digits.
+const PATIENCE: f64 = 4.0;
+const MERE_DIGITS: f64 = 1e-6;
+/// Each resumption adds this many times the patience, so that an examination has time to end.
+const MORE_PATIENCE: f64 = 4.0;
+
 pub(super) struct Runner {
     descent: Coroutine<(Summary, Id)>,
-    pub(super) standing: Standing,
+    standing: Standing,
     /// The rank of its center after each of its samples, since it was last set going.
     trace: Vec<Rank>,
     /// The points that it wanted when it was paused.
     held: Vec<(Vec<f64>, Request)>,
-    pub(super) resumptions: usize,
+    resumptions: usize,
     /// Whether it goes on to its minimum, however poor that is.
-    pub(super) is_finishing: bool,
+    is_finishing: bool,
 }
 
 impl Runner {
@@ -28,15 +43,18 @@ impl Runner {
             let result = summary.result(&evaluator).unwrap_or(from);
             (evaluator, (summary, result))
         });
+        let standing = Standing { center: from, best: from, samples: 0 };
         let (trace, held, resumptions, is_finishing) = Default::default();
-        Self {
-            descent,
-            standing: Standing { center: from, best: from, samples: 0 },
-            trace,
-            held,
-            resumptions,
-            is_finishing,
-        }
+        Self { descent, standing, trace, held, resumptions, is_finishing }
+    }
+
+    /// Its best evaluation so far.
+    pub(super) fn best(&self) -> Id {
+        self.standing.best
+    }
+
+    pub(super) fn resumptions(&self) -> usize {
+        self.resumptions
     }
 
     /// Lets it read what has been told and want more, or end with its result.
@@ -62,12 +80,53 @@ impl Runner {
         self.trace.clear();
     }
 
-    /// Its center's rank this many samples ago, and now.
-    pub(super) fn progress(&self, window: usize) -> Option<(Rank, Rank)> {
-        Some((self.trace[self.trace.len().checked_sub(window + 1)?], *self.trace.last()?))
+    pub(super) fn resume(&mut self, is_finishing: bool) {
+        (self.resumptions, self.is_finishing) = (self.resumptions + 1, is_finishing);
     }
 
-    pub(super) fn age(&self) -> usize {
-        self.trace.len()
+    /// Ends it with no more evaluations.
+    pub(super) fn stop(mut self, why: Status, evaluator: &mut Evaluator) -> Option<(Summary, Id)> {
+        evaluator.stop(why);
+        evaluator.lend(&mut self.descent, 0).ok()
+    }
+
+    /// Whether it has had more than a first sample since it was last set going.
+    pub(super) fn has_stepped(&self, dimension: usize) -> bool {
+        self.trace.len() > dimension + 1
+    }
+
+    /// Whether it gains too slowly to catch up with the best, or to matter if it is the best.
+    pub(super) fn lags(&self, depth_of: impl Fn(f64) -> f64, evaluator: &Evaluator) -> bool {
+        let size = (evaluator.domain().dimension() + 1) as f64;
+        let patience = k!(PATIENCE) * size * (1.0 + MORE_PATIENCE * self.resumptions as f64);
+        let adds_digits = self.progress(patience as usize).is_some_and(|(old, new)| {
+            new.0 == 0.0 && (old.1 - new.1).abs() <= k!(MERE_DIGITS) * depth_of(new.1)
+        });
+        !self.is_finishing && (adds_digits || self.is_losing(evaluator))
+    }
+
+    fn is_losing(&self, evaluator: &Evaluator) -> bool {
+        let (archive, n) = (evaluator.archive(), evaluator.domain().dimension());
+        let (window, pace) = if evaluator.domain().has_discrete_axes() {
+            (k!(DISCRETE_WINDOW), k!(DISCRETE_PACE))
+        } else {
+            (k!(WINDOW), k!(PACE))
+        };
+        let window = (window * (n + 1) as f64 + knob!("WINDOW0", 0)) as usize;
+        let Some(best) = archive.best_id().map(|id| archive.rank_of(id)) else { return false };
+        // The first sample gains nothing, and is no part of the window.
+        let is_behind = archive.rank_of(self.best()) > best && self.trace.len() > window + n;
+        self.progress(window).filter(|_| is_behind).is_some_and(|(old, new)| {
+            if best.0 > 0.0 {
+                old.0 - new.0 < pace * (new.0 - best.0)
+            } else {
+                (old.1 - new.1).abs() < pace * (new.1 - best.1)
+            }
+        })
+    }
+
+    /// Its center's rank this many samples ago, and now.
+    fn progress(&self, window: usize) -> Option<(Rank, Rank)> {
+        Some((self.trace[self.trace.len().checked_sub(window + 1)?], *self.trace.last()?))
     }
 }

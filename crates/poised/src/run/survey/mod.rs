@@ -79,35 +79,14 @@ impl<'a> Survey<'a> {
     /// The same for a later search, from an earlier evaluation. The scales stay as they are.
     pub(super) async fn resume(mut self, id: Id, evaluator: &mut Evaluator) -> Phase<Vec<Sample>> {
         evaluator.set_units(Units::default());
+        let reuses = self.reuses;
         let (layout, kind) = (evaluator.layout(), self.parts.model.first_sample());
         let mut set = self.enter(evaluator.recall(id), &layout, evaluator).await?;
-        let mut spare = Vec::new();
-        if self.reuses && kind != FirstSample::Center && knob!("REUSE", 2.0) > 0.0 {
-            let radius = self.region.radius();
-            let mut known = evaluator
-                .near(&set.samples[0].point, knob!("REUSE", 2.0).max(knob!("SPARE", 0)) * radius);
-            known.retain(|(distance, sample)| {
-                *distance > knob!("REUSEMIN", 0.1) * radius
-                    && self.sampler(evaluator, &layout).is_usable(sample, &set.samples)
-            });
-            for (distance, sample) in known {
-                if distance <= knob!("REUSE", 2.0) * radius
-                    && set.explore(&sample.point, knob!("REUSENEW", 0.3))
-                {
-                    set.samples.push(sample);
-                } else if distance <= knob!("SPARE", 0) * radius
-                    && (spare.len() as f64) < knob!("SPAREN", 2) * sample.point.len() as f64
-                    && spare.iter().chain(&set.samples).all(|other: &Sample| {
-                        poised_linalg::vector::squared_distance(&other.point, &sample.point).sqrt()
-                            > 0.3 * distance
-                    })
-                {
-                    spare.push(sample);
-                }
-            }
+        let sampler = &mut self.sampler(evaluator, &layout);
+        if reuses && kind != FirstSample::Center {
+            warm_start::borrow(&mut set, sampler);
         }
-        self.sampler(evaluator, &layout).sample(&mut set, kind).await?;
-        set.samples.extend(spare);
+        sampler.sample(&mut set, kind).await?;
         self.calibrate(set.samples, &layout, evaluator).await
     }
 
@@ -149,7 +128,7 @@ impl<'a> Survey<'a> {
         }) {
             let knee = Knee {
                 limits: (f64::NEG_INFINITY, samples[0].outputs[0]),
-                violation: knee * knob!("KNEE", 0.5),
+                violation: knee,
             };
             spanning
                 .iter_mut()

@@ -1,4 +1,4 @@
-//! Using the evaluations of a warm start in the first model.
+//! Using earlier evaluations in a first model: those of a warm start, or of other searches.
 
 use std::ops::Range;
 use std::slice;
@@ -23,6 +23,24 @@ const USEFUL: Range<f64> = 1e-3..1e3;
 /// is new.
 const PROBE_REACH: f64 = 10.0;
 const NEW_SHARE: f64 = 0.05;
+
+/// A point of another search stands in for a probe at these distances, in radii, if this share of its
+/// direction is new. It was not chosen for this search, so the terms are stricter.
+const BORROWED: Range<f64> = 0.1..2.0;
+const BORROWED_NEW_SHARE: f64 = 0.3;
+
+/// Takes other searches' evaluations into the set, in the place of probes.
+pub(super) fn borrow(set: &mut SpanningSet, sampler: &Sampler<'_>) {
+    let radius = sampler.radius;
+    for (distance, sample) in sampler.evaluator.near(&set.samples[0].point, knob!("REUSE", BORROWED.end) * radius) {
+        if distance > BORROWED.start * radius
+            && sampler.is_usable(&sample, &set.samples[..1])
+            && set.explore(&sample.point, k!(BORROWED_NEW_SHARE))
+        {
+            set.samples.push(sample);
+        }
+    }
+}
 
 /// The other usable evaluations of a warm start, each with its distance, nearest first.
 pub(super) fn neighbours(sampler: &Sampler<'_>, center: &Sample) -> Vec<(f64, Sample)> {

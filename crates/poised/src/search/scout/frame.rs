@@ -9,8 +9,10 @@ use crate::variable::Grid;
 /// each this share of the last. The next values are always offered.
 const DISTANCES: i32 = 6;
 const NEARER: f64 = 0.7;
+/// A step is long from this share of the reach.
+const LONG_STEP: f64 = 0.8;
 /// Distances are compared with this much room for rounding.
-const SLACK: f64 = 1.0 + 1e-9;
+const ROUNDING: f64 = 1e-9;
 
 pub(super) struct Frame<'a> {
     domain: &'a Domain,
@@ -24,9 +26,8 @@ pub(super) struct Frame<'a> {
 impl<'a> Frame<'a> {
     pub(super) fn new(domain: &'a Domain, center: &'a [f64], radius: f64) -> Self {
         let reach = |(axis, y): (usize, &f64)| radius.max(domain.grain(axis, *y));
-        let categories = |(axis, y): (usize, &f64)| match domain.grid(axis) {
-            Grid::Categories(_) => domain.neighbours(axis, *y),
-            _ => Vec::new(),
+        let categories = |(axis, y): (usize, &f64)| {
+            if domain.grid(axis).is_unordered() { domain.neighbours(axis, *y) } else { Vec::new() }
         };
         let entries = center.iter().enumerate();
         Self {
@@ -41,7 +42,16 @@ impl<'a> Frame<'a> {
     pub(super) fn gaps(&self, a: &[f64], b: &[f64]) -> impl Iterator<Item = f64> {
         (0..a.len()).map(move |axis| {
             let gap = (a[axis] - b[axis]).abs() / self.reach[axis];
-            if self.categories[axis].is_empty() { gap } else { f64::from(gap > 1e-9) }
+            if self.categories[axis].is_empty() { gap } else { f64::from(gap > ROUNDING) }
+        })
+    }
+
+    /// Whether the step to a point went about as far as the region allows, along some axis.
+    pub(super) fn is_long(&self, point: &[f64]) -> bool {
+        (0..point.len()).any(|axis| {
+            let (length, reach) = ((point[axis] - self.center[axis]).abs(), self.reach[axis]);
+            let is_last = length > 0.0 && length + self.domain.grain(axis, point[axis]) > reach;
+            is_last || length > LONG_STEP * reach
         })
     }
 
@@ -53,7 +63,7 @@ impl<'a> Frame<'a> {
             if labels.is_empty() {
                 features.push((y - self.center[axis]) / self.reach[axis]);
             }
-            features.extend(labels.iter().map(|label| f64::from((y - label).abs() < 1e-9)));
+            features.extend(labels.iter().map(|label| f64::from((y - label).abs() < ROUNDING)));
         }
     }
 
@@ -72,7 +82,7 @@ impl<'a> Frame<'a> {
             values.extend(
                 offered
                     .map(|y| self.domain.nearest_on_grid(axis, y))
-                    .filter(|value| (value - y).abs() <= SLACK * reach),
+                    .filter(|value| (value - y).abs() <= (1.0 + ROUNDING) * reach),
             );
             lattice.push_values(&Vec::from_iter(values.iter().map(|value| value - y)))?;
         }

@@ -9,11 +9,15 @@ use poised_linalg::{Cholesky, Matrix, vector};
 /// free. The others are those of `default`: the Hessian's entries, its diagonal, its trace, and a
 /// cubic spline.
 const LINEAR: f64 = 1e3;
+const ENTRIES: f64 = 0.5;
+const DIAGONAL: f64 = 2.0;
+const TRACE: f64 = 0.5;
+const CUBIC: f64 = 0.3;
 /// The ridges that are tried in turn, until the kernel's matrix is positive definite.
 const RIDGES: [f64; 4] = [1e-8, 1e-5, 1e-2, 1e2];
 
 /// `m(z) = Σ weightⱼ k(z, pⱼ)` for each output.
-pub(crate) struct KernelModel {
+pub(super) struct KernelModel {
     /// A row for each entry of the points, and for its square.
     entries: Matrix,
     squares: Matrix,
@@ -28,7 +32,7 @@ pub(crate) struct KernelModel {
 impl KernelModel {
     /// Fits a row of `values` for each output, with an entry for each row of `points`. With a
     /// `ridge` it regresses.
-    pub(crate) fn fit(points: &Matrix, values: Matrix, ridge: f64) -> Option<Self> {
+    pub(super) fn fit(points: &Matrix, values: Matrix, ridge: f64) -> Option<Self> {
         let (count, n) = (points.rows(), points.cols());
         let unit = points.iter_rows().map(vector::norm).fold(f64::MIN_POSITIVE, f64::max);
         let entries = Matrix::from_fn(n, count, |i, j| points[(j, i)] / unit);
@@ -48,7 +52,7 @@ impl KernelModel {
         vector::all_finite(model.weights.as_slice()).then_some(model)
     }
 
-    pub(crate) fn predict(&mut self, point: &[f64], outputs: &mut Vec<f64>) {
+    pub(super) fn predict(&mut self, point: &[f64], outputs: &mut Vec<f64>) {
         self.compare(point);
         vector::reset(outputs, self.weights.rows());
         self.weights.mul_vec(&self.work[0], outputs);
@@ -64,15 +68,13 @@ impl KernelModel {
         self.entries.mul_transposed_vec(z, kernel);
         self.squares.mul_transposed_vec(z_squared, diagonal);
         let own: f64 = z_squared.iter().sum();
-        let (kf, kd, kt, kc) =
-            (knob!("KF", 0.5), knob!("KD", 2.0), knob!("KT", 0.5), knob!("KC", 0.3));
         for ((product, diagonal), norm) in kernel.iter_mut().zip(&*diagonal).zip(&self.norms) {
             let squared_distance = (own + norm - 2.0 * *product).max(0.0);
             *product = LINEAR * (1.0 + *product)
-                + kf * *product * *product
-                + kd * diagonal
-                + kt * own * norm
-                + kc * squared_distance * squared_distance.sqrt();
+                + ENTRIES * *product * *product
+                + DIAGONAL * diagonal
+                + TRACE * own * norm
+                + CUBIC * squared_distance * squared_distance.sqrt();
         }
     }
 }

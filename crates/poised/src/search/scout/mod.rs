@@ -11,17 +11,38 @@ mod score;
 use poised_linalg::{Matrix, vector};
 
 use self::frame::Frame;
-pub(crate) use self::kernel::KernelModel;
+use self::kernel::KernelModel;
 use self::score::Score;
 use super::{Phase, Settled};
 use crate::archive::Id;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample, Ticket};
 
-/// The most points of a model: its cost is cubic in them.
+/// A model has this many points for each variable, and at most the second number in all: its cost
+/// is cubic in them.
+const MODELLED: usize = 6;
 const MOST_MODELLED: usize = 200;
-/// The nearest points that are kept in view. When there are twice as many, the others are dropped.
+/// The nearest points that are kept in view, so that an iteration's cost does not grow with the run.
 const KEPT: usize = 400;
+/// With noise, a model regresses with this ridge.
+const NOISY_RIDGE: f64 = 1e-3;
+
+/// The radius halves after this many misses for each variable. No geometry is repaired, so the
+/// misses themselves must teach the model before the radius takes the blame.
+const PATIENCE_PER_AXIS: f64 = 0.7;
+const SHRINKAGE: f64 = 0.5;
+/// A long step that gains widens the region by this factor, to at most this share of the box.
+const WIDENING: f64 = 1.5;
+const WIDEST: f64 = 0.5;
+
+/// A step keeps this share of the reach from every known point. Every third miss in a row it keeps
+/// the second share, which stands in for a repair of the geometry.
+const SPACING: f64 = 0.05;
+const WIDE_SPACING: f64 = 0.5;
+const EXPLORES_EVERY: usize = 3;
+/// From the points under way it keeps this share, since the model has yet to learn from them.
+const SPACING_UNDER_WAY: f64 = 0.3;
+
 /// A center beyond this is on its way to overflow.
 const FARTHEST_CENTER: f64 = 1e100;
 /// The draws of a random point after which the region is taken to hold no new one.
@@ -67,7 +88,7 @@ impl Scout {
     /// Gives each free worker a step, and judges the steps that come back first.
     pub(crate) async fn iterate(&mut self, evaluator: &mut Evaluator) -> Phase {
         evaluator.count_iteration();
-        while evaluator.free_workers() > 0 || !evaluator.expects_any() {
+        while evaluator.has_room() {
             let Some(ticket) = self.start_step(evaluator) else { break };
             self.steps.push((ticket, self.radius));
         }
@@ -88,7 +109,7 @@ impl Scout {
     }
 
     fn shrink(&mut self) {
-        (self.radius, self.misses) = (self.radius * knob!("SSH", 0.5), 0);
+        (self.radius, self.misses) = (self.radius * k!(SHRINKAGE), 0);
     }
 
     /// Moves to a better point. Only a step that `is_current` says anything of the radius.
@@ -96,17 +117,16 @@ impl Scout {
         let Some(id) = sample.id.filter(|id| sample.is_ok() && self.is_better(*id, evaluator))
         else {
             self.misses += usize::from(is_current);
-            if self.misses as f64
-                >= knob!("SPAT", 0.7) * self.point.len() as f64 + knob!("SPAT0", 0)
+            if self.misses as f64 >= k!(PATIENCE_PER_AXIS) * self.point.len() as f64
             {
                 self.shrink();
             }
             return;
         };
         let frame = Frame::new(evaluator.domain(), &self.point, self.radius);
-        if is_current && frame.gaps(&sample.point, &self.point).any(|gap| gap > 0.8) {
-            let most = knob!("SMAX", 0.5) * vector::max_abs(&sample.point).max(1.0);
-            self.radius = (knob!("SGROW", 1.5) * self.radius).min(most);
+        if is_current && frame.is_long(&sample.point) {
+            let most = WIDEST * vector::max_abs(&sample.point).max(1.0);
+            self.radius = (WIDENING * self.radius).min(most);
         }
         (self.center, self.misses) = (id, self.misses.saturating_sub(1));
         self.point.clone_from(&sample.point);
@@ -165,7 +185,7 @@ impl Scout {
         let successes = self.known.iter().filter(|(id, _)| archive.get(*id).failure.is_none());
         let near = Vec::from_iter(
             successes
-                .take(((knob!("SPTS", 6) * n as f64) as usize + 1).min(MOST_MODELLED.max(2 * n))),
+                .take((k!(MODELLED) * n + 1).min(MOST_MODELLED.max(2 * n))),
         );
         if near.len() <= n {
             return None;
@@ -179,16 +199,11 @@ impl Scout {
             frame.features(point, &mut features);
             points.push_row(&features);
         }
-        let ridge = if self.is_noisy { 1e-3 } else { knob!("SRIDGE", 0) };
+        let ridge = if self.is_noisy { NOISY_RIDGE } else { 0.0 };
         let mut model = KernelModel::fit(&points, score.table(&outputs), ridge)?;
 
-        // Every third miss in a row, the step must go well away from all that is known.
-        let every = knob!("SEVERY", 3) as usize;
-        let spacing = if self.misses % every == every - 1 {
-            knob!("SFAR", 0.5)
-        } else {
-            knob!("SNEAR", 0.05)
-        };
+        let explores = (self.misses + 1).is_multiple_of(EXPLORES_EVERY);
+        let spacing = if explores { WIDE_SPACING } else { SPACING };
         let under_way = evaluator.under_way();
         let mut candidate = Vec::new();
         let is_allowed = |step: &[f64]| {
@@ -196,7 +211,7 @@ impl Scout {
             let is_apart =
                 |other: &[f64], least: f64| frame.gaps(&candidate, other).any(|gap| gap > least);
             self.known.iter().all(|(_, other)| is_apart(other, spacing))
-                && under_way.iter().all(|other| is_apart(other, knob!("SWAY", 0.3)))
+                && under_way.iter().all(|other| is_apart(other, k!(SPACING_UNDER_WAY)))
         };
         let predict = |step: &[f64]| {
             domain.displace(frame.center, step, &mut point);

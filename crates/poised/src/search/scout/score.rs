@@ -25,7 +25,7 @@ impl Score {
             let changes = near.iter().map(|outputs| (of(outputs) - of(near[0])).abs());
             let mut changes = Vec::from_iter(changes.filter(|change| change.is_normal()));
             changes.sort_by(f64::total_cmp);
-            changes.get((changes.len() as f64 * knob!("SQ", 0.5)) as usize).copied().unwrap_or(1.0)
+            changes.get(changes.len() / 2).copied().unwrap_or(1.0)
         };
         let mut limits = Vec::new();
         for (i, (lower, upper)) in (layout.first_constraint()..).zip(&layout.ranges) {

@@ -1,10 +1,12 @@
 //! Seeded hostile problems.
 
-use poised::{Objective, Outer, Settings};
+use poised::{Objective, Outer, Search, Settings};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::black_box::{BlackBox, Shape};
+use super::kinds::{self, Kind};
+use super::telling::Workers;
 
 pub type Random = Xoshiro256PlusPlus;
 
@@ -38,6 +40,7 @@ pub struct Case {
     pub x0: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
+    pub kinds: Vec<Kind>,
     pub rows: Vec<Row>,
     /// Whether the rows contradict each other.
     pub contradictory: bool,
@@ -45,9 +48,11 @@ pub struct Case {
     pub earlier: Option<usize>,
     pub black_box: BlackBox,
     pub settings: Settings,
+    /// None if the solver calls the function itself.
+    pub workers: Option<Workers>,
 }
 
-fn pick<T: Clone>(random: &mut Random, items: &[T]) -> T {
+pub fn pick<T: Clone>(random: &mut Random, items: &[T]) -> T {
     items[random.random_range(0..items.len())].clone()
 }
 
@@ -77,6 +82,8 @@ impl Case {
             x0: pick(random, &[&feasible, &feasible, &other]).clone(),
             lower: vec![-INF; n],
             upper: vec![INF; n],
+            kinds: vec![Kind::Real; n],
+            workers: None,
             rows: Vec::new(),
             contradictory: false,
             earlier: random.random_bool(0.1).then(|| random.random_range(1..60)),
@@ -97,7 +104,44 @@ impl Case {
             let far = pick(random, &[1e3, 1e12, 1e50, 1e208]);
             case.x0.iter_mut().for_each(|x| *x = (*x * far).clamp(f64::MIN, f64::MAX));
         }
+        if !case.contradictory && random.random_bool(0.2) {
+            case.make_global(&feasible, &sizes);
+        }
+        if random.random_bool(0.25) {
+            case.add_kinds(random);
+        }
+        if random.random_bool(0.25) {
+            case.add_workers(random);
+        }
         case
+    }
+
+    fn make_global(&mut self, feasible: &[f64], sizes: &[f64]) {
+        for (i, (x, size)) in feasible.iter().zip(sizes).enumerate() {
+            self.lower[i] = self.lower[i].max(x - 4.0 * size);
+            self.upper[i] = self.upper[i].min(x + 4.0 * size);
+        }
+        self.settings.search = Some(Search::Global);
+    }
+
+    /// A linear row takes plain real variables only.
+    fn add_kinds(&mut self, random: &mut Random) {
+        let share = pick(random, &[0.5, 1.0]);
+        for i in 0..self.x0.len() {
+            if self.rows.iter().all(|row| row.coefficients[i] == 0.0) && random.random_bool(share) {
+                kinds::redraw(self, i, random);
+            }
+        }
+    }
+
+    fn add_workers(&mut self, random: &mut Random) {
+        self.settings.batch = pick(random, &[2, 4, 4, 16]);
+        self.settings.asynchronous = random.random_bool(0.8);
+        let is_short = self.settings.max_evals < Some(100);
+        self.workers = Some(Workers {
+            silent_after: if random.random_bool(0.3) { random.random_range(0..40) } else { usize::MAX },
+            kills: if is_short && random.random_bool(0.2) { 0.05 } else { 0.0 },
+        });
     }
 
     fn add_bounds(&mut self, random: &mut Random, feasible: &[f64], sizes: &[f64]) {

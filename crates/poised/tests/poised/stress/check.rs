@@ -2,21 +2,24 @@
 
 use std::collections::HashMap;
 
-use poised::{Error, Outcome, Status};
+use poised::{Error, Minimum, Outcome, Status};
 
+use super::case::Case;
 use super::run::{Call, Run};
 
 pub type Verdict = Result<(), String>;
 pub type Check = fn(&Run<'_>, &Outcome) -> Verdict;
 
 /// The eighth guarantee is [`typed_errors`], and that the run returns at all.
-pub const CHECKS: [Check; 10] = [
+pub const CHECKS: [Check; 12] = [
     feasible_evaluations,
     start_comes_first,
     budget_and_count,
     result_is_best,
     honest_status,
     super::descent::nothing_better_is_near,
+    super::descent::no_neighbour_is_better,
+    minima_were_evaluated,
     no_repeats,
     failures_are_survived,
     reproducible,
@@ -37,14 +40,15 @@ fn bits(x: &[f64]) -> Vec<u64> {
 }
 
 pub fn is_in_box(run: &Run<'_>, x: &[f64]) -> bool {
+    let Case { lower, upper, kinds, .. } = run.case;
     (0..x.len())
-        .all(|i| x[i].is_finite() && (run.case.lower[i]..=run.case.upper[i]).contains(&x[i]))
+        .all(|i| x[i].is_finite() && (lower[i]..=upper[i]).contains(&x[i]) && kinds[i].allows(x[i]))
 }
 
 pub fn feasible_evaluations(run: &Run<'_>, _: &Outcome) -> Verdict {
     let mut sizes = vec![0.0; run.case.x0.len()];
     for (index, Call { x, .. }) in run.evaluations().enumerate() {
-        require!(is_in_box(run, x), "call {index} is outside the bounds: {x:?}");
+        require!(is_in_box(run, x), "call {index} is outside the bounds or off its grid: {x:?}");
         sizes.iter_mut().zip(x).for_each(|(size, x)| *size = x.abs().max(*size));
         for (i, row) in run.case.rows.iter().enumerate() {
             let error =
@@ -57,7 +61,7 @@ pub fn feasible_evaluations(run: &Run<'_>, _: &Outcome) -> Verdict {
 }
 
 pub fn start_comes_first(run: &Run<'_>, outcome: &Outcome) -> Verdict {
-    if run.case.earlier.is_some() {
+    if run.case.earlier.is_some() || run.case.settings.asynchronous {
         return Ok(());
     }
     let x0 = &run.case.x0;
@@ -107,16 +111,21 @@ pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     let is_feasible = outcome.fun.is_finite()
         && run.may_be_feasible(&outcome.constraints)
         && (is_given || !run.has_fitting_scales() || run.is_nearly_feasible(&outcome.constraints));
+    let may_lose_a_point = run.case.workers.as_ref().is_some_and(|w| w.silent_after < usize::MAX);
     let is_true = match status {
         Status::Converged => is_feasible,
         Status::Target => is_feasible && settings.target >= Some(outcome.fun),
-        Status::MaxEvals => settings.max_evals == Some(run.calls.len()),
+        Status::MaxEvals => {
+            let unanswered = settings.max_evals.map_or(0, |budget| budget - run.calls.len());
+            unanswered <= usize::from(may_lose_a_point)
+        }
         Status::Infeasible => outcome.maxcv > run.least_tolerance(),
         // If every success was a mishap, none can be had again.
         Status::Outage => {
             run.calls.len() > run.case.black_box.outage
                 || outcome.fun.abs() >= 1e30 && run.case.black_box.mishaps > 0.0
         }
+        Status::Stopped => may_lose_a_point,
         Status::AllFailed => run.successes().count() == 0,
         Status::Stalled | Status::Unbounded => outcome.fun.is_finite(),
         _ => false,
@@ -126,6 +135,17 @@ pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     require!(wasted <= 120, "{wasted} calls were made in an outage");
     let is_success = matches!(status, Status::Converged | Status::Target);
     require!(outcome.success == is_success, "success is wrong for the status {status}");
+    Ok(())
+}
+
+pub fn minima_were_evaluated(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    for Minimum { x, fun, count, .. } in &outcome.minima {
+        let is_it = |call: &Call| call.x == *x && call.fun == Some(*fun);
+        require!(run.evaluations().any(is_it), "a minimum was never evaluated");
+        require!(*count > 0, "no search led to a minimum");
+    }
+    let is_first = outcome.minima.first().is_some_and(|minimum| minimum.x == outcome.x);
+    require!(is_first || outcome.status != Status::Converged, "the result is not the first minimum");
     Ok(())
 }
 

@@ -35,7 +35,7 @@ pub fn nothing_better_is_near(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     for attempt in 0..300 {
         let length = 10_f64.powf(random.random_range(-5.0..-2.0));
         let (axis, mut trial) = (random.random_range(0..n), x.clone());
-        for i in (0..n).filter(|i| attempt % 2 == 0 || *i == axis) {
+        for i in (0..n).filter(|i| (attempt % 2 == 0 || *i == axis) && !run.case.kinds[*i].is_discrete()) {
             let reach = 0.01 * black_box.sizes[i];
             let moved = x[i] + length * black_box.sizes[i] * random.random_range(-1.0..1.0);
             let near = moved.clamp(outcome.x[i] - reach, outcome.x[i] + reach);
@@ -57,6 +57,28 @@ pub fn nothing_better_is_near(run: &Run<'_>, outcome: &Outcome) -> Verdict {
         + 1e-5 * ordinary.max(black_box.unit.powi(if is_squared { 2 } else { 1 }));
     if outcome.fun - least > allowed {
         return Err(format!("it converged at {:e}, and {least:e} is near", outcome.fun));
+    }
+    Ok(())
+}
+
+/// Tries each point that differs from the result by one step of a discrete variable.
+pub fn no_neighbour_is_better(run: &Run<'_>, outcome: &Outcome) -> Verdict {
+    if outcome.status != Status::Converged || !is_checkable(run) {
+        return Ok(());
+    }
+    let (black_box, random) = (&run.case.black_box, &mut Random::seed_from_u64(0));
+    for (i, kind) in run.case.kinds.iter().enumerate() {
+        for value in kind.neighbours(outcome.x[i]) {
+            let mut x = outcome.x.clone();
+            x[i] = value;
+            let call = Call::new(black_box, &x, random);
+            let is_failed = |call: &Call| call.x == x && call.fun.is_none();
+            let is_legal = is_in_box(run, &x) && run.maxcv(&call.constraints) == 0.0;
+            let is_lower = call.fun.is_some_and(|fun| fun < outcome.fun - 1e-9 * fun.abs());
+            if is_legal && is_lower && !run.evaluations().any(is_failed) {
+                return Err(format!("it converged at {:?}, and {x:?} is better", outcome.x));
+            }
+        }
     }
     Ok(())
 }

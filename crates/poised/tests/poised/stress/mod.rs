@@ -8,7 +8,9 @@ mod black_box;
 pub mod case;
 pub mod check;
 mod descent;
+mod kinds;
 pub mod run;
+mod telling;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;

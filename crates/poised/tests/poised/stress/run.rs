@@ -1,5 +1,7 @@
 //! Running a case, with a log of its calls that owes nothing to the solver's history.
 
+use std::path::Path;
+
 use poised::{
     Convex, Error, Evaluation, Method, Objective, Outcome, Outer, Settings, Solver, Variant,
 };
@@ -7,6 +9,8 @@ use rand::SeedableRng;
 
 use super::black_box::BlackBox;
 use super::case::{Case, Random};
+use super::kinds::Kind;
+use super::telling;
 
 pub struct Call {
     pub x: Vec<f64>,
@@ -46,6 +50,34 @@ fn earlier_calls(case: &Case, method: Method) -> Vec<Call> {
     calls
 }
 
+fn solver(case: &Case, method: Method, known: &[Call]) -> Solver<'static> {
+    let black_box = &case.black_box;
+    let variable = |(i, kind): (usize, &Kind)| {
+        kind.variable(format!("v{i}"), case.lower[i], case.upper[i]).start(case.x0[i])
+    };
+    let solver = if case.kinds.iter().all(|kind| *kind == Kind::Real) {
+        Solver::new(&case.x0)
+    } else {
+        Solver::from_variables(case.kinds.iter().enumerate().map(variable))
+    };
+    let mut solver = solver
+        .bounds(&case.lower, &case.upper)
+        .objective(black_box.objective.clone())
+        .gradient(black_box.gradient)
+        .settings(case.settings.clone())
+        .method(method);
+    if black_box.seed % 2 == 1 && method.recipe_of(Variant::Printed).is_ok() {
+        solver = solver.variant(Variant::Printed);
+    }
+    for row in &case.rows {
+        solver = solver.linear_constraint(&row.coefficients, row.lower..=row.upper);
+    }
+    for (_, limits) in &black_box.constraints {
+        solver = solver.constraint(limits.clone());
+    }
+    known.iter().fold(solver, |solver, call| solver.warm_start(&call.x, call.evaluation.clone()))
+}
+
 pub struct Run<'a> {
     pub case: &'a Case,
     pub method: Method,
@@ -58,27 +90,9 @@ impl<'a> Run<'a> {
     /// None if the method does not take the case.
     pub fn new(case: &'a Case, method: Method) -> Option<Self> {
         let black_box = &case.black_box;
-        let mut solver = Solver::new(&case.x0)
-            .bounds(&case.lower, &case.upper)
-            .objective(black_box.objective.clone())
-            .gradient(black_box.gradient)
-            .settings(case.settings.clone())
-            .method(method);
-        if black_box.seed % 2 == 1 && method.recipe_of(Variant::Printed).is_ok() {
-            solver = solver.variant(Variant::Printed);
-        }
-        for row in &case.rows {
-            solver = solver.linear_constraint(&row.coefficients, row.lower..=row.upper);
-        }
-        for (_, limits) in &black_box.constraints {
-            solver = solver.constraint(limits.clone());
-        }
         let known = earlier_calls(case, method);
-        for call in &known {
-            solver = solver.warm_start(&call.x, call.evaluation.clone());
-        }
         let (mut calls, mut random) = (Vec::new(), Random::seed_from_u64(black_box.seed));
-        let result = solver.minimize(|x| {
+        let evaluate = |x: &[f64]| {
             let mut call = Call::new(black_box, x, &mut random);
             if calls.len() >= black_box.outage {
                 (call.fun, call.evaluation) = (None, Evaluation::failed("no licence"));
@@ -86,7 +100,14 @@ impl<'a> Run<'a> {
             let evaluation = call.evaluation.clone();
             calls.push(call);
             evaluation
-        });
+        };
+        let start = |journal: Option<&Path>| {
+            journal.into_iter().fold(solver(case, method, &known), Solver::journal).optimizer()
+        };
+        let result = match &case.workers {
+            Some(workers) => telling::drive(case, workers, start, evaluate),
+            None => solver(case, method, &known).minimize(evaluate),
+        };
         let is_taken = !matches!(result, Err(Error::Unsupported { .. }));
         is_taken.then_some(Self { case, method, known, calls, result })
     }
