@@ -6,9 +6,9 @@
 array([ 1., -2.])
 """
 
-from importlib import import_module as _import_module
-from types import ModuleType as _ModuleType
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from poised._bounds import Bounds
 from poised._constraints import LinearConstraint, NonlinearConstraint
@@ -43,12 +43,12 @@ __all__ = [
     "minimize_composite",
 ]
 
-if _TYPE_CHECKING:
+if TYPE_CHECKING:
     from poised import optuna as optuna
 else:
 
-    def __getattr__(name: str) -> _ModuleType:
+    def __getattr__(name: str) -> ModuleType:
         """Optuna is optional, so `poised.optuna` is imported when it is first used."""
         if name == "optuna":
-            return _import_module("poised.optuna")
+            return import_module("poised.optuna")
         raise AttributeError(f"module 'poised' has no attribute {name!r}")

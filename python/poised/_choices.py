@@ -56,9 +56,12 @@ class Categories:
 
 
 def is_number(value: object) -> bool:
+    """Whether a double can stand for it. Neighbouring integers beyond 2**53 would share one."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         return False
     try:
+        if isinstance(value, numbers.Integral):
+            return int(float(value)) == int(value)
         return math.isfinite(value)
     except OverflowError:
         return False

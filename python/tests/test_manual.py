@@ -46,7 +46,7 @@ def test_the_python_guides_pass_a_strict_type_check(tmp_path: Path) -> None:
     names = ["python", "migrating", "optuna"]
     for name in names:
         script = script_of(ROOT / f"docs/{name}.md")
-        (tmp_path / f"{name}.py").write_text(script, encoding="utf-8")
-    command = [sys.executable, "-m", "mypy", "--strict", *(f"{name}.py" for name in names)]
+        (tmp_path / f"{name}_page.py").write_text(script, encoding="utf-8")
+    command = [sys.executable, "-m", "mypy", "--strict", *(f"{name}_page.py" for name in names)]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert run.returncode == 0, run.stdout + run.stderr

@@ -136,6 +136,20 @@ def test_of_threads_that_tell_one_point_exactly_one_succeeds():
     assert optimizer.result.history == poised.minimize(bowl, [0, 0]).history
 
 
+def test_an_overdue_point_may_be_told_after_the_end():
+    optimizer = Optimizer(bounds=[(-5, 5)] * 2, batch=3, asynchronous=True)
+    late = optimizer.ask()[0].tolist()
+    while not optimizer.done:
+        x = next(x for x in optimizer.ask().tolist() if x != late)
+        optimizer.tell(x, bowl(x))
+    nfev = optimizer.result.nfev
+    optimizer.tell(late, bowl(late))
+    assert optimizer.done
+    assert (optimizer.result.nfev, optimizer.result.history[-1].x.tolist()) == (nfev + 1, late)
+    with pytest.raises(ValueError, match="already has its value"):
+        optimizer.tell(late, bowl(late))
+
+
 def test_it_takes_no_executor():
     with ThreadPoolExecutor(1) as pool, pytest.raises(TypeError, match=r"^executor"):
         Optimizer([0], executor=pool)

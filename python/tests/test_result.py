@@ -148,3 +148,13 @@ def test_a_warm_start_outside_the_bounds_is_left_out_with_a_warning():
         result = poised.minimize(bowl, [0, 0], bounds=(0, 1), warm_start=[([1, -2], 3)])
     assert result.x[1] == 0
     assert len(result.warnings) == 1
+
+
+def test_a_history_that_an_earlier_release_pickled_still_serves(tmp_path):
+    result = poised.minimize(bowl, [0, 0])
+    old = pickle.loads(pickle.dumps(result))
+    del old.history._codes, old.history._background
+    old = pickle.loads(pickle.dumps(old))
+    assert old.history == result.history
+    with pytest.raises(ValueError, match="earlier release"):
+        old.report(tmp_path / "run.html")

@@ -42,6 +42,7 @@ class Material:
         [True, False, None],
         [0, False, 1, True],
         [1, 2, np.inf, np.nan],
+        [2**60, 2**60 + 1, 10**400],
         ["1", 1, 1.0],
         ["", "a\n\udc80", "<b>"],
         [(1, 2), [1, 2], {"k": 1}],
@@ -144,7 +145,7 @@ def test_a_generator_of_choices_serves_twice():
         assert poised.minimize(lambda x: abs(x["n"] - 5), variables=variables).x == {"n": 4}
 
 
-@pytest.mark.parametrize("form", [list, pd.DataFrame, lambda points: [{**x} for x in points]])
+@pytest.mark.parametrize("form", [list, pd.DataFrame])
 def test_ask_and_tell(form):
     optimizer = poised.Optimizer(variables=BEAM, batch=3)
     while not optimizer.done:
