@@ -64,6 +64,34 @@ def test_another_problems_journal_is_refused_and_untouched(journal):
     assert journal.read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    "limited",
+    [
+        lambda top: {"bounds": [(-5, top), (-5, 5)]},
+        lambda top: {"constraints": poised.LinearConstraint([1, 0], ub=top)},
+        lambda top: {"constraints": poised.NonlinearConstraint(lambda x: x[0], ub=top)},
+    ],
+)
+def test_a_wider_limit_keeps_the_evaluations(journal, limited):
+    first = poised.minimize(bowl, [0, 0], journal=journal, **limited(0.5))
+    fun = Logged(bowl)
+    with pytest.warns(RuntimeWarning, match="warm start"):
+        second = poised.minimize(fun, [0, 0], journal=journal, **limited(2))
+    assert first.x == pytest.approx([0.5, -2], abs=1e-4)
+    assert second.x == pytest.approx([1, -2], abs=1e-4)
+    assert second.history.x.tolist() == first.history.x.tolist() + fun.calls.tolist()
+    assert not set(map(tuple, fun.calls)) & set(map(tuple, first.history.x))
+
+
+def test_other_categories_are_another_problem(journal):
+    def run(*alloys):
+        poised.minimize(len, variables={"alloy": poised.Choice(alloys)}, journal=journal)
+
+    run("tin", "lead")
+    with pytest.raises(ValueError, match="another problem"):
+        run("lead", "tin")
+
+
 def test_a_path_that_cannot_be_written_is_an_os_error(journal):
     journal.touch()
     with pytest.raises(OSError, match="journal"):

@@ -255,6 +255,15 @@ def test_a_long_study_goes_on_and_reads_no_old_trial_again():
     assert min(trial.value for trial in study.trials[-500:]) < 1e-2 < study.trials[0].value
 
 
+def test_the_last_points_of_a_discrete_space_need_no_new_searches():
+    study = new_study()
+    study.optimize(lambda trial: sum(trial.suggest_int(name, 0, 7) for name in "abc"))
+    assert len(set(points(study))) == len(study.trials) == 512
+    assert {trial.system_attrs["poised:point"]["asked_by"] for trial in study.trials[-50:]} == {
+        None
+    }
+
+
 def test_a_study_stops_once_it_has_tried_every_point():
     def objective(trial):
         return trial.suggest_int("n", 1, 6) + len(trial.suggest_categorical("s", ["a", "bb"]))

@@ -11,6 +11,9 @@ from poised.optuna._trials import Trials
 
 # A search that has had no point for this many trials of each worker waits for a dead one.
 _PATIENCE = 4
+# Once this share of a discrete space is tried, a new search would mostly retrace known points. The
+# rest come in a random order.
+_CROWDED = 0.5
 # Draws for each point that is taken. They miss a last free point with a chance of e^-50.
 _DRAWS = 50
 
@@ -61,9 +64,10 @@ class Chooser:
             return begin(1, warm=True)
         search = self._follow(Plan(**stored))
         batch, is_busy = search.plan.batch, taken.issuperset(search.waiting)
-        if search.is_outdated or self._trials_without_point >= _PATIENCE * batch:
+        is_stuck = search.waiting and self._trials_without_point >= _PATIENCE * batch
+        if search.is_outdated or is_stuck:
             return begin(batch, warm=True)
-        if not search.waiting:
+        if not search.waiting and len(self._trials.by_point) < _CROWDED * self._domain.size:
             # It has ended. One that knew its trials would end for the same reason.
             return begin(batch, warm=False)
         if is_busy and len(search.waiting) >= batch:
