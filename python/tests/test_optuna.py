@@ -7,6 +7,7 @@ import sys
 import threading
 from collections import Counter
 
+import numpy as np
 import optuna
 import pytest
 from optuna.samplers import PartialFixedSampler, RandomSampler
@@ -63,6 +64,27 @@ def test_every_kind_of_parameter():
     assert study.best_params == {**reals, **others, "fixed": 2}
     assert type(study.best_params["width"]) is int
     assert_distinct(study)
+
+
+def test_a_last_step_that_falls_short_of_a_whole_one():
+    """In single precision the low end is just above 0.1, so 19 steps lead past the high end."""
+
+    def objective(trial):
+        return bowl(trial) - trial.suggest_float("share", np.float32(0.1), 2, step=0.1)
+
+    study = new_study()
+    study.optimize(objective, n_trials=80)
+    assert study.best_params == pytest.approx({"x": 1.5, "y": -2, "share": 2}, abs=1e-3)
+    assert_distinct(study)
+
+
+def test_a_step_so_fine_that_division_cannot_tell_its_multiples():
+    def objective(trial):
+        return bowl(trial) + (trial.suggest_float("f", 1000, 2000, step=1e-6) - 1234.5) ** 2 / 1e4
+
+    study = new_study()
+    study.optimize(objective, n_trials=80)
+    assert study.best_value < 1e-6
 
 
 def test_maximize():

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from optuna.distributions import (
@@ -25,6 +25,27 @@ Point: TypeAlias = tuple[float, ...]
 _STEP_TOLERANCE = 1e-8
 
 
+class _Grid(NamedTuple):
+    """The values of a parameter with a step."""
+
+    low: float
+    high: float
+    step: float
+
+    def value(self, steps: int) -> float:
+        """In decimals, so that three steps of 0.1 are 0.3. Rounding may shorten the last step."""
+        exact = Decimal(str(self.low)) + steps * Decimal(str(self.step))
+        return min(type(self.step)(exact), self.high)
+
+    def steps(self, value: float) -> float:
+        """Whole if the value is on the grid. On a fine one, division alone cannot show that."""
+        steps = (value - self.low) / self.step
+        nearest = round(steps)
+        slack = max(_STEP_TOLERANCE * self.step, math.ulp(abs(self.low) + abs(self.high)))
+        is_on = abs(value - self.value(nearest)) <= slack
+        return float(nearest) if is_on else steps
+
+
 class Domain:
     """What one complete trial has shown of the problem."""
 
@@ -44,11 +65,8 @@ class Domain:
         params = {}
         for variable, code in zip(self._variables, point, strict=True):
             value = variable.decode(code)
-            if grid := self._grids[variable.name]:
-                low, step = grid
-                # In decimals, so that three steps of 0.1 are 0.3.
-                value = type(step)(Decimal(str(low)) + value * Decimal(str(step)))
-            params[variable.name] = value
+            grid = self._grids[variable.name]
+            params[variable.name] = grid.value(value) if grid else value
         return params
 
     def point(self, params: Mapping[str, Any]) -> Point | None:
@@ -64,8 +82,7 @@ class Domain:
             if not math.isfinite(code):
                 return None
             if grid := self._grids[variable.name]:
-                steps = (code - grid[0]) / grid[1]
-                code = float(round(steps)) if abs(steps - round(steps)) < _STEP_TOLERANCE else steps
+                code = grid.steps(code)
             if not _is_legal(variable, code):
                 return None
             codes.append(code)
@@ -93,12 +110,12 @@ def _constraints(trial: FrozenTrial) -> dict[str, float]:
     return getattr(trial, "constraints", None) or {}
 
 
-def _grid(distribution: BaseDistribution) -> tuple[float, float] | None:
-    """The first value and the step, where the solver counts steps."""
+def _grid(distribution: BaseDistribution) -> _Grid | None:
+    """There is one where the solver counts steps."""
     if isinstance(distribution, FloatDistribution) and distribution.step is not None:
-        return distribution.low, float(distribution.step)
+        return _Grid(distribution.low, distribution.high, float(distribution.step))
     if isinstance(distribution, IntDistribution) and distribution.step != 1:
-        return distribution.low, int(distribution.step)
+        return _Grid(distribution.low, distribution.high, int(distribution.step))
     return None
 
 
@@ -110,7 +127,7 @@ def _kind(distribution: BaseDistribution) -> Real | Integer | Choice:
     if not isinstance(distribution, FloatDistribution | IntDistribution):
         raise TypeError(f"poised cannot sample from {distribution}")
     if grid := _grid(distribution):
-        return Integer(0, round((distribution.high - distribution.low) / grid[1]))
+        return Integer(0, round((grid.high - grid.low) / grid.step))
     kind = Integer if isinstance(distribution, IntDistribution) else Real
     return kind(distribution.low, distribution.high, log=distribution.log)
 

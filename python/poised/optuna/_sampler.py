@@ -100,6 +100,9 @@ class Sampler(BaseSampler):
             domain = state.trials.domain
             if domain and domain.distributions.get(param_name) != param_distribution:
                 self._fall_back(state, trial, f"{_CHANGED}: {param_name!r} is new or has changed")
+            elif not state.fallback and param_name in (claim := state.trials.claim_of(trial)):
+                # On a fine grid, Optuna's own rounding makes it doubt a value and ask again.
+                return claim[param_name]
         sampler = state.fallback or RandomSampler(self._seed_for(trial, *map(ord, param_name)))
         return sampler.sample_independent(study, trial, param_name, param_distribution)
 

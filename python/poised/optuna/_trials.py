@@ -81,6 +81,10 @@ class Trials:
         claim = {"params": params, "asked_by": asked_by}
         self._storage.set_trial_system_attr(trial._trial_id, _CLAIM, claim)
 
+    def claim_of(self, trial: FrozenTrial) -> dict[str, Any]:
+        """The parameters that were chosen for a trial under way, if any were."""
+        return _claimed_params(self.unfinished.get(trial.number, trial))
+
     def read_plan(self) -> Any:
         return self._storage.get_study_system_attrs(self._study_id).get(_PLAN)
 
@@ -122,6 +126,9 @@ class Trials:
     @staticmethod
     def _point(domain: Domain, trial: FrozenTrial) -> Point | None:
         """A trial may end before it has suggested every parameter, and may have some fixed."""
-        claimed = trial.system_attrs.get(_CLAIM, {}).get("params", {})
         fixed = trial.system_attrs.get("fixed_params", {})
-        return domain.point({**claimed, **fixed, **trial.params})
+        return domain.point({**_claimed_params(trial), **fixed, **trial.params})
+
+
+def _claimed_params(trial: FrozenTrial) -> dict[str, Any]:
+    return dict(trial.system_attrs.get(_CLAIM, {}).get("params", {}))
