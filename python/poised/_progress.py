@@ -30,6 +30,7 @@ class Progress:
         self._bar = tqdm(
             total=budget,
             initial=opening["nfev"],
+            postfix=self._remarks(opening["nfev"]),
             bar_format=_WITH_BUDGET if budget else _WITHOUT_BUDGET,
             dynamic_ncols=True,
             miniters=1,
@@ -42,18 +43,21 @@ class Progress:
         if times:
             self._seconds += times[1] - times[0]
             self._timed += 1
-        parts = []
-        if best:
-            fun, maxcv = best
-            parts.append(f"best {fun:.6g}" + (f" (violation {maxcv:.1e})" if maxcv > 0 else ""))
-            parts.append(f"{nfev - self._gained_at} since the last gain")
-        if self._timed:
-            parts.append(f"{_duration(self._seconds / self._timed)} each")
-        self._bar.set_postfix_str(", ".join(parts), refresh=False)
+        self._bar.set_postfix_str(self._remarks(nfev), refresh=False)
         self._bar.update(nfev - self._bar.n)
 
     def close(self) -> None:
         self._bar.close()
+
+    def _remarks(self, nfev: int) -> str:
+        parts = []
+        if self._best:
+            fun, maxcv = self._best
+            parts.append(f"best {fun:.6g}" + (f" (violation {maxcv:.1e})" if maxcv > 0 else ""))
+            parts.append(f"{nfev - self._gained_at} since the last gain")
+        if self._timed:
+            parts.append(f"{_duration(self._seconds / self._timed)} each")
+        return ", ".join(parts)
 
 
 def _duration(seconds: float) -> str:

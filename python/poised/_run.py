@@ -83,9 +83,7 @@ class Problem:
 
     def _background(self, fields: dict[str, Any]) -> Background:
         limits = [constraint.limits for constraint in self.black_box.nonlinear]
-        tolerance = max(
-            self.settings.max_violation or 0, fields["maxcv"] if fields["success"] else 0
-        )
+        tolerance = max(self.settings.max_violation or 0, _accepted_violation(fields))
         return Background(
             variables=self._quantities(),
             limits=constraint_limits(limits, fields["sizes"], fields["constraints"].size),
@@ -174,6 +172,12 @@ def warn(message: str) -> None:
     while frame and str(frame.f_globals.get("__package__")).split(".")[0] in ("poised", "optuna"):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def _accepted_violation(fields: dict[str, Any]) -> float:
+    """The result's own, if the solver counts it as feasible. Only its words say so."""
+    is_unmet = fields["status"] == "infeasible" or "No point has met" in fields["message"]
+    return 0.0 if is_unmet else float(np.nan_to_num(fields["maxcv"]))
 
 
 def _read_start(x0: object) -> Array:

@@ -60,6 +60,8 @@ def test_the_bar(entry, capsys):
 def test_the_bar_counts_a_journals_evaluations(tmp_path, capsys):
     options = {"x0": [0], "journal": tmp_path / "journal", "maximize": True}
     poised.minimize(lambda x: -(x[0] ** 2), max_evals=3, **options)
+    poised.minimize(pytest.fail, max_evals=3, progress=True, **options)
+    assert "3/3, best -0, 2 since the last gain" in last_bar(capsys)
     poised.minimize(lambda x: -(x[0] ** 2), max_evals=4, progress=True, **options)
     assert "4/4, best -0, 3 since the last gain" in last_bar(capsys)
 
@@ -110,6 +112,16 @@ def test_the_report_shows_the_run_and_keeps_text_as_text(tmp_path):
     assert {HOSTILE, "<i>spring", "1234", "constraints[1]", result.message} <= set(page.texts)
     assert any("reason <script>" in text for text in page.texts)
     assert report(pickle.loads(pickle.dumps(result)), tmp_path) == html
+
+
+@pytest.mark.parametrize(("violation", "is_broken"), [(1e-15, False), (0.5, True)])
+def test_the_report_of_an_unfinished_run_judges_its_best_point_as_the_run_does(
+    violation, is_broken, tmp_path
+):
+    level = poised.NonlinearConstraint(lambda x: x[0] ** 2 + violation, ub=0)
+    result = poised.minimize(rosenbrock, [0, 0], constraints=level, max_evals=6)
+    assert (result.status, result.maxcv) == (poised.Status.MAX_EVALS, violation)
+    assert ("breaks the constraints" in report(result, tmp_path)) == is_broken
 
 
 def test_an_optimizer_has_a_report_at_any_time(tmp_path):
