@@ -84,7 +84,7 @@ def die_at(x, point):
 def die_at_call(x, number, calls):
     """`rosenbrock`, but the call of that number kills the process."""
     calls.append(x)
-    if len(calls) == number:
+    if len(calls) >= number:
         os.kill(os.getpid(), KILL)
     return rosenbrock(x)
 

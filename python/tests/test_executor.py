@@ -142,15 +142,16 @@ def test_an_asynchronous_run_does_not_wait_for_a_slow_point():
 
 
 def test_an_asynchronous_run_ends_without_a_worker_that_never_answers():
+    """The run is long enough for the point to become overdue."""
     calls, ended = itertools.count(1), threading.Event()
 
     def fun(x):
         if next(calls) == 8:
             assert ended.wait(60)
-        return bowl(x)
+        return rosenbrock(x)
 
     with ThreadPoolExecutor(3) as pool:
-        result = poised.minimize(fun, [0, 0], batch=3, asynchronous=True, executor=pool)
+        result = poised.minimize(fun, [-1.2, 1], batch=3, asynchronous=True, executor=pool)
         ended.set()
     assert result.success
     assert result.nfev == next(calls) - 2

@@ -1,3 +1,4 @@
+import json
 import multiprocessing
 import subprocess
 import sys
@@ -42,6 +43,39 @@ def test_a_killed_process_loses_nothing(journal):
     killed = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent, timeout=120)
     assert killed.returncode not in (0, 1)
     assert_resumes(journal, finished=14)
+
+
+@pytest.mark.parametrize("search", ["local", "global"])
+def test_a_killed_asynchronous_run_repeats_only_the_points_under_way(journal, search):
+    options = {"x0": X0, "bounds": [(-2, 2)] * 2, "search": search, "journal": str(journal)}
+    options |= {"batch": 4, "asynchronous": True, "max_evals": 60}
+    script = f"""if True:
+        import os, poised, support, time
+        from concurrent.futures import ThreadPoolExecutor
+
+        def fun(x, calls):
+            os.write(1, f"{{x.tolist()}}\\n".encode())
+            value = support.die_at_call(x, 30, calls)
+            time.sleep(0.005 * (len(calls) % 4))
+            return value
+
+        poised.minimize(fun, args=([],), executor=ThreadPoolExecutor(4), **{options!r})
+    """
+    command = [sys.executable, "-c", script]
+    killed = subprocess.run(command, cwd=Path(__file__).parent, stdout=subprocess.PIPE, timeout=120)
+    assert killed.returncode not in (0, 1)
+    stored = [json.loads(line)["x"] for line in journal.read_text().splitlines()[1:]]
+    under_way = [x for x in map(json.loads, killed.stdout.splitlines()) if x not in stored]
+    assert 1 <= len(under_way) <= 4
+
+    fun = Logged(rosenbrock)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # a run that strays from its journal warns
+        result = poised.minimize(fun, **options)
+    calls = fun.calls.tolist()
+    assert result.history.x.tolist() == stored + calls
+    assert len(set(map(tuple, stored + calls))) == result.nfev == 60
+    assert all(x in calls[:4] for x in under_way)
 
 
 def test_a_torn_line_gets_one_warning_before_the_first_evaluation(journal):
