@@ -1,6 +1,6 @@
 """Bounds, in the forms of SciPy's `minimize` and `least_squares`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
@@ -38,6 +38,10 @@ def read_bounds(bounds: Any, x0: Array | None, *, least_squares: bool) -> Box:
         bounds = Bounds()
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return _box(bounds.lb, bounds.ub, None if x0 is None else x0.size)
+    if isinstance(bounds, Mapping):
+        raise TypeError(
+            "bounds cannot be a dict; to name them, write variables={name: poised.Real(lb, ub)}"
+        )
     expected = "Bounds(lb, ub) or (lower, upper) pairs"
     items = [
         rows("bounds: each item", item, "a limit or a sequence") if np.iterable(item) else item

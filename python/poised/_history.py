@@ -70,6 +70,8 @@ class Record:
 class History(Sequence[Record]):
     """The evaluations, in the order in which they were asked for, after those of a warm start.
 
+    In an asynchronous run, it is the order in which they finished.
+
     Attributes:
         x: The points, one in each row; a list of dicts if the variables have names.
         fun: The objective at each; NaN where the evaluation failed.

@@ -94,7 +94,7 @@ class Result(dict[str, Any]):
     constraints: Array
     """Nonlinear constraints: their values at `x`, end to end."""
     multipliers: Array
-    """Nonlinear constraints: their multipliers, positive at an upper limit."""
+    """Nonlinear constraints: their multipliers, positive at an upper limit when minimizing."""
     noise: float
     """With noise, declared or found: the estimated standard deviation of the objective near `x`."""
 

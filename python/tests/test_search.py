@@ -202,6 +202,7 @@ def test_a_global_search_leaves_the_basin_of_its_start():
         ({}, TypeError, "x0.*bounds"),
         ({"bounds": [(0, 1), (0, None)]}, ValueError, "finite"),
         ({"bounds": [(0, 1, 2)] * 3}, ValueError, "pair for each variable"),
+        ({"bounds": {"a": (0, 1)}}, TypeError, "bounds.*variables"),
         ({"x0": {"a": 1}}, TypeError, "x0.*variables"),
         ({"x0": [1, 1], "search": "wide"}, ValueError, "search.*global"),
         ({"x0": [1, 1], "search": "global"}, ValueError, "finite"),
