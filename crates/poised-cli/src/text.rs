@@ -108,7 +108,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 pub(crate) fn duration(seconds: f64) -> String {
     let (whole, minutes) = (seconds.round() as u64, (seconds / 60.0).round() as u64);
     match seconds {
-        ..0.9995 => format!("{:.0} ms", 1e3 * seconds),
+        ..0.9995 => format!("{} ms", crate::template::general(1e3 * seconds, 3)),
         ..59.95 => format!("{seconds:.1} s"),
         ..3599.5 => format!("{} min {} s", whole / 60, whole % 60),
         _ => format!("{} h {} min", minutes / 60, minutes % 60),

@@ -117,12 +117,12 @@ impl Variable {
         }
     }
 
-    /// One of its whole or listed numbers that the format would round. A real variable has none,
-    /// since it is kept to what its formats write.
+    /// One of its whole or listed numbers that the format would round.
     pub(crate) fn value_lost_by(&self, format: Format) -> Option<Value> {
         let (lower, upper) = (self.bounds.0.ceil(), self.bounds.1.floor());
         let values = match &self.kind {
-            Kind::Real | Kind::Category(_) => return None,
+            Kind::Real => return self.real_lost_by(format).map(Value::Real),
+            Kind::Category(_) => return None,
             Kind::Listed { values, .. } => values.clone(),
             // The largest have the most digits, and of two neighbours one ends in no zero.
             Kind::Integer => [lower, lower + 1.0, upper - 1.0, upper]
@@ -131,7 +131,20 @@ impl Variable {
                 .map(|x| x.clamp(-f64::from(u32::MAX), f64::from(u32::MAX)))
                 .collect(),
         };
-        values.into_iter().find(|value| !format.keeps(*value)).map(|value| self.value(value))
+        values.into_iter().find(|x| format.rounded(*x) != *x).map(|value| self.value(value))
+    }
+
+    /// A real variable is kept to what its formats write, so it loses a value only if that leaves
+    /// nothing of its start, or of its range.
+    fn real_lost_by(&self, format: Format) -> Option<f64> {
+        let (lower, upper) = self.bounds;
+        let middle = Some(lower / 2.0 + upper / 2.0).filter(|middle| middle.is_finite());
+        let is_range_lost = |middle: &f64| {
+            !(lower..=upper).contains(&format.rounded(*middle))
+                || lower < upper && format.rounded(lower) == format.rounded(upper)
+        };
+        let start = self.start.filter(|start| *start != 0.0 && format.rounded(*start) == 0.0);
+        start.or(middle.filter(is_range_lost))
     }
 
     /// Keeps a real variable to the numbers that all these formats write exactly.

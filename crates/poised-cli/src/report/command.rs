@@ -77,7 +77,7 @@ fn summary(journal: &Journal, report: &Report<'_>) -> String {
     text += &format!("\nBest point, at evaluation {}:", index + 1);
     text += &listing(&report.variables, best.x);
     text += "\nValues there:";
-    text += &listing(&[Quantity::named(report.objective_name())], &[best.fun]);
+    text += &listing(&[Quantity::named(&report.objective)], &[best.fun]);
     text += &listing(&report.constraints, best.constraints);
     if let Some(record) = journal.history().get(index).filter(|_| !best.feasible) {
         text += &format!("\nNo point meets the constraints. Least violation: {:.1e}", record.maxcv);

@@ -144,7 +144,11 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn objective_name(&self) -> &str {
-        if self.objective.is_empty() { "objective" } else { &self.objective }
+        match self.objective.as_str() {
+            "" | "objective" if !self.residuals.is_empty() => "sum of squares",
+            "" => "objective",
+            name => name,
+        }
     }
 
     /// The feasible entries that were better than all before them.

@@ -1,4 +1,4 @@
-//! Numbers, durations and users' text, as a page writes them.
+//! Numbers and users' text, as a page writes them.
 
 use crate::text::excerpt;
 
@@ -46,9 +46,4 @@ pub(super) fn count(number: usize) -> String {
 pub(super) fn time_unit(seconds: f64) -> (&'static str, f64) {
     let units = [("days", 86400.0), ("h", 3600.0), ("min", 60.0), ("s", 1.0)];
     units.into_iter().find(|(_, length)| seconds >= 2.0 * length).unwrap_or(("ms", 1e-3))
-}
-
-pub(super) fn duration(seconds: f64) -> String {
-    let (unit, length) = time_unit(seconds);
-    format!("{} {unit}", rounded(seconds / length, 3))
 }

@@ -83,9 +83,9 @@ impl Format {
         Precision { significant_digits: digits.filter(|digits| *digits < ALL_DIGITS), decimals }
     }
 
-    /// Whether the program would read this very number.
-    pub(crate) fn keeps(self, number: f64) -> bool {
-        self.digits(number.abs()).parse() == Ok(number.abs())
+    /// The number that the program would read.
+    pub(crate) fn rounded(self, number: f64) -> f64 {
+        self.digits(number.abs()).parse().map_or(number, |size: f64| size.copysign(number))
     }
 
     pub(super) fn write(self, value: &Value) -> String {

@@ -55,6 +55,18 @@ fn a_mistake_gets_its_line_and_a_suggestion_before_anything_runs() {
             1,
             "cannot write 1.25",
         ),
+        (
+            PROBLEM.replace("start = 0.0", "start = 5e-10").replace("{angle}", "{angle:.3f}"),
+            1,
+            "cannot write 5e-10",
+        ),
+        (
+            PROBLEM
+                .replace("start = 0.0", "lower = 0, upper = 2e-9")
+                .replace("{angle}", "{angle:f}"),
+            1,
+            "cannot write 1e-9",
+        ),
         (after("[constants]\nwidth = 1"), 9, "a variable too"),
         (after("[outputs]\ndrag = { pattern = '(a' }"), 9, "unclosed group"),
         (after("[outputs]\ndrag = { pattern = \"\\S+\" }"), 9, "single quotes"),

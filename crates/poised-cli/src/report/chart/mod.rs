@@ -157,7 +157,7 @@ impl Chart {
         if self.size.is_annotated {
             self.body += &draw((self.legend_end + 6, 8));
             self.body += &text((self.legend_end + 16, 12), words);
-            self.legend_end += 28 + 6 * words.len() as i32;
+            self.legend_end += 26 + CHARACTER_WIDTH * words.len() as i32;
         }
     }
 

@@ -62,10 +62,10 @@ fn curve(data: &Measurements) -> String {
         Axis::spanning(values, false).reaching(points.iter().filter_map(bar).flat_map(|bar| bar.1));
     let along = data.along.as_deref().unwrap_or_default();
     let mut chart = Chart::new(HALF, Axis::spanning(places, is_logarithmic), y, along);
+    chart.curve("best fit", points.iter().map(|point| (point.at, point.fitted)));
     chart.uprights("measured", points.iter().filter_map(bar));
     let dot = |point: &Measurement| Dot { x: point.at, y: point.measured, kind: Kind::Measured };
     chart.dots(points.iter().map(dot), MOST_DOTS);
-    chart.curve("best fit", points.iter().map(|point| (point.at, point.fitted)));
     let remark = format!("{} measurements", count(points.len()));
     figure(&name(&data.name), &remark, &chart.finish(&data.name))
 }

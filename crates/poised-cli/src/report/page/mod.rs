@@ -11,7 +11,8 @@ use self::timeline::Timeline;
 use super::chart::{self, Size};
 use super::course::Course;
 use super::data::{Quantity, Report};
-use super::words::{count, duration, escaped, name, short};
+use super::words::{count, escaped, name, short};
+use crate::text::duration;
 
 const STYLE: &str = include_str!("page.css");
 

@@ -6,7 +6,8 @@ use std::collections::{BTreeSet, BinaryHeap};
 use super::markup::{self, figure, note};
 use crate::report::chart::{Axis, Chart, Kind, Size};
 use crate::report::data::Entry;
-use crate::report::words::{count, duration, time_unit};
+use crate::report::words::{count, time_unit};
+use crate::text::duration;
 
 /// With more workers, only every second or third has its row.
 const MOST_ROWS: usize = 64;
