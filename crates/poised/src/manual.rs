@@ -23,3 +23,9 @@ mod adding_a_policy {}
 
 #[doc = include_str!("../../../docs/journal.md")]
 mod journal {}
+
+#[doc = include_str!("../../../docs/variables.md")]
+mod variables {}
+
+#[doc = include_str!("../../../docs/workers.md")]
+mod workers {}
