@@ -25,6 +25,7 @@ struct Desk<'a> {
 
 impl<'a> Desk<'a> {
     fn open(problem: &'a Problem) -> Result<Self, Error> {
+        problem.check_output_files()?;
         let register = Register::open(problem.required_journal("a run by ask and tell")?)?;
         let (optimizer, journal) = problem.resume()?;
         for warning in optimizer.outcome().warnings {

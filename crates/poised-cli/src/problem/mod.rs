@@ -134,7 +134,11 @@ impl Problem {
         for command in &self.program.commands {
             command.executable.as_ref().map_err(|why| self.mistake(command.offset, why.clone()))?;
         }
-        // Evaluations that run at once must not read one another's results.
+        self.check_output_files()
+    }
+
+    /// Checks that evaluations which are under way at once cannot read one another's results.
+    pub(crate) fn check_output_files(&self) -> Result<(), Error> {
         let is_shared = |file: &Template| {
             file.fixed().is_some_and(|file| {
                 self.program.workdir.is_none() || inside(Path::new(&file)).is_none()

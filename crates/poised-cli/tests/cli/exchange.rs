@@ -124,3 +124,17 @@ fn a_point_whose_input_file_is_out_of_date_is_asked_again() {
     folder.poised(&["tell", "2", "-2.5e-3"]).assert_says(0, &[]);
     assert_eq!(folder.journal().best().unwrap().fun, -2.5e-3);
 }
+
+#[test]
+fn points_that_wait_together_cannot_share_an_output_file() {
+    let problem = "journal = 'run.jsonl'\nobjective = 'drag'\nbatch = 2\n\
+                   [variables]\nx = { start = 1.0 }\n[outputs]\ndrag = { file = 'out' }";
+    let folder = Folder::new(problem, "");
+    folder.poised(&["ask"]).assert_says(2, &["would share this file"]);
+
+    folder.edit("problem.toml", "'out'", "'out-{evaluation}'");
+    folder.poised(&["ask"]).assert_says(0, &["1 x=1.0", "2 x="]);
+    folder.write("out-1", "2.5");
+    folder.poised(&["tell", "1"]).assert_says(0, &[]);
+    folder.poised(&["tell", "2"]).assert_says(2, &["out-2 was not written"]);
+}
