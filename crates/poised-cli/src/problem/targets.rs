@@ -9,7 +9,7 @@ use super::fields::{Field, Table};
 use super::files::similar_file;
 use super::outputs::{Output, column};
 use crate::error::{Error, Mistake};
-use crate::table::{self, Column, Decimal, Request};
+use crate::table::{self, Column, Decimal, Request, Unusable};
 use crate::text;
 
 /// The wanted values of one output. Each gives a residual, `(simulated − value) / sigma`.
@@ -125,8 +125,11 @@ fn measured(
         return Err(refusal("it is a workbook. Save the sheet as CSV.".into()));
     }
     let text = text::decode_western(&bytes);
-    let rows = table::measured(&text, &request)
-        .map_err(|mistake| mistake.locate(&path, text.as_bytes()))?;
+    let rows = table::measured(&text, &request).map_err(|unusable| match unusable {
+        Unusable::File(why) if why.ends_with('?') => refusal(format!("it {why}")),
+        Unusable::File(why) => refusal(format!("it {why}.")),
+        Unusable::Row(mistake) => mistake.locate(&path, text.as_bytes()),
+    })?;
     Ok(Target {
         name: field.key.trim().to_owned(),
         values: rows.iter().map(|row| row.value).collect(),

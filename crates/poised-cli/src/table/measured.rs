@@ -25,16 +25,32 @@ pub(crate) struct Measurement {
     pub(crate) sigma: Option<f64>,
 }
 
+/// Why a file gives no measurements.
+#[derive(Debug)]
+pub(crate) enum Unusable {
+    /// No one line is to blame. The words complete "it ...".
+    File(String),
+    Row(Mistake),
+}
+
+impl From<Mistake> for Unusable {
+    fn from(mistake: Mistake) -> Self {
+        Self::Row(mistake)
+    }
+}
+
 fn is_empty(cell: &str) -> bool {
     NOT_MEASURED.contains(&cell.to_lowercase().as_str())
 }
 
 /// A measurement for each row that has a value.
-pub(crate) fn measured(text: &str, request: &Request) -> Result<Vec<Measurement>, Mistake> {
+pub(crate) fn measured(text: &str, request: &Request) -> Result<Vec<Measurement>, Unusable> {
+    if text.trim().is_empty() {
+        return Err(Unusable::File("is empty".into()));
+    }
     let columns: Vec<_> =
         [&request.value, &request.time].into_iter().chain(&request.sigma).collect();
-    let about_file = |why: String| Mistake { offset: 0, message: format!("this file {why}") };
-    let table = Table::find(text, &columns).map_err(about_file)?;
+    let table = Table::find(text, &columns).map_err(Unusable::File)?;
     // The rest are units, notes and repeated headings.
     let is_data = |row: &&Row| {
         let [value, time] = [0, 1].map(|i| row.cell(table.indices[i]));
@@ -49,7 +65,7 @@ pub(crate) fn measured(text: &str, request: &Request) -> Result<Vec<Measurement>
     let decimal = request.decimal.map_or_else(|| decimal_mark(&table, &rows), Ok)?;
     let mut measurements = Vec::new();
     for row in rows {
-        let mistake = |message| Mistake { offset: row.offset, message };
+        let mistake = |message| Unusable::Row(Mistake { offset: row.offset, message });
         // Where commas separate the cells, one more cell is the only sign of a decimal comma.
         let misfit =
             table.misfit(row, width).filter(|_| matches!(table.separator, None | Some(b',')));
@@ -80,7 +96,7 @@ pub(crate) fn measured(text: &str, request: &Request) -> Result<Vec<Measurement>
         measurements.push(Measurement { time, value, sigma });
     }
     if measurements.is_empty() {
-        return Err(about_file(format!("has no number in {}.", request.value)));
+        return Err(Unusable::File(format!("has no number in {}", request.value)));
     }
     Ok(measurements)
 }

@@ -9,7 +9,7 @@ mod tests;
 use std::cmp::Reverse;
 use std::fmt;
 
-pub(crate) use self::measured::{Request, measured};
+pub(crate) use self::measured::{Request, Unusable, measured};
 pub(crate) use self::simulated::simulated;
 pub(crate) use self::spelling::Decimal;
 use self::spelling::is_numeric;

@@ -1,15 +1,18 @@
-use super::{Column, Decimal, Request, measured};
+use super::{Column, Decimal, Request, Unusable, measured};
 
 fn request() -> Request {
     let named = |name: &str| Column::Named(name.into());
     Request { value: named("level"), time: named("time"), sigma: None, decimal: None }
 }
 
-/// The times and values, or the line and text of the mistake.
+/// The times and values, or the line and text of the mistake. Line 0 is the whole file.
 fn read(text: &str, request: &Request) -> Result<Vec<(f64, f64)>, (usize, String)> {
     match measured(text, request) {
         Ok(rows) => Ok(rows.iter().map(|row| (row.time, row.value)).collect()),
-        Err(mistake) => Err((text[..mistake.offset].matches('\n').count() + 1, mistake.message)),
+        Err(Unusable::File(why)) => Err((0, why)),
+        Err(Unusable::Row(mistake)) => {
+            Err((text[..mistake.offset].matches('\n').count() + 1, mistake.message))
+        }
     }
 }
 
@@ -50,10 +53,10 @@ fn what_is_unclear_is_refused_with_its_line() {
         ("time,level\n12:30,1", 2, "`12:30`"),
         ("time,level\n0,1\n#REF!,2", 3, "`#REF!`"),
         ("time other level\n0 1 2\n1 2", 3, "no cell may be empty"),
-        ("time,levels\n0,1", 1, "did you mean `levels`"),
-        ("time,level,level\n0,1,2", 1, "several columns"),
-        ("time,level\n0,\n1,", 1, "no number"),
-        ("", 1, "no column"),
+        ("time,levels\n0,1", 0, "did you mean `levels`"),
+        ("time,level,level\n0,1,2", 0, "several columns"),
+        ("time,level\n0,\n1,", 0, "no number"),
+        ("\n", 0, "is empty"),
     ];
     for (text, line, words) in cases {
         let found = read(text, &request()).unwrap_err();

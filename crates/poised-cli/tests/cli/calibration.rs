@@ -60,6 +60,8 @@ fn a_bad_file_of_measurements_is_refused_with_its_cause() {
         (DATA.replace("3.5", "3.5?"), "data.csv, line 4: `3.5?`"),
         (DATA.replace("0.25", ""), "line 5: this row has a value, but nothing in column `sd`"),
         (DATA.replace("0.25", "0"), "must be positive"),
+        (DATA.replace("sd", "error"), "data.csv: it has no column `sd`; choose from `time`"),
+        (String::new(), "data.csv: it is empty."),
         ("PK\x03\x04".into(), "Save the sheet as CSV"),
     ];
     for (data, words) in cases {
