@@ -46,6 +46,11 @@ impl Summary<'_> {
         if outcome.nfail > 0 {
             text += &format!(" ({} failed)", outcome.nfail);
         }
+        // They are a warm start after a change of the problem, or lie beyond a lowered budget.
+        let uncounted = outcome.history.len().saturating_sub(outcome.nfev);
+        if uncounted > 0 {
+            text += &format!(", and {uncounted} more from the journal");
+        }
         text += &format!("\nTime: {}", duration(self.logbook.seconds()));
         text.extend(
             self.logbook

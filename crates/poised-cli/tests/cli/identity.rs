@@ -95,6 +95,9 @@ fn a_wider_bound_or_another_limit_keeps_the_evaluations() {
         folder.edit("problem.toml", old, new);
         let result = folder.run().json(0);
         assert_near(&result["x"]["width"], width, 1e-6);
+        let earlier =
+            format!("Evaluations: {}, and {stored} more from the journal", result["nfev"]);
+        assert_eq!(folder.poised(&["run"]).stdout.contains(&earlier), stored > 0);
         stored += result["nfev"].as_u64().unwrap() as usize;
         assert_eq!(result["history"].as_array().unwrap().len(), stored);
     }
