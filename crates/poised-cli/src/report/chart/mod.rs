@@ -19,6 +19,10 @@ const ROW: i32 = 13;
 const GUTTER: i32 = 7;
 /// The height of a line of text above or below the frame.
 const LINE: i32 = 20;
+/// The room for a sample in a legend, and after its words. All six entries of the convergence
+/// chart must fit on one line.
+const SAMPLE_WIDTH: i32 = 16;
+const LEGEND_GAP: i32 = 6;
 
 /// What a dot stands for. Later kinds are drawn over earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -156,8 +160,8 @@ impl Chart {
     fn explain(&mut self, words: &str, draw: impl Fn(Pixel) -> String) {
         if self.size.is_annotated {
             self.body += &draw((self.legend_end + 6, 8));
-            self.body += &text((self.legend_end + 16, 12), words);
-            self.legend_end += 26 + CHARACTER_WIDTH * words.len() as i32;
+            self.body += &text((self.legend_end + SAMPLE_WIDTH, 12), words);
+            self.legend_end += SAMPLE_WIDTH + LEGEND_GAP + CHARACTER_WIDTH * words.len() as i32;
         }
     }
 
