@@ -29,10 +29,9 @@ def run_example(name, folder):
 
 def test_ngspice_designs_the_snubber(tmp_path):
     result, page = run_example("snubber", tmp_path)
-    # Bisecting the capacitor for each pair of resistors gives 6.00 W. A neighbour's is 1% more.
-    assert result["fun"] == pytest.approx(6.0, rel=0.02)
-    assert result["x"]["R_gate"] == 47
-    assert result["x"]["R_snubber"] in (3.3, 4.7)
+    # Bisecting the capacitor for each pair of resistors gives 5.918 W. The next best is 6.000 W.
+    assert result["fun"] == pytest.approx(5.918, abs=0.01)
+    assert (result["x"]["R_gate"], result["x"]["R_snubber"]) == (47, 2.2)
     assert result["constraints"]["peak"] <= 64.001
     assert result["constraints"]["resistor_heat"] <= 1
     netlist = (tmp_path / result["folder"] / "switch.cir").read_text()
@@ -46,6 +45,9 @@ def test_calculix_recovers_the_plastic(tmp_path):
     for name, value in behind_the_data.items():
         error = result["standard_errors"][name]
         assert abs(result["x"][name] - value) < 2 * error < 0.4 * abs(value), name
+    # Central differences over 1% of each variable give these standard errors.
+    differenced = {"modulus": 9.88, "density": 7.39e-12, "creep": 5.74e-7, "slowing": 0.0176}
+    assert result["standard_errors"] == pytest.approx(differenced, rel=0.05, abs=0)
     assert result["fun"] == pytest.approx(7.75, abs=0.05)
     assert "15 measurements" in page
 
