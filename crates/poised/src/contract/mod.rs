@@ -1,7 +1,7 @@
 //! Checks that a [`Step`](crate::step::Step) or a [`Model`](crate::model::Model) keeps the rules on
 //! which a search relies, as [`policy::contract`](crate::policy::contract) does for policies.
 //!
-//! Each check takes new values through a fixed series of situations, and returns the first
+//! Each check runs fresh instances through a fixed series of test cases, and returns the first
 //! [`Breach`]. Passing is evidence, not proof.
 //!
 //! ```
@@ -31,7 +31,7 @@ use crate::Settings;
 use crate::domain::{Domain, Scaling};
 use crate::problem::Problem;
 
-/// The situations of a check have up to this many variables.
+/// The test cases have up to this many variables.
 const MOST_VARIABLES: usize = 5;
 
 /// A rule that a step or a model must keep.
@@ -44,25 +44,27 @@ pub enum Rule {
     /// A step is no longer than the radius.
     #[error("a step is no longer than the radius")]
     InsideRegion,
-    /// A step keeps to the walls.
+    /// A step satisfies the bounds and linear inequalities of its [walls](crate::step::Walls).
     #[error("a step keeps to the walls")]
     InsideWalls,
-    /// The predicted decrease is the model's, and is not negative.
+    /// The predicted decrease equals the model's decrease, and is not negative. On a nonconvex
+    /// model it may be smaller.
     #[error("the predicted decrease is the model's, and is not negative")]
     PredictionTrue,
-    /// Away from walls, a step gains a fair share of what the best step along the gradient does.
+    /// With no constraints, a step gains at least 1% of the Cauchy decrease.
     #[error("away from walls, a step gains a fair share of the best step along the gradient")]
     CauchyDecrease,
     /// The expansion has a quadratic in every variable for every output.
     #[error("the expansion has a quadratic in every variable for every output")]
     ShapeFits,
-    /// A linear output has its true value and slope, at whichever point is the center.
+    /// The model of a linear output has the true value and gradient, wherever the center is.
     #[error("a linear output has its true value and slope, at whichever point is the center")]
     LinearExact,
-    /// A model that shows its points keeps the center among them.
+    /// A model that exposes its points keeps the center among them.
     #[error("a model that shows its points keeps the center among them")]
     CenterKept,
-    /// A flaw names a point that the model has, and a series of repairs ends.
+    /// A [`Flaw`](crate::model::Flaw) names a point that the model has, and finitely many repairs
+    /// remove all flaws.
     #[error("a flaw names a point that the model has, and a series of repairs ends")]
     RepairsEnd,
 }

@@ -10,7 +10,7 @@ use crate::layout::Layout;
 use crate::model::{FirstSample, Flaw, Focus, Model, Offer, Start};
 use crate::problem::Problem;
 
-/// The steps of the walk that each model is taken on.
+/// The number of steps in the random walk that feeds each model.
 const STEPS: usize = 40;
 
 /// The error allowed in a prediction of a linear output, whose slopes are about 1.
@@ -19,7 +19,7 @@ const LINEAR_SLACK: f64 = 1e-6;
 /// More repairs than any set of up to [`MOST_VARIABLES`] variables needs.
 const MOST_REPAIRS: usize = 500;
 
-/// A region this small finds every earlier point too far away.
+/// A radius so small that every earlier point is too far away, and needs repair.
 const SMALL_RADIUS: f64 = 0.01;
 
 /// Checks a model on linear outputs, over a random walk and then a series of repairs. It has one
@@ -124,7 +124,7 @@ impl<'a> Walk<'a> {
         let step = vector_of(&mut self.random, n, radius);
         let truth = self.sample_at(self.displaced(&self.displacement(&step))).outputs;
         for (output, truth) in truth.into_iter().enumerate() {
-            // A model may start from a guess of the curvature, so only its tangent must be right.
+            // A model may start from a guessed Hessian, so only its linear part is checked.
             let predicted =
                 models.values()[output] + vector::dot(models.gradients().row(output), &step);
             let is_right = (predicted - truth).abs() <= LINEAR_SLACK * radius;

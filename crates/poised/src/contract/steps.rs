@@ -13,11 +13,11 @@ use crate::step::{Context, OVERSHOOT, Step};
 
 const SITUATIONS: usize = 300;
 
-/// Convergence needs some fixed share of the Cauchy decrease. This one leaves room for a step in
-/// another norm, or on a model that it has made convex.
+/// Convergence needs some fixed fraction of the Cauchy decrease. This one is small enough for a
+/// step in another norm, or on a convexified model.
 const CAUCHY_SHARE: f64 = 0.01;
 
-/// A prediction may be off by this share of the model's terms.
+/// A prediction may be off by this fraction of `|decrease| + ‖g‖ ‖s‖`.
 const PREDICTION_SLACK: f64 = 1e-6;
 
 /// Checks a step solver on quadratics of one output, convex and not, among bounds and linear
@@ -66,7 +66,7 @@ fn check(solver: &mut dyn Step, context: &Context<'_>, is_convex: bool) -> Resul
     let models = context.expansion().quadratics();
     let (decrease, slope) = (-models.change(0, &step), context.expansion().gradient());
     let slack = PREDICTION_SLACK * (decrease.abs() + vector::norm(slope) * vector::norm(&step));
-    // A step may promise less on a model that is not convex, by leaving out that curvature.
+    // On a nonconvex model, a step that ignores negative curvature may predict less.
     let excess = prediction.objective - decrease;
     let is_true =
         prediction.objective >= 0.0 && excess <= slack && (excess >= -slack || !is_convex);

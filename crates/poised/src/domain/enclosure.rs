@@ -2,8 +2,8 @@ use poised_interp::Metric;
 
 use super::{Domain, Walls};
 
-/// A plane between the center and nearby points where the black box failed. A search keeps to
-/// `normal · displacement ≤ slack`, as it does to a linear constraint.
+/// A *fence* is a hyperplane that the search fits between its successful evaluations and nearby
+/// failed ones. Steps satisfy `normal · displacement ≤ slack`, as they would a linear constraint.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fence<'a> {
     pub(crate) normal: &'a [f64],
@@ -33,8 +33,8 @@ impl<'a> Enclosure<'a> {
         self.domain.room(center, lower, upper);
     }
 
-    /// Writes the limits that a step from `center` can meet, if its length in the metric is at most
-    /// `reach`.
+    /// Writes the [`Walls`] that a step from `center` can meet, if its length in the metric is at
+    /// most `reach`.
     pub fn walls(&self, center: &[f64], metric: &Metric, reach: f64, walls: &mut Walls) {
         self.domain.walls(center, metric, reach, walls);
         if let Some(Fence { normal, slack }) = self.fence {

@@ -7,17 +7,18 @@ use poised_linalg::vector;
 use crate::Error;
 use crate::problem::{LinearRow, NO_BOUND, Problem};
 
-/// A row holds if it is off by less than this share of its terms.
+/// A linear constraint (a *row*) `a · x` holds if it is off by at most `ROUNDING · Σ |aᵢ xᵢ|`.
 pub(super) const ROUNDING: f64 = 1e-13;
-/// A coefficient below this share of its row's largest has no say in the row's unit, which would
-/// make the largest overflow.
+/// A coefficient below this fraction of its row's largest is ignored in scaling the row. Otherwise
+/// the scaled largest could overflow.
 const NEGLIGIBLE: f64 = 1e-200;
-/// A box leaves no room for a model if it is this many ulps wide, or its width is hardly a normal
-/// number.
+/// A variable counts as fixed if its bounds are at most `FIXED_ULPS` ulps or `LEAST_WIDTH` apart,
+/// since no interpolation set fits between them.
 const FIXED_ULPS: f64 = 8.0;
 const LEAST_WIDTH: f64 = 1e-305;
 
-/// `lower ≤ coefficients · x ≤ upper`, with coefficients whose sizes center on 1.
+/// `lower ≤ coefficients · x ≤ upper`, scaled so that the geometric mean of the largest and the
+/// smallest nonzero coefficient is about 1.
 #[derive(Clone, Debug)]
 pub(super) struct Row {
     /// Its place among the user's rows.
@@ -67,7 +68,8 @@ impl Row {
 /// The points that may be evaluated.
 #[derive(Clone, Debug)]
 pub(super) struct FeasibleSet {
-    /// Finite bounds, tightened by the rows of one free variable.
+    /// The bounds, clamped to finite numbers and tightened by each row that has only one free
+    /// variable.
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
     /// The row that gave each variable's lower and upper bound, if one did.
@@ -104,20 +106,21 @@ impl FeasibleSet {
         (0..x.len()).map(|i| x[i].clamp(self.lower[i], self.upper[i])).collect()
     }
 
-    /// A box a few floats wide leaves no room for a model.
+    /// Whether a variable is free: its bounds are more than a few ulps apart.
     pub(super) fn has_room(&self, i: usize) -> bool {
         let size = self.lower[i].abs().max(self.upper[i].abs());
         self.upper[i] - self.lower[i] > (FIXED_ULPS * f64::EPSILON * size).max(LEAST_WIDTH)
     }
 
-    /// The width of a variable's box, if that says something of its scale near `x`.
+    /// The distance between a variable's bounds, as a hint of its scale near `x`. It is infinite if
+    /// a bound is so large that it stands for none, unless `x` is that large too.
     pub(super) fn width(&self, i: usize, x: f64) -> f64 {
         let (lower, upper) = (self.lower[i], self.upper[i]);
         let is_telling = lower > -NO_BOUND && upper < NO_BOUND || x.abs() >= NO_BOUND;
         if is_telling { upper - lower } else { f64::INFINITY }
     }
 
-    /// The variables that have room and are in a row.
+    /// The free variables that appear in a row.
     pub(super) fn coupled(&self) -> Vec<usize> {
         let is_in_a_row = |i: usize| self.rows.iter().any(|row| row.coefficients[i] != 0.0);
         (0..self.lower.len()).filter(|&i| self.has_room(i) && is_in_a_row(i)).collect()
@@ -149,8 +152,8 @@ impl FeasibleSet {
         Ok(())
     }
 
-    /// The error for rows and bounds that no point meets. A bound is a variable, and whether it is
-    /// the upper one.
+    /// The error for rows and bounds that no point satisfies. Each bound is given as
+    /// `(variable, is_upper)`.
     pub(super) fn contradiction<'a>(
         &self,
         rows: impl IntoIterator<Item = &'a Row>,

@@ -1,13 +1,16 @@
-//! The points of a domain that differ in one variable by a step of its grid.
+//! Moves on the grids of discrete and rounded variables, and *twins*: points that differ from a
+//! given one by a few ulps or grid steps. Twins stand in for repeated evaluations, since no point
+//! is evaluated twice.
 
 use poised_linalg::vector;
 
 use super::Domain;
 use crate::variable::Grid;
 
-/// A twin is at most this many ulps from its point, which is within the rounding of any row.
+/// The most twins on each side of a point. This many ulps is within any row's rounding tolerance.
 const MOST_TWINS: usize = 100;
-/// A format whose last digit is below this share of a scale still has twins.
+/// A variable that is rounded to a format has twins only if its grid step is at most this many
+/// scales.
 const TWIN_GRAIN: f64 = 1e-8;
 
 impl Domain {
@@ -44,7 +47,8 @@ impl Domain {
         Some(self.entry_of(axis, next))
     }
 
-    /// The longer of the two steps of an axis's grid from `y`; zero if it has no grid.
+    /// The grid's spacing at `y`: the larger of the steps up and down, or zero on a continuous
+    /// axis.
     pub(crate) fn grain(&self, axis: usize, y: f64) -> f64 {
         if *self.grid(axis) == Grid::Continuous {
             return 0.0;
@@ -54,13 +58,13 @@ impl Domain {
         steps.fold(0.0, |most, next| (next - from).abs().max(most))
     }
 
-    /// The largest grain among the axes.
+    /// The largest grid spacing among the axes.
     pub(crate) fn largest_grain(&self, y: &[f64]) -> f64 {
         self.gridded_axes().map(|axis| self.grain(axis, y[axis])).fold(0.0, f64::max)
     }
 
-    /// The entries that are one step from `y` on an axis with a grid. Categories have no order, so
-    /// every other one is.
+    /// The entries that are one grid step from `y`. Categories have no order, so all the other
+    /// categories are neighbours.
     pub(crate) fn neighbours(&self, axis: usize, y: f64) -> Vec<f64> {
         let reach = if self.grid(axis).is_unordered() { usize::MAX } else { 1 };
         let side = |sign: f64| {
@@ -84,10 +88,10 @@ impl Domain {
         if count > most as f64 { f64::INFINITY } else { count }
     }
 
-    /// The points that differ from `x` by next to nothing, in one variable, nearest first. A
-    /// discrete variable has none.
+    /// The twins of `x`, nearest first. They all differ from it in the same variable, which is
+    /// never a discrete one.
     pub(crate) fn twins<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = Vec<f64>> + use<'a> {
-        // The variable that is smallest beside its scale moves least.
+        // Prefer the variable with the least `|x| / scale`: its ulp is the smallest move in `y`.
         let fineness = |i: usize| match self.free.iter().position(|free| *free == i) {
             _ if !self.set.has_room(i) || self.warp.grid(i).is_discrete() => f64::NAN,
             Some(axis) if self.grain(axis, self.entry_of(axis, x[i])) > TWIN_GRAIN => f64::NAN,

@@ -1,5 +1,6 @@
-//! The search's variables `y`: scaled, free of fixed variables and equalities, and zero at the
-//! start.
+//! The search's variables `y`, and their map to the user's variables `x`. `y` is scaled, is zero at
+//! the start, and has fixed variables and linear equalities eliminated. Each entry of `y` is an
+//! *axis*.
 
 mod enclosure;
 mod feasible_set;
@@ -29,27 +30,29 @@ use crate::problem::Problem;
 use crate::variable::Grid;
 use crate::{Error, Settings};
 
-/// The most free variables for work that is cubic in their number.
+/// The most free variables for which O(n³) dense algebra is used.
 pub(crate) const MOST_DENSE: usize = 1000;
 
 /// A row may be off by this many times its estimated rounding error before its point is refused.
 const ROUNDING_MARGIN: f64 = 5.0;
 
-/// A step that misses a bound by less than this share of its length was meant to reach it.
+/// A step that ends within this fraction of its length from a bound is put on the bound.
 const LANDING_SLACK: f64 = 1e-12;
 
-/// A bound farther away than this stands for none, and its square would overflow.
+/// A bound farther away than this is ignored, since its square would overflow.
 const OUT_OF_REACH: f64 = 1e150;
 
-/// A move this many times smaller than the start loses digits in `x` that `y` still has.
+/// A move this many times smaller than the variable's start loses digits when it is added to it, so
+/// `y` is recomputed from the rounded `x`.
 const SNAP_RATIO: f64 = 16.0;
 
-/// A variable this many times its scale is rounded to about the final radius. Corrected points would
-/// coincide along its axis, so its rounding is left to act as noise.
+/// At `|x| ≥ COARSE · scale`, an ulp of `x` is about the final radius. Recomputing `y` would then
+/// make points coincide along that axis, so the rounding is left to act as noise.
 const COARSE: f64 = 1e8;
 
-/// A revised scale is at least this share of its variable, and within this range of normal numbers.
+/// A revised scale is at least this fraction of its variable's magnitude.
 const FINEST_SCALE: f64 = 1e-9;
+/// A revised scale also stays within this range, far from underflow and overflow.
 const SCALES: std::ops::Range<f64> = 1e-290..1e290;
 
 /// How the variables get their first scales.
@@ -59,15 +62,15 @@ pub(crate) enum Scaling {
     Own,
     /// By their sizes at the start, unless the settings give others.
     Start,
-    /// By the widths of their ranges, and otherwise as by the start.
+    /// By the distance between their bounds, or as in `Start` for an unbounded variable.
     Width,
 }
 
-/// The map from `y` to `x`, and the region that `y` may take. It is affine but for the [`Warp`], and
-/// the start, the set and the scales are in its coordinates.
+/// The map from `y` to `x`, and the feasible region of `y`. The map is affine from `y` to the
+/// coordinates `w` of the [`Warp`], and `start`, `set` and `scales` are in those coordinates.
 ///
-/// The first axes each move one variable, by `scale · y`, and have its bounds. The others are
-/// oblique.
+/// Each of the first axes moves one variable, by `scale · y`, and has that variable's bounds. The
+/// remaining, *oblique* axes move several variables at once, to keep the linear constraints.
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {
     warp: Warp,
@@ -79,7 +82,7 @@ pub(crate) struct Domain {
     free: Vec<usize>,
     scales: Vec<f64>,
     oblique: Oblique,
-    /// Whether the scales are our own guess.
+    /// Whether the scales were guessed, rather than given by the user or left at 1.
     guessed: bool,
     lower: Vec<f64>,
     upper: Vec<f64>,
@@ -201,14 +204,15 @@ impl Domain {
         self.set.rows.iter().all(holds)
     }
 
-    /// How far `x` breaks a row, beyond what the variables' formats explain.
+    /// How far `x` violates a row, beyond what rounding the variables to their formats explains.
     fn excess(&self, row: &Row, x: &[f64]) -> f64 {
         row.excess(x) - self.warp.rounding(&row.coefficients, x)
     }
 
-    /// Whether an `x` from [`to_x`](Self::to_x) may be evaluated, which widens the `extent` of the
-    /// variables by which rounding is judged. Only where their sizes are far from their scales may
-    /// it not.
+    /// Whether an `x` from [`to_x`](Self::to_x) satisfies the rows to rounding, and so may be
+    /// evaluated. That fails only if variables are far larger or smaller than their scales.
+    /// `extent` holds each variable's largest magnitude so far, which sets the tolerance, and is
+    /// updated.
     pub(crate) fn admits(&self, x: &[f64], extent: &mut [f64]) -> bool {
         let holds = |row: &Row| {
             self.excess(row, x) <= ROUNDING_MARGIN * (row.rounding(x) + row.rounding(extent))
@@ -220,8 +224,8 @@ impl Domain {
         is_admitted
     }
 
-    /// Writes the `x` of `y`. It is within the bounds exactly, on a bound where `y` is, and the
-    /// start where `y` is zero.
+    /// Writes the `x` of `y`. It satisfies the bounds exactly, lies exactly on a bound if `y` does,
+    /// and equals the start if `y` is zero.
     pub(crate) fn to_x(&self, y: &[f64], x: &mut [f64]) {
         x.copy_from_slice(&self.start);
         for (axis, &i) in self.free.iter().enumerate().filter(|(axis, _)| y[*axis] != 0.0) {
@@ -249,7 +253,7 @@ impl Domain {
         self.oblique.add_coordinates(&self.start, x, &mut y[self.free.len()..]);
     }
 
-    /// The entry of `y` at which an axis's own variable is `x`.
+    /// The entry of `y` at which the variable that this axis moves has the value `x`.
     #[inline]
     fn entry_of(&self, axis: usize, x: f64) -> f64 {
         let i = self.free[axis];
@@ -278,7 +282,7 @@ impl Domain {
         gradient
     }
 
-    /// The change of `x`, to first order, for a displacement of `y`, whatever the bounds.
+    /// The first-order change of `x` for a displacement of `y`, ignoring the bounds.
     pub(crate) fn move_in_x(&self, x: &[f64], displacement: &[f64]) -> Vec<f64> {
         let mut change = vec![0.0; self.start.len()];
         for ((i, rate), entry) in self.rates(x).zip(displacement) {
@@ -288,8 +292,8 @@ impl Domain {
         change
     }
 
-    /// If the scale of this axis is a guess, the size of its variable at the start, in units of
-    /// that scale.
+    /// `|start| / scale` for the variable of this axis; none unless the scale is a guess and no row
+    /// depends on the axis.
     pub(crate) fn guessed_size(&self, axis: usize) -> Option<f64> {
         (self.guessed && axis < self.free.len() && !self.rows.touch(axis))
             .then(|| self.start[self.free[axis]].abs() / self.scales[axis])
@@ -306,8 +310,9 @@ impl Domain {
         }
     }
 
-    /// If the scale of this axis is a guess, the least and the most that it may be multiplied by at
-    /// `y`: a final radius must still move the variable, and a scale stays within its box.
+    /// The least and the largest factor by which a guessed scale may change at `y`. A step of the
+    /// final radius must still change the variable, and the scale must not exceed the distance
+    /// between its bounds.
     pub(crate) fn allowed_rescaling(&self, y: &[f64], axis: usize) -> Option<(f64, f64)> {
         self.guessed_size(axis)?;
         let size = (y[axis] - self.zero_of(axis)?).abs();
@@ -316,8 +321,8 @@ impl Domain {
         Some((least.min(1.0), most.max(1.0)))
     }
 
-    /// Moves the zero of each axis whose scale is a guess to `x`: a finer scale needs the digits that
-    /// the distance from the start would take up. No row depends on those axes.
+    /// Moves the origin of each axis with a guessed scale to `x`. On a finer scale, a large offset
+    /// from the start would use up the digits of `y`. No row depends on those axes.
     pub(crate) fn move_origin(&mut self, x: &[f64]) {
         for axis in 0..self.free.len() {
             if self.guessed_size(axis).is_some() {
@@ -328,13 +333,13 @@ impl Domain {
         }
     }
 
-    /// The size, in units of `y`, in proportion to which a point is rounded along an axis: the
-    /// larger of its entry and its variable.
+    /// `max(|y|, |variable| / scale)` for an axis. A point's rounding error along that axis is
+    /// proportional to it.
     pub(crate) fn magnitude(&self, y: &[f64], axis: usize) -> f64 {
         y[axis].abs().max(self.zero_of(axis).map_or(0.0, |zero| (y[axis] - zero).abs()))
     }
 
-    /// The entry of `y` at which an axis's own variable is zero.
+    /// The entry of `y` at which the variable that this axis moves is zero.
     pub(crate) fn zero_of(&self, axis: usize) -> Option<f64> {
         self.free.get(axis).map(|&i| -self.start[i] / self.scales[axis])
     }
@@ -344,15 +349,15 @@ impl Domain {
         self.free.get(axis).copied()
     }
 
-    /// The largest magnitude among the axes. One whose variable is too coarse for a search to follow
-    /// its rounding counts by `y` alone: it must not end the search of the others.
+    /// The largest `magnitude` among the axes. An axis whose variable exceeds `COARSE` scales
+    /// counts by `|y|` alone, so that its rounding does not end the search along the others.
     pub(crate) fn largest_magnitude(&self, y: &[f64]) -> f64 {
         let own = self.free.iter().zip(&self.scales).zip(y);
         let magnitudes = own.map(|((&i, scale), y)| (self.start[i] / scale + y).abs());
         magnitudes.filter(|magnitude| *magnitude < COARSE).fold(vector::max_abs(y), f64::max)
     }
 
-    /// Corrects `y` where rounding or a grid has put its `x` clearly elsewhere.
+    /// Recomputes the entries of `y` from `x` where rounding or a grid has moved `x` noticeably.
     pub(crate) fn snap(&self, x: &[f64], y: &mut [f64]) {
         for (axis, ((&i, scale), y)) in self.free.iter().zip(&self.scales).zip(y).enumerate() {
             if ((*y * scale).abs() * SNAP_RATIO..COARSE * scale).contains(&self.start[i].abs())
@@ -368,8 +373,8 @@ impl Domain {
         self.rows.iter().len() == 0
     }
 
-    /// Writes `center + displacement`, on any bound that it passes or misses only by rounding, and
-    /// within the rows.
+    /// Writes `center + displacement`, made feasible. An entry that crosses a bound, or misses it
+    /// only by rounding, is put on the bound.
     pub(crate) fn displace(&self, center: &[f64], displacement: &[f64], y: &mut Vec<f64>) {
         let slack = LANDING_SLACK * vector::max_abs(displacement);
         let land = |axis: usize| {
@@ -394,7 +399,8 @@ impl Domain {
         }
     }
 
-    /// The norm of a gradient at `y`, without the entries that press on an active bound.
+    /// The norm of a gradient at `y`, without the entries whose descent direction an active bound
+    /// blocks.
     pub(crate) fn free_slope(&self, y: &[f64], gradient: &[f64]) -> f64 {
         let is_free = |&axis: &usize| {
             if gradient[axis] > 0.0 {

@@ -8,9 +8,9 @@ use super::tableau::Tableau;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Oblique {
     variables: Vec<usize>,
-    /// For each of those variables, its change along each axis.
+    /// A row for each of those variables: its rate of change along each axis.
     directions: Matrix,
-    /// For each of them, what its change adds to each entry of `y`.
+    /// A row for each of those variables: the change of `y` for a unit change of it.
     inverse: Matrix,
 }
 
@@ -25,7 +25,8 @@ impl Oblique {
         let rate = |k: usize, form: usize| tableau.rates[(axes[k], form)];
         let moves = |&j: &usize| (0..axes.len()).any(|k| rate(k, j) != 0.0);
         let moved: Vec<usize> = (0..coupled.len()).filter(moves).collect();
-        // The axes are orthonormal in the forms' scales, so the inverse is the weighted transpose.
+        // The axes are orthonormal once each form is divided by its scale, so the inverse is a
+        // weighted transpose.
         let weighted =
             |k, form: usize| rate(k, form) / tableau.forms[form].scale / tableau.forms[form].scale;
         let is_thin = |&row: &usize| tableau.forms[coupled.len() + row].scale.is_finite();
@@ -47,15 +48,16 @@ impl Oblique {
         self.directions.cols()
     }
 
-    /// Moves `x` from the start by `y`, and onto any bound that it passes or misses only by
-    /// rounding.
+    /// Moves `x` from the start by `y`. A variable that crosses a bound, or misses it only by
+    /// rounding, is put on the bound.
     pub(super) fn shift(&self, y: &[f64], set: &FeasibleSet, x: &mut [f64]) {
         for (&i, rates) in self.variables.iter().zip(self.directions.iter_rows()) {
             let terms: f64 = rates.iter().zip(y).map(|(rate, y)| (rate * y).abs()).sum();
             let change = vector::dot(rates, y);
             let (moved, slack) = (x[i] + change, 16.0 * f64::EPSILON * terms);
             x[i] = match (moved - set.lower[i], set.upper[i] - moved) {
-                // Terms that cancel leave noise, which could dwarf a small variable.
+                // If the terms cancel, the change is rounding error, which could swamp a small
+                // variable.
                 _ if change.abs() <= 16.0 * slack || !terms.is_finite() => x[i],
                 (below, above) if below <= slack && below <= above => set.lower[i],
                 (_, above) if above <= slack => set.upper[i],
@@ -71,7 +73,7 @@ impl Oblique {
         }
     }
 
-    /// Adds to `slopes` those along the axes of a function with this gradient.
+    /// Adds the directional derivatives along the axes, for this gradient in `x`, to `slopes`.
     pub(super) fn add_slopes(&self, gradient: &[f64], slopes: &mut [f64]) {
         for (&i, rates) in self.variables.iter().zip(self.directions.iter_rows()) {
             vector::add_scaled(slopes, gradient[i], rates);

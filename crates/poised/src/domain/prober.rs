@@ -1,4 +1,4 @@
-//! Feasible points in a given direction, for samples that no model guides.
+//! Feasible points in a given direction, for samples that are placed without a model.
 
 use poised_interp::Metric;
 use poised_linalg::{Matrix, vector};
@@ -41,8 +41,8 @@ impl Prober {
         direction.iter_mut().for_each(|entry| *entry += size * self.random.random_range(-1.0..1.0));
     }
 
-    /// Writes a feasible point, a step of at most `radius` from `center`, that goes far along the
-    /// step `direction`.
+    /// Writes a feasible point within `radius` of `center` that lies far along `direction`. Both
+    /// the radius and the direction are in the metric's coordinates.
     pub(crate) fn toward(
         &mut self,
         domain: &Domain,
@@ -58,7 +58,8 @@ impl Prober {
         if factor.is_normal() {
             vector::add_scaled(&mut self.step, factor, direction);
         }
-        // Clipping to a box shortens a step, but only in the Euclidean metric.
+        // Clipping to the bounds never lengthens a step in the Euclidean metric. Any other case
+        // needs the subproblem solver.
         if !domain.is_box() || !metric.is_identity() {
             domain.walls(center, metric, radius, &mut self.walls);
             if self

@@ -6,16 +6,19 @@ use poised_subproblem::{Program, QpSolver, QpStatus, StepError};
 use super::feasible_set::FeasibleSet;
 use crate::Error;
 
-/// Alternating means converge linearly, and the scales need only be right to a factor.
+/// The sweeps of row and column equilibration. It converges linearly, and only the scales' orders
+/// of magnitude matter.
 const BALANCING_SWEEPS: usize = 30;
 
-/// A round gains at least eight digits, and floats span about 600.
+/// The most rounds of iterative refinement. Each gains at least eight digits, and floats span about
+/// 600 decades.
 const MOST_ROUNDS: usize = 40;
 
-/// A farther target is drawn in to this many units: beyond it, rounding would swamp the move.
+/// A target farther than this many units is moved in to that distance, or its rounding would swamp
+/// the move.
 const FARTHEST_TARGET: f64 = 1e8;
 
-/// The error of a projection, as a share of its size.
+/// The relative error of a projection.
 const PROJECTION_ERROR: f64 = 1e-14;
 
 /// Offsets and units are kept within these, so that their products and inverses stay finite.
@@ -23,7 +26,7 @@ const HUGE_OFFSET: f64 = 1e100;
 const HUGE_UNIT: f64 = 1e305;
 const TINY_UNIT: f64 = 1e-305;
 
-/// Moves `x0` into the set, by the least distance in units of the `scales` of the `coupled`
+/// Projects `x0` on the feasible set. Distance is measured in the `scales` of the `coupled`
 /// variables.
 pub(super) fn project(
     set: &FeasibleSet,
@@ -34,12 +37,13 @@ pub(super) fn project(
     let attempt = |scales: &[f64]| {
         Projection { set, coupled, scales, x: set.clamp(x0), solver: QpSolver::default() }.run(x0)
     };
-    // Scales that are far off make distinct rows look parallel, so a contradiction gets a second
-    // opinion.
+    // Poor scales can make distinct rows look parallel, so an apparent contradiction is tried again
+    // in equilibrated scales.
     attempt(scales).or_else(|error| attempt(&balanced_scales(set, coupled)).map_err(|_| error))
 }
 
-/// The scales that bring the rows' coefficients nearest to one size, by geometric means.
+/// The scales that equilibrate the rows' coefficients, by alternating geometric means of rows and
+/// columns.
 fn balanced_scales(set: &FeasibleSet, coupled: &[usize]) -> Vec<f64> {
     fn mean(logs: impl Iterator<Item = f64>) -> f64 {
         let finite = logs.filter(|log| log.is_finite());
@@ -68,15 +72,15 @@ struct Projection<'a> {
 }
 
 impl Projection<'_> {
-    /// Each round removes the rounding errors of the last.
+    /// Projects repeatedly. Each round removes the rounding errors of the last.
     fn run(mut self, x0: &[f64]) -> Result<Vec<f64>, Error> {
         let (mut target, mut refusals) = (Some(x0), 0);
         for _ in 0..MOST_ROUNDS {
             if self.set.rows.iter().all(|row| row.holds(&self.x)) {
                 return Ok(self.x);
             }
-            // Redundant rows may disagree by rounding, so after a refusal each gets that much
-            // slack.
+            // Redundant rows may conflict by rounding, so after a failed QP each row gets half its
+            // rounding error as slack.
             match self.step(target, if refusals > 0 { 0.5 } else { 0.0 }) {
                 Ok(QpStatus::Optimal) => target = None,
                 Ok(QpStatus::Infeasible) if refusals >= 2 => return Err(self.conflict()),
@@ -104,7 +108,8 @@ impl Projection<'_> {
             let (value, slack) = (row.value(&self.x), slack * row.rounding(&self.x));
             let (lower, upper) = (row.lower - value - slack, row.upper - value + slack);
             if row.holds(&self.x) {
-                // Chasing the rounding of a large row would drown the mending of a small one.
+                // A row that holds to rounding may stay as it is. Correcting a large row's rounding
+                // would swamp the correction of a small row.
                 program.push_row(&normal, lower.min(0.0), upper.max(0.0))?;
             } else {
                 program.push_row(&normal, lower, upper)?;
@@ -115,7 +120,8 @@ impl Projection<'_> {
         let status = self.solver.project(&program, &mut z)?;
         let noise = PROJECTION_ERROR * vector::max_abs(&z);
         for ((&i, unit), z) in self.coupled.iter().zip(&units).zip(z) {
-            // Rows through zero hold to rounding only if zeros are exact.
+            // Snap to the old value, a bound or zero: a row with the limit 0 may hold only if zeros
+            // are exact.
             let (x, lower, upper) = (self.x[i] + unit * z, set.lower[i], set.upper[i]);
             let marks = [self.x[i], lower, upper, 0.0];
             let mark = marks.into_iter().find(|mark| (x - mark).abs() <= noise * unit);
@@ -124,7 +130,8 @@ impl Projection<'_> {
         Ok(status)
     }
 
-    /// The scales, times the distance to the farthest row.
+    /// The QP's unit for each variable: its scale, times the scaled distance to the most violated
+    /// row.
     fn units(&self) -> Vec<f64> {
         let mut distance = 0.0_f64;
         for row in self.set.rows.iter().filter(|row| !row.holds(&self.x)) {

@@ -1,26 +1,30 @@
-//! Axes that keep the equalities, and along which the feasible set is not thin.
+//! The axes for variables that linear constraints couple. They span the null space of the
+//! equalities, and are scaled so that the feasible set is not thin along any of them.
 //!
-//! They come from Gaussian elimination, which unlike a rotation is accurate in each entry whatever
-//! the variables' scales, and leaves the variables that it does not touch on their own axes.
+//! They come from Gaussian elimination. Unlike an orthogonal factorization, it is accurate in each
+//! entry whatever the variables' scales, and a variable that it does not touch keeps its own axis.
 
 use poised_linalg::{Matrix, vector};
 use poised_subproblem::{Program, QpSolver, QpStatus};
 
 use super::feasible_set::{FeasibleSet, ROUNDING};
 
-/// What is left of a difference below this share of its terms is rounding error.
+/// A difference below this fraction of its terms is rounding error.
 const CANCELLED: f64 = 1e-12;
-/// A strip narrower than this many scales gets an axis across it, with its width as the scale.
+/// Where the feasible set is narrower than this many scales, it gets an axis across it whose scale
+/// is its width.
 const THIN: f64 = 0.01;
-/// A weight below this is the LP's rounding.
+/// An LP multiplier below this is rounding error.
 const NO_WEIGHT: f64 = 1e-9;
-/// Walls are an equality if their gap is within this many rounding errors, or too narrow to scale.
+/// Opposing inequalities form an implicit equality if their gap is within `FLAT_ROUNDINGS` rounding
+/// errors, or below `LEAST_WIDTH`.
 const FLAT_ROUNDINGS: f64 = 10.0;
 const LEAST_WIDTH: f64 = 1e-300;
-/// A widening gains about fifteen digits along one axis, so this many for each span all floats.
+/// The most calls of `widen` for each axis. One gains about fifteen digits, so these cover any
+/// width down to `LEAST_WIDTH`.
 const WIDENINGS: usize = 20;
 
-/// A linear function with limits: a variable, or a row.
+/// A *form* is a linear function of `x` with lower and upper limits: a variable, or a row.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Form {
     /// How far it may fall and rise from its value at the start.
@@ -36,7 +40,7 @@ struct Side {
     form: usize,
     normal: Vec<f64>,
     distance: f64,
-    /// The form's change over a unit of distance.
+    /// The form's change for a unit move along the normal.
     rate: f64,
 }
 
@@ -45,13 +49,13 @@ pub(super) struct Tableau {
     pub(super) forms: Vec<Form>,
     /// For each axis, the change of each form along it.
     pub(super) rates: Matrix,
-    /// The largest term that has gone into each rate.
+    /// The largest term in the sum that gave each rate, by which cancellation is detected.
     terms: Matrix,
 }
 
 impl Tableau {
-    /// The axes for the `coupled` variables, which have these `scales`. They are orthonormal in the
-    /// forms' scales.
+    /// The axes for the `coupled` variables, which have these `scales`. The axes are orthonormal
+    /// once each form is divided by its scale.
     pub(super) fn new(set: &FeasibleSet, start: &[f64], coupled: &[usize], scales: &[f64]) -> Self {
         let form = |value: f64, lower: f64, upper: f64, scale, rounding| Form {
             room: [(value - lower).max(0.0), (upper - value).max(0.0)],
@@ -91,8 +95,8 @@ impl Tableau {
         self.column(form).fold(0.0, |most, rate| rate.abs().max(most))
     }
 
-    /// The form that has lost least to cancellation goes first, so that the redundant ones come
-    /// last.
+    /// Makes these forms constant. The one that has lost least to cancellation is eliminated first,
+    /// so that redundant ones come last.
     fn fix_all(&mut self, mut forms: Vec<usize>) {
         let intact = |tableau: &Self, form: usize| {
             let terms = tableau.terms.iter_rows().fold(0.0, |most, terms| terms[form].max(most));
@@ -121,7 +125,8 @@ impl Tableau {
         }
     }
 
-    /// Shears the axes until only one changes the form, and returns it.
+    /// One step of Gaussian elimination: combines the axes so that only the pivot changes the form,
+    /// and returns the pivot.
     fn isolate(&mut self, form: usize) -> Option<usize> {
         let pivot = vector::argmax(self.column(form).map(f64::abs))?;
         let (rates, terms) = (self.rates.row(pivot).to_vec(), self.terms.row(pivot).to_vec());
@@ -145,8 +150,8 @@ impl Tableau {
         Some(pivot)
     }
 
-    /// Finds walls that hem the set in near the start, and fixes or narrows their forms. False if
-    /// there are none.
+    /// Finds walls that make the feasible set thin near the start, and eliminates or rescales their
+    /// forms. False if there are none.
     ///
     /// For any weights `w ≥ 0`, the walls' slacks `s` have
     /// `Σ wᵢ sᵢ = Σ wᵢ distanceᵢ − (Σ wᵢ normalᵢ) · y`. A bound on that sum over the unit box is
@@ -220,8 +225,8 @@ impl Tableau {
     }
 }
 
-/// The multipliers of the walls that touch the largest ball with its center in the unit box. They
-/// are zero if that ball is not thin.
+/// Solves the LP for the largest feasible ball with its center in the unit box (the Chebyshev
+/// center), and returns the walls' multipliers. They are zero if the radius can exceed `THIN`.
 fn tightest_weights(sides: &[Side]) -> Vec<f64> {
     let solve = || {
         let n = sides.first()?.normal.len();

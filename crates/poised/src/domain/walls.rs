@@ -1,18 +1,18 @@
-//! The limits on `y` that are no bounds, and the walls that a step must respect.
+//! The linear inequalities on `y` other than bounds, and those on a step.
 
 use poised_interp::Metric;
 use poised_linalg::{Matrix, vector};
 use poised_subproblem::Polytope;
 
-/// A wall farther away than this stands for none.
+/// An inequality farther away than this is ignored.
 const NO_WALL: f64 = 1e200;
 
-/// The sweeps of projections that bring a point back behind the walls, before it is drawn toward
-/// the center instead. Away from narrow corners two or three are enough.
+/// The most sweeps of alternating projections that make a point feasible. After them it is moved
+/// toward the center instead. Away from narrow corners two or three are enough.
 const MOST_SWEEPS: usize = 30;
 
-/// How far a point may pass a wall, in units of the last place of the wall's terms: while
-/// projections are tried, and once they have failed.
+/// How far a point may cross a wall, in ulps of `Σ |normalᵢ yᵢ|`: during the projections, and after
+/// they have failed.
 const PROJECTED_ULPS: f64 = 16.0;
 const SHORTENED_ULPS: f64 = 256.0;
 
@@ -28,8 +28,8 @@ impl Rows {
         Self { normals: Matrix::zeros(0, dimension), limits: Vec::new() }
     }
 
-    /// Adds the walls of a form that has these rates along the axes, and this room to fall and
-    /// rise.
+    /// Adds the walls of a linear function that has these `rates` along the axes, and may fall by
+    /// `room[0]` and rise by `room[1]`.
     pub(super) fn push(&mut self, rates: &[f64], room: [f64; 2]) {
         let length = vector::norm(rates);
         for (sign, room) in [-1.0, 1.0].into_iter().zip(room) {
@@ -64,17 +64,17 @@ impl Rows {
         }
     }
 
-    /// Brings `y`, a step from `center`, back behind the walls and into the box.
+    /// Makes `y`, the end of a step from `center`, satisfy the walls and the bounds.
     ///
-    /// It may pass a wall by rounding, or as far as the center does, but never by their sum: errors
-    /// do not add up.
+    /// The violation that may remain is the larger of the rounding error and the center's own
+    /// violation, not their sum, so errors do not accumulate from step to step.
     pub(super) fn restrain(&self, center: &[f64], lower: &[f64], upper: &[f64], y: &mut [f64]) {
         let allowance = |normal: &[f64], limit: f64, y: &[f64], ulps: f64| {
             let terms = (0..y.len()).map(|i| normal[i].abs() * y[i].abs().max(center[i].abs()));
             let rounding = ulps * f64::EPSILON * terms.sum::<f64>();
             rounding.max(vector::dot(normal, center) - limit)
         };
-        // Projections keep a step that slides along a wall, which shortening would lose.
+        // Project first: that preserves a step along a wall, which shortening would lose.
         for _ in 0..MOST_SWEEPS {
             let mut is_inside = true;
             for (normal, limit) in self.iter() {
@@ -102,7 +102,9 @@ impl Rows {
     }
 }
 
-/// The linear inequalities that a step must keep, with the storage to build them.
+/// The linear inequalities that a step must satisfy, with the storage to build them. Each is a wall
+/// of a [`Polytope`], and comes from a bound, a linear constraint, or the plane that an
+/// [`Enclosure`](super::Enclosure) keeps between successful and failed evaluations.
 #[derive(Clone, Debug, Default)]
 pub struct Walls {
     pub(crate) polytope: Polytope,

@@ -9,14 +9,16 @@ use crate::problem::{LinearRow, Problem};
 use crate::variable::Grid;
 use crate::{Error, Variable};
 
-/// With this many digits, rounding breaks a linear constraint by less than a search resolves.
+/// A variable that is rounded to this many significant digits may appear in a linear constraint:
+/// the rounding violates it by less than a search resolves.
 const DIGITS_IN_A_ROW: usize = 9;
 
 /// `w = x`, or on a log scale `w = 1 + ln(x / x0)`. A variable on a log scale thus looks like one
 /// that starts at 1, whatever its unit.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Warp {
-    /// With their ends as bounds, and their start. Empty if all are plain.
+    /// The variables, with their extreme legal values as bounds, and a legal start. Empty if none
+    /// has a log scale or a grid.
     variables: Arc<[Variable]>,
 }
 
@@ -96,7 +98,7 @@ impl Warp {
         self.grid(i).next(x, sign).filter(|next| self.is_legal(i, *next))
     }
 
-    /// How far rounding to the grids may have moved a form with these coefficients.
+    /// How far rounding to significant digits may have changed `coefficients · x`.
     pub(super) fn rounding(&self, coefficients: &[f64], x: &[f64]) -> f64 {
         let share = |(i, variable): (usize, &Variable)| match variable.grid {
             Grid::Digits(count) => (coefficients[i] * x[i]).abs() * 0.1_f64.powi(count as i32 - 1),
@@ -114,7 +116,7 @@ fn legal(variable: &Variable, x: f64) -> f64 {
     variable.grid.nearest(x.clamp(variable.lower, variable.upper))
 }
 
-/// Whether a list is more evenly spaced by its logarithms, as standard sizes are.
+/// Whether a list is more evenly spaced on a log scale than on a linear one, as standard sizes are.
 fn is_geometric(values: &[f64]) -> bool {
     let unevenness = |of: fn(f64) -> f64| {
         let gaps = values.windows(2).map(|pair| of(pair[1]) - of(pair[0]));
@@ -123,8 +125,9 @@ fn is_geometric(values: &[f64]) -> bool {
     values[0] > 0.0 && unevenness(f64::ln) < unevenness(|x| x)
 }
 
-/// A row is not linear in `w`, and a grid does not keep to it. So a row on such a variable alone
-/// becomes its bounds, and any other is refused.
+/// A linear constraint on a log-scaled variable is not linear in `w`, and rounding to a grid can
+/// violate one. So a constraint on one such variable alone becomes its bounds, and one that couples
+/// it to others is refused.
 fn fold_into_bounds(
     index: usize,
     row: &mut LinearRow,

@@ -8,22 +8,24 @@ use crate::layout::Layout;
 /// The kind of model that is fitted to the values. A run with a gradient uses a quasi-Newton model
 /// instead.
 ///
-/// The sizes of `Adaptive`, and the point at which `Growing` gives way, may be retuned in any
-/// release. Where quadratics for very many outputs would cost too much, every kind is `Linear`.
+/// The number of points of `Adaptive`, and the size above which `Growing` becomes `LeastChange`,
+/// may change in any release. If there are so many outputs that quadratic models would cost too
+/// much, every kind falls back to `Linear`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ModelKind {
-    /// That of `default`: up to 8n + 1 points, a kernel with a cubic term, and a metric that
-    /// follows the Hessian.
+    /// The model of the `default` method: up to 8n + 1 points, a kernel with a cubic term, and an
+    /// ellipsoidal trust region whose shape follows the Hessian.
     #[default]
     Adaptive,
-    /// That of `lean`: 2n + 1 points and the least change to the Hessian, in O(n²) work for each
-    /// point.
+    /// The model of the `lean` method: 2n + 1 points and a least-change update of the Hessian, in
+    /// O(n²) work for each new point.
     LeastChange,
     /// Linear interpolation at n + 1 points.
     Linear,
-    /// The least Frobenius norm of the Hessian, on a set that grows from n + 1 points to a full
-    /// quadratic's. Above 20 variables so large a set costs too much, and it is `LeastChange`.
+    /// The interpolant whose Hessian has the least Frobenius norm, on a set that grows from n + 1
+    /// to (n + 1)(n + 2) / 2 points. Above 20 variables that costs too much, so `LeastChange` is
+    /// used.
     Growing,
     /// Quadratic interpolation at (n + 1)(n + 2) / 2 points, from the first step on.
     FullQuadratic,
@@ -35,9 +37,9 @@ pub(super) struct Design {
     pub(super) capacity: usize,
     pub(super) kernel: Kernel,
     pub(super) memory: Memory,
-    /// Whether the Hessian is held implicitly.
+    /// Whether the Hessian is never formed, and is known only by its products with vectors.
     pub(super) implicit: bool,
-    /// Whether the metric and the kernel's higher terms follow the function.
+    /// Whether the metric and the kernel's cubic and quartic weights are learned from the values.
     pub(super) adapts: bool,
     /// How many points may enter between factorizations.
     pub(super) period: usize,
@@ -49,17 +51,18 @@ pub(super) struct Design {
 const TRACE: f64 = 1.0;
 const DIAGONAL: f64 = 5.0;
 
-/// The adaptive set's limits: for each variable, for each coefficient of a quadratic, and in all.
+/// The adaptive set holds up to `min(8n + 1, 2q, max(801, 2n + 1))` points, where `q` is the number
+/// of coefficients of a quadratic.
 const POINTS_PER_VARIABLE: usize = 8;
 const POINTS_PER_COEFFICIENT: f64 = 2.0;
 const MOST_POINTS: usize = 801;
 
-/// Between factorizations, n over this many points enter, and at least this many.
+/// The adaptive model rebuilds its factorization after `max(n / 3, 2)` new points.
 const PERIOD_SHARE: usize = 3;
 const LEAST_PERIOD: usize = 2;
 
-/// The most multiplications that fitting a quadratic to each residual may take, and to each other
-/// output.
+/// Limits on the multiplications of one fit, `(outputs − 1) p (n² + p)` for `p` points: for least
+/// squares, and for any other problem. Beyond them the models are linear.
 const RESIDUAL_WORK: usize = 100_000_000;
 const OUTPUT_WORK: usize = 4_000_000_000;
 
@@ -69,12 +72,12 @@ const MOST_GROWING: usize = 20;
 /// The adaptive metric and kernel are refreshed once the radius has changed by this factor.
 const RADIUS_CHANGE: f64 = 10.0;
 
-/// The weight on the Hessian's trace with 2n + 1 points. Like the adaptive kernel's weights, it is
-/// tuned on the benchmark suites.
+/// The weight on the Hessian's trace in the kernel of `LeastChange`. Like the adaptive kernel's
+/// weights, it is tuned on the benchmark suites.
 const LEAST_CHANGE_TRACE: f64 = 2.0;
 
-/// The implicit model is factorized afresh after this many points for each variable, and no sooner
-/// than after the second number. That keeps the O(n³) work below the O(n²) updates' sum.
+/// The implicit model rebuilds its factorization after `max(10 n, 60)` new points. The O(n³)
+/// rebuild then costs less than the O(n²) updates between two rebuilds.
 const IMPLICIT_PERIOD: usize = 10;
 const LEAST_IMPLICIT_PERIOD: usize = 60;
 
@@ -109,8 +112,8 @@ impl Design {
             ModelKind::LeastChange => {
                 let kernel = Kernel::frobenius().with_trace(LEAST_CHANGE_TRACE);
                 let design = plain(2 * n + 1, kernel, Memory::Shrink);
-                // The implicit model shrinks its Hessian between factorizations, so they can be
-                // rare.
+                // The implicit model also scales down stale curvature between rebuilds, so those
+                // can be rare.
                 let period = (IMPLICIT_PERIOD * n).max(LEAST_IMPLICIT_PERIOD);
                 let implicit = Self { implicit: true, period, ..design };
                 if layout.is_plain() && !noisy { implicit } else { design }
@@ -122,7 +125,8 @@ impl Design {
                 ..plain(quadratic, Kernel::frobenius(), Memory::Forget)
             },
         };
-        // Linear models of residuals still give their sum of squares a curvature.
+        // Least squares has the lower limit, since linear models of the residuals still give the
+        // Gauss-Newton Hessian.
         let limit =
             if matches!(layout.outer, Some(Outer::Squares)) { RESIDUAL_WORK } else { OUTPUT_WORK };
         let work = (layout.width() - 1)

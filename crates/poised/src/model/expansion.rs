@@ -1,12 +1,12 @@
 use poised_linalg::{SymmetricOperator, View, vector};
 use poised_subproblem::Quadratics;
 
-/// Each output's quadratic model at the center, as a function of a step. As an operator, it is the
-/// first output's Hessian.
+/// The quadratic model of each output, as a function of a step from the center. As a
+/// [`SymmetricOperator`] it multiplies by the first output's Hessian.
 #[derive(Clone, Copy)]
 pub struct Expansion<'a> {
     quadratics: &'a Quadratics,
-    /// The first output's Hessian, where the quadratics do not hold it.
+    /// The first output's Hessian, if it is known only by its products.
     implicit: Option<&'a dyn SymmetricOperator>,
 }
 
@@ -21,7 +21,7 @@ impl<'a> Expansion<'a> {
         Self { quadratics: linear, implicit: Some(hessian) }
     }
 
-    /// The quadratics. They lack a Hessian that is known only by its products.
+    /// The quadratics. They do not include a Hessian that is known only by its products.
     pub fn quadratics(self) -> &'a Quadratics {
         self.quadratics
     }

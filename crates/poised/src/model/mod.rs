@@ -24,7 +24,7 @@ pub use crate::domain::{Enclosure, Walls};
 pub use crate::evaluator::Sample;
 pub use crate::layout::Layout;
 
-/// The points that a model wants before its first fit.
+/// The points that a model needs before its first fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FirstSample {
@@ -32,11 +32,11 @@ pub enum FirstSample {
     Center,
     /// The center, and a point in each of n independent directions.
     OneSided,
-    /// Those, and a point on the other side in each direction.
+    /// The points of `OneSided`, and one on the opposite side in each direction.
     TwoSided,
 }
 
-/// What a model starts from.
+/// The samples from which a model is built.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Start<'a> {
@@ -53,7 +53,7 @@ pub struct Start<'a> {
 pub struct Offer<'a> {
     /// The sample.
     pub sample: &'a Sample,
-    /// The center before it.
+    /// The center from which the sample's step was taken.
     pub center: &'a Sample,
     /// Whether the sample becomes the center.
     pub accepted: bool,
@@ -71,30 +71,31 @@ pub struct Focus<'a> {
     pub center: &'a Sample,
     /// The trust region's radius.
     pub radius: f64,
-    /// Each output's weight in the Lagrangian, by the last step. Missing entries are zero.
+    /// Each output's weight in the Lagrangian, as of the last step. Missing entries are zero.
     pub multipliers: &'a [f64],
 }
 
-/// What keeps a model from being trusted.
+/// A *flaw* is a defect in the geometry of a model's point set: a reason why the set does not meet
+/// the geometry policy's [`Standard`]. The search repairs it with a geometry-improving evaluation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Flaw {
     /// The point with this index is too far away, or its Lagrange function is too large.
     Point(usize),
-    /// There are too few points nearby. The search offers one where
-    /// [`variance`](Model::variance) is large.
+    /// There are too few points nearby. The search evaluates one where
+    /// [`variance`](Model::variance) is large, and offers it to the model.
     Missing,
 }
 
 /// Approximates each output near the center, from the samples that a search gives it.
 ///
-/// The first four methods are all that a model must have. The others are capabilities that the
-/// search and some steps use where they find them.
+/// Only the first four methods are required. The others are optional capabilities, which the search
+/// and some steps use if a model has them.
 pub trait Model: Send {
-    /// Forgets everything, and takes these samples.
+    /// Rebuilds the model from these samples, dropping all earlier points.
     ///
     /// # Errors
-    /// If no model can be made of them. The run then stalls.
+    /// If the samples determine no model. The run then stalls.
     fn restart(&mut self, start: &Start<'_>) -> Result<(), BoxError>;
 
     /// Learns from a successful evaluation, and says whether its point was kept.
@@ -104,7 +105,7 @@ pub trait Model: Send {
     /// has changed.
     ///
     /// # Errors
-    /// If the samples determine no model. The search then restarts it on new ones.
+    /// If the samples determine no model. The search then rebuilds it from new ones.
     fn fit(&mut self, focus: &Focus<'_>) -> Result<(), BoxError>;
 
     /// The outputs' models as of the last fit, for steps in the [`metric`](Self::metric).
@@ -116,7 +117,7 @@ pub trait Model: Send {
         &IDENTITY
     }
 
-    /// The points that it wants for a [`restart`](Self::restart).
+    /// The points that [`restart`](Self::restart) needs to build the model.
     fn first_sample(&self) -> FirstSample {
         FirstSample::OneSided
     }
@@ -127,7 +128,7 @@ pub trait Model: Send {
         false
     }
 
-    /// The most samples that it can use at once. A round of evaluations is no larger.
+    /// The most samples that the model can hold. No batch of evaluations is larger.
     fn capacity(&self) -> usize {
         usize::MAX
     }
@@ -137,17 +138,18 @@ pub trait Model: Send {
         1
     }
 
-    /// The points that it keeps, with their outputs. The search then moves its center to the best of
-    /// them, and uses them to steer round failures.
+    /// The model's point set, with the outputs. If there is one, the search can move its center to
+    /// the best point, and uses the points to steer round failed evaluations.
     fn points(&self) -> Option<&PointSet> {
         None
     }
 
-    /// Hears that the center has moved to one of its [`points`](Self::points).
+    /// Called when the center moves to the point with this index among the
+    /// [`points`](Self::points).
     fn move_center(&mut self, _index: usize) {}
 
-    /// Replaces the outputs seen at one of its [`points`](Self::points) by what the last fit makes
-    /// of them without the noise.
+    /// Replaces the observed outputs at one of the [`points`](Self::points) by the last fit's
+    /// estimate of their noise-free values.
     fn smooth(&self, _index: usize, _outputs: &mut Vec<f64>) {}
 
     /// The standard deviation of the noise in the Lagrangian, if it has an estimate.
@@ -155,7 +157,7 @@ pub trait Model: Send {
         None
     }
 
-    /// The radius below which that noise hides the curvature.
+    /// The radius below which that noise hides the function's curvature.
     fn noise_floor(&self) -> Option<f64> {
         None
     }
@@ -166,14 +168,16 @@ pub trait Model: Send {
         None
     }
 
-    /// Its worst departure from the geometry policy's standard, in a region of this radius. A model
-    /// that never has one is always trusted, so every poor step shrinks the region.
+    /// The worst [`Flaw`] of the point set in a region of this radius, or none if the set meets the
+    /// standard. A model that never reports one is always trusted, so every poor step shrinks the
+    /// region.
     fn flaw(&mut self, _standard: Standard, _radius: f64, _within: Enclosure<'_>) -> Option<Flaw> {
         None
     }
 
     /// Writes a displacement from the center, of at most `radius` in the metric, to a good
-    /// replacement for the point of a [`Flaw::Point`]. It starts as zero, which means none.
+    /// replacement for the point of a [`Flaw::Point`]. `displacement` is zero on entry; leave it so
+    /// if there is no replacement.
     fn find_replacement(
         &mut self,
         _index: usize,
@@ -193,8 +197,8 @@ pub trait Model: Send {
         false
     }
 
-    /// How little it knows of a point, in any unit. Points that only serve to improve the model go
-    /// where this is large.
+    /// The uncertainty of the model's prediction at a point, in any unit. Geometry-improving points
+    /// are placed where it is large.
     fn variance(&mut self, _point: &[f64]) -> f64 {
         1.0
     }

@@ -1,40 +1,44 @@
-//! The weights of the kernel that are learned from the values: the cubic term and, with noise, the
-//! ridge.
+//! The kernel's hyperparameters, learned from the values by maximum likelihood: the weight of the
+//! cubic term and, with noise, the ridge (the noise's variance).
 
 use poised_interp::{Evidence, InterpError, Interpolation, Kernel};
 use poised_linalg::vector;
 
-/// The cubic weight at first, and its limit for each variable.
+/// The initial cubic weight.
 const FIRST_CUBIC: f64 = 0.05;
+/// The cubic weight is at most this times the number of variables.
 const MOST_CUBIC: f64 = 0.012;
 
-/// The cubic weight follows this power of the radius. Taylor's theorem says 2, but the radius
-/// shrinks most where the third derivatives are large.
+/// When the radius changes, the cubic weight scales as `radius^CUBIC_POWER`. Taylor's theorem gives
+/// the power 2, but the radius shrinks most where the third derivatives are large.
 const CUBIC_POWER: f64 = 0.7;
 
-/// The weight of the quartic term, over the square of the cubic's.
+/// The quartic weight is `QUARTIC · cubic²`.
 const QUARTIC: f64 = 1.0;
 
-/// Predictions go beyond the points, so they want more of the cubic term than the fit does.
+/// A factor on the likeliest cubic weight. Steps extrapolate beyond the points, which needs more of
+/// the cubic term than the fit does.
 const CUBIC_BIAS: f64 = 1.3;
 
-/// The share of the evidence's advice that is taken for each new point.
+/// Damping of the updates: a weight is multiplied by `factor^min(1, rate · new points)`, where
+/// `factor` is the change that the likelihood asks for.
 const CUBIC_RATE: f64 = 0.8;
 const RIDGE_RATE: f64 = 0.8;
 
-/// The ridge at first: small enough that a regression starts out as an interpolation.
+/// The initial ridge, so small that the regression starts out as an interpolation.
 const FIRST_RIDGE: f64 = 1e-6;
 
-/// The weights stay where the evidence can still move them back: it advises by factors, and sees
-/// nothing of a term that is lost in rounding or that hides all the others.
+/// Limits that keep the weights recoverable. The updates are multiplicative, and the likelihood is
+/// blind to a term that is lost in rounding or that swamps all the others.
 const LEAST_CUBIC: f64 = 1e-10;
 const LEAST_RIDGE: f64 = 1e-8;
 const MOST_RIDGE: f64 = 1e3;
 
-/// One piece of advice changes a weight by at most this factor.
+/// One update changes a weight by at most this factor.
 const MOST_ADVICE: f64 = 100.0;
 
-/// At this ridge, the noise is a fifth of what the curvature does over one radius.
+/// The ridge at the noise floor: the noise's standard deviation is then `√0.04`, a fifth, of the
+/// quadratic term's change over one radius.
 const DROWNING_RIDGE: f64 = 0.04;
 
 #[derive(Clone, Debug, Default)]
@@ -42,9 +46,9 @@ pub(super) struct Prior {
     /// None for a term that the kernel lacks.
     cubic: Option<f64>,
     ridge: Option<f64>,
-    /// Whether the set can outgrow a quadratic; fewer points say little of the cubic term.
+    /// Whether the set can hold a full quadratic's points. Fewer say little about the cubic term.
     learns_cubic: bool,
-    /// The unit of length that the weights are for.
+    /// The radius at the last factorization, which is the kernel's unit of length.
     radius: Option<f64>,
     noise: Option<f64>,
     evidence: Evidence,
@@ -73,8 +77,7 @@ impl Prior {
         self.cubic = self.cubic.map(|cubic| {
             (cubic * growth.powf(CUBIC_POWER)).clamp(LEAST_CUBIC, MOST_CUBIC * n as f64)
         });
-        // The noise stays as it is, while the curvature's effect grows with the square of the
-        // radius.
+        // The ridge is (noise / quadratic term)², and that term grows as radius².
         self.ridge =
             self.ridge.map(|ridge| (ridge / growth.powi(4)).clamp(LEAST_RIDGE, MOST_RIDGE));
         let kernel = self
@@ -83,8 +86,8 @@ impl Prior {
         self.ridge.map_or(kernel, |ridge| kernel.with_ridge(ridge))
     }
 
-    /// Moves the weights toward those under which the outputs' weighted sum is likeliest, the
-    /// farther the more points are `new`.
+    /// Moves the kernel's weights toward those that maximize the likelihood of
+    /// `Σ weightsᵢ outputᵢ`. The more points are `new`, the farther they move.
     pub(super) fn learn(
         &mut self,
         interpolation: &Interpolation,

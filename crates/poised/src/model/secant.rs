@@ -9,12 +9,13 @@ use crate::BoxError;
 use crate::domain::MOST_DENSE;
 use crate::evaluator::Sample;
 
-/// Above this many variables the Hessian has a limited memory, of this many steps.
+/// Above this many variables, limited-memory BFGS replaces the dense matrix.
 const DENSE_LIMIT: usize = 300;
+/// The steps that limited-memory BFGS keeps.
 const MEMORY: usize = 8;
 
-/// The modified update adds at most this share of the curvature that it saw. Far from a minimizer
-/// the gradient's norm can be many times that curvature.
+/// The modified update shifts the curvature by `min(‖g‖, MOST_SHIFT · |s·y| / s·s)`. The cap is
+/// needed because far from a minimizer `‖g‖` can be many times the observed curvature.
 const MOST_SHIFT: f64 = 1e-4;
 
 /// How a run with a gradient updates its model's Hessian. Above 300 variables, or 1000 for
@@ -24,11 +25,12 @@ const MOST_SHIFT: f64 = 1e-4;
 pub enum SecantKind {
     /// BFGS, damped where the curvature is not positive.
     Bfgs,
-    /// The modified BFGS of Wang, Ding and Qu (2020), which adds curvature in proportion to the
-    /// gradient's norm, but at most 1e-4 of the curvature that the step saw.
+    /// The modified BFGS of Wang, Ding and Qu (2020). For a step `s` and a change `y` of the
+    /// gradient, it adds `‖g‖` to the observed curvature `s·y / s·s`, but at most 1e-4 of that
+    /// curvature's size.
     Modified,
-    /// The same as they print it: it starts from the identity with no rescaling, adds the whole
-    /// norm, and learns only from moves of the center along which the curvature is positive.
+    /// That update as the paper prints it: it starts from the unscaled identity, adds all of `‖g‖`,
+    /// and learns only from accepted steps with positive curvature.
     PrintedModified,
 }
 
@@ -49,7 +51,7 @@ impl Secant {
         let mut hessian: Box<dyn SecantOperator + Send + Sync> =
             if n <= most { Box::new(Bfgs::new(n)) } else { Box::new(LimitedBfgs::new(n, MEMORY)) };
         if is_printed {
-            // A scale that has been set is not replaced by the first update's.
+            // Setting the scale stops the first update from rescaling the identity.
             let restarted = hessian.restart(1.0);
             debug_assert!(restarted.is_ok(), "1 is a valid scale");
         }
@@ -83,7 +85,7 @@ impl Secant {
 }
 
 impl Model for Secant {
-    /// The Hessian is kept: it does not depend on where the points were.
+    /// The Hessian is kept, since it does not depend on a point set.
     fn restart(&mut self, start: &Start<'_>) -> Result<(), BoxError> {
         self.center_on(&start.samples[0]);
         Ok(())
@@ -109,7 +111,7 @@ impl Model for Secant {
         1
     }
 
-    /// A rejected point shows the curvature as well as an accepted one.
+    /// Rejected steps update the Hessian too, since they show curvature just as well.
     fn admit(&mut self, Offer { sample: new, center, accepted, .. }: Offer<'_>) -> Placement {
         vector::collect(
             &mut self.step,

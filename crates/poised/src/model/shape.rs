@@ -1,19 +1,21 @@
-//! The trust region's shape, which follows the models.
+//! The shape of the ellipsoidal trust region, which adapts to the models' curvature.
 
 use poised_interp::{AdaptiveMetric, InterpError, Metric};
 use poised_linalg::Matrix;
 use poised_subproblem::Quadratics;
 
-/// The share of the way that the metric moves for each new point, with one variable. More variables
-/// take longer to learn, so it falls with their number.
+/// For each new point, the metric moves the fraction `METRIC_RATE · n^(−RATE_POWER)` of the way to
+/// its target. The rate falls with `n` because a larger Hessian takes longer to learn.
 const METRIC_RATE: f64 = 0.28;
 const RATE_POWER: f64 = 0.45;
 
-/// The power of the Lagrangian's Hessian that the metric follows, and of the components' `Jᵀ J`.
+/// The metric's target is `|H|^HESSIAN_POWER` for the Lagrangian's Hessian `H`. For least squares
+/// and composite objectives it is `(JᵀJ)^JACOBIAN_POWER`, with the outputs' Jacobian `J`.
 const HESSIAN_POWER: f64 = 0.75;
 const JACOBIAN_POWER: f64 = 0.25;
 
-/// The limit on the metric's condition number: steps along its long axis keep half of their digits.
+/// The largest condition number of the metric, `MᵀM`. A larger one would cost steps too many
+/// digits.
 const MAX_CONDITION: f64 = 1e8;
 
 #[derive(Clone, Debug, Default)]
@@ -39,8 +41,8 @@ impl Shape {
         self.adaptive.as_ref().map_or(&self.identity, AdaptiveMetric::metric)
     }
 
-    /// Moves the metric toward models that were fitted in it, the farther the more points are
-    /// `new`.
+    /// Moves the metric toward its target for these models, which were fitted in the present
+    /// metric. The more points are `new`, the farther it moves.
     pub(super) fn follow(
         &mut self,
         models: &Quadratics,

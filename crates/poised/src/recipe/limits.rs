@@ -5,8 +5,8 @@ use crate::domain::{Domain, MOST_DENSE};
 use crate::problem::Problem;
 use crate::{Error, ModelKind, StepKind};
 
-/// The most points of a model. Its factorization takes about seven square matrices, so 4 GB at this
-/// size.
+/// The most points of a model. Its factorization stores about seven square matrices of that order,
+/// which is 4 GB at this size.
 const MOST_POINTS: usize = 8400;
 
 /// Refuses a problem that the recipe could not hold in memory, or take steps on in reasonable time.
@@ -54,7 +54,8 @@ pub(super) fn check(problem: &Problem, recipe: &Recipe, domain: &Domain) -> Resu
     Err(Error::TooLarge { reason })
 }
 
-/// The step to take in `n` variables: conjugate gradients find the same minimizer with no matrix.
+/// The kind of step for `n` variables. Above `MOST_DENSE`, matrix-free conjugate gradients replace
+/// the exact solver.
 pub(super) fn step_for(step: StepKind, n: usize) -> StepKind {
     if step == StepKind::Exact && n > MOST_DENSE { StepKind::Converged } else { step }
 }

@@ -27,7 +27,7 @@ macro_rules! part {
 }
 use part;
 
-/// One of our own kinds of model or step, or the caller's.
+/// A built-in kind of model or step, or the caller's own.
 enum Choice<Kind, T: ?Sized> {
     Kind(Kind),
     Custom(Part<T>),
@@ -65,7 +65,7 @@ impl<Kind: fmt::Debug, T: ?Sized> fmt::Debug for Choice<Kind, T> {
 #[derive(Clone)]
 #[must_use]
 pub struct Recipe {
-    /// The preset that it began as.
+    /// The preset from which this recipe was made.
     pub(crate) method: Method,
     scope: Scope,
     model: Choice<ModelKind, dyn Model>,
@@ -85,11 +85,12 @@ pub struct Recipe {
     geometry: Part<dyn Geometry>,
     criticality: Option<Part<dyn Criticality>>,
     penalty: Part<dyn Penalty>,
-    /// Whether the criticality test sees a model's measure in the objective's own units.
+    /// Whether the criticality test gets the model's measure unscaled, in the objective's own
+    /// units.
     raw_measure: bool,
 }
 
-/// What a method takes, beyond one number with no constraint.
+/// The features that a method supports, beyond an unconstrained scalar objective.
 #[derive(Clone, Copy, Debug)]
 struct Scope {
     bounds: bool,
@@ -118,7 +119,7 @@ impl Recipe {
         Self { model: Choice::Custom(Arc::new(move || Box::new(make()))), ..self }
     }
 
-    /// Swaps the update of the model in a run with a gradient.
+    /// Swaps the quasi-Newton update that a run with a gradient uses.
     pub fn secant(self, secant: SecantKind) -> Self {
         Self { secant, ..self }
     }
@@ -136,7 +137,8 @@ impl Recipe {
         Self { step: Choice::Custom(Arc::new(move || Box::new(make()))), ..self }
     }
 
-    /// Swaps the reference value. Each run starts from a clone of a policy.
+    /// Swaps the rule for the reference value. As with every policy, each search gets its own
+    /// clone.
     pub fn reference(self, policy: impl Reference + Clone + Sync + 'static) -> Self {
         Self { reference: part!(policy), ..self }
     }
@@ -156,7 +158,7 @@ impl Recipe {
         Self { radius: part!(policy), ..self }
     }
 
-    /// Swaps the care of the point set.
+    /// Swaps the geometry policy, which maintains the point set.
     pub fn geometry(self, policy: impl Geometry + Clone + Sync + 'static) -> Self {
         Self { geometry: part!(policy), ..self }
     }

@@ -5,7 +5,7 @@ use crate::layout::Layout;
 use crate::merit::Merit;
 use crate::model::{Expansion, Model};
 
-/// The subproblem: a fitted model, and the region in which to lower it.
+/// The trust-region subproblem: a fitted model, and the region in which to minimize it.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     model: &'a dyn Model,
@@ -67,7 +67,7 @@ impl<'a> Context<'a> {
         self.merit.penalty()
     }
 
-    /// Whether bounds on each entry of a step are all its walls.
+    /// Whether the only constraints on a step, besides the radius, are bounds on its entries.
     pub fn is_box(&self) -> bool {
         self.within.is_box() && self.model.metric().is_identity()
     }
@@ -78,7 +78,7 @@ impl<'a> Context<'a> {
         self.within.room(self.center, lower, upper);
     }
 
-    /// Writes the limits of the [`Enclosure`] that a step of Euclidean length `reach` can meet.
+    /// Writes the [`Walls`] of the [`Enclosure`] that a step of Euclidean length `reach` can meet.
     pub fn walls(&self, reach: f64, walls: &mut Walls) {
         self.within.walls(self.center, self.model.metric(), reach, walls);
     }

@@ -6,7 +6,7 @@ use super::{Context, Prediction, Step};
 use crate::BoxError;
 use crate::domain::Walls;
 
-/// The conjugate gradients end at this share of the first residual: tight enough for fast final
+/// Conjugate gradients stop at this fraction of the initial residual: tight enough for fast local
 /// convergence, and still cheap with thousands of variables.
 const CG_TOLERANCE: f64 = 1e-5;
 
@@ -39,7 +39,7 @@ impl Cube {
         radius: f64,
         step: &mut [f64],
     ) -> Result<(), StepError> {
-        // A projection on a set that holds 0 is no longer than the step.
+        // The region contains 0, so the projection is no longer than the step.
         context.walls(vector::norm(step), &mut self.walls);
         self.region.reset(step.len());
         (0..step.len()).try_for_each(|i| self.region.set_bounds(i, -radius, radius))?;
@@ -70,7 +70,7 @@ impl Step for Cube {
         vector::reset(&mut self.work, step.len());
         model.apply(step, &mut self.work);
         let decrease = -vector::dot(model.gradient(), step) - 0.5 * vector::dot(&self.work, step);
-        // A projected Newton step need not even descend.
+        // Projection can spoil the step's decrease entirely, so it competes with the exact step.
         let along_walls = self.ball.compute(context, &mut self.work)?;
         if decrease >= along_walls.objective {
             return Ok(Prediction::of_objective(decrease));
@@ -87,7 +87,7 @@ impl Step for Cube {
             context.domain().project_gradient(context.center(), &mut gradient);
         } else {
             vector::scale(&mut gradient, -1.0);
-            // If the projection is refused, the plain gradient overstates the measure.
+            // If the projection fails, the plain gradient remains, which overstates the measure.
             let _ = self.project(context, f64::INFINITY, &mut gradient);
         }
         self.work = gradient;

@@ -1,6 +1,6 @@
 use poised_linalg::{Matrix, SymmetricOperator, View, vector};
 
-/// Room for the entries of a Hessian that is known only by its products.
+/// Storage for forming a Hessian that is known only by its products.
 #[derive(Default)]
 pub(super) struct Dense {
     entries: Matrix,

@@ -9,23 +9,24 @@ use super::{Context, Prediction, Step};
 use crate::BoxError;
 use crate::domain::{Enclosure, Walls};
 
-/// The least share of the way to a wall that a step goes, when it is cut short: the paper's `θ₀`.
+/// A step that is cut short goes at least this fraction of the way to the wall: `θ₀` in Gao and Cao
+/// (2018), whose formulas this file cites by number.
 const LEAST_SHARE: f64 = 0.95;
 
-/// The paper's `α`, by whose powers it cuts a step that would cross a wall.
+/// The paper's backtracking factor `α`, for a step that would cross a wall.
 const BACKTRACK: f64 = 0.2;
 
-/// Iterates keep this far from a wall, beside the size of the variables, so that rounding does not
-/// put one on it.
+/// Iterates stay `MARGIN · size` away from each wall, where `size` is the variables' magnitude, so
+/// that rounding does not put one on it.
 const MARGIN: f64 = 1e-11;
 
 /// The size of the variables counts as at least this, so that a start at zero has a margin too.
 const LEAST_SIZE: f64 = 1e-3;
 
-/// Walls farther than this change the ellipsoid by less than rounding, or stand for no bound.
+/// Walls farther than this are ignored: their effect on the ellipsoid is below rounding.
 const FARTHEST_WALL: f64 = 1e16;
 
-/// A start is moved if a wall is within this many radii of it.
+/// A start within this many radii of a wall is moved into the interior.
 const LEAST_CLEARANCE: f64 = 1e-6;
 
 /// See [`StepKind::Interior`](super::StepKind::Interior).
@@ -38,8 +39,9 @@ pub(super) struct Interior {
     inner: Polytope,
     /// The walls at which a step is cut short.
     barriers: Polytope,
-    /// The same, but with one wall moved away; and whether the last step was scaled by these.
+    /// `inner` with one wall moved away by `release_wall`.
     released: Polytope,
+    /// Whether the last step was scaled by `released`.
     is_released: bool,
     hessian: Dense,
     rival: Vec<f64>,
@@ -58,7 +60,8 @@ impl Interior {
         self.barriers.reset(context.center().len());
         for (normal, slack) in self.walls.polytope.walls() {
             let margin = margin * vector::norm(normal);
-            // Steps run along a wall that has been reached, and their rounding must not stop them.
+            // A wall that has been reached keeps half its slack, so that rounding does not block a
+            // step along it.
             let (inner, room) = if slack > 2.0 * margin {
                 (slack - margin, slack - margin)
             } else {
@@ -70,9 +73,9 @@ impl Interior {
         Ok(())
     }
 
-    /// Moves away the near wall that the gradient pulls from hardest, and says whether there is
-    /// one. The paper's scaling is blind to a multiplier's sign, so it would hold the search at
-    /// that wall. The solver must hold the multipliers of the inner walls.
+    /// Among the near walls, moves the one with the most negative multiplier to distance 1, and
+    /// says whether there is one. The paper's scaling ignores a multiplier's sign, so it would keep
+    /// the search at that wall. The solver must hold the multipliers of the inner walls.
     fn release_wall(&mut self) -> Result<bool, StepError> {
         if self.is_printed {
             return Ok(false);
@@ -141,8 +144,8 @@ impl Step for Interior {
         Ok(Prediction::of_objective(decrease))
     }
 
-    /// `√|g·h|`. The paper takes no root, but a radius held in proportion to a squared gradient
-    /// collapses on any gentle slope.
+    /// `√|g·h|`. The paper takes no square root, but then a radius that is kept proportional to the
+    /// measure collapses wherever the gradient is small.
     fn measure(&mut self, context: &Context<'_>) -> f64 {
         self.criticality(context)
             .map_or(f64::INFINITY, |squared| if self.is_printed { squared } else { squared.sqrt() })
@@ -166,8 +169,8 @@ impl Step for Interior {
     }
 }
 
-/// The first of `1, α, α², …` that is at most `room`, by (13b). If that lands on the wall, it is
-/// this `share` of it, by (14).
+/// The first `t` of `1, α, α², …` that is at most `room`, by (13b). If that lands exactly on the
+/// wall, it returns `share · t`, by (14).
 fn backtrack(room: f64, share: f64) -> f64 {
     let mut t = 1.0;
     while t > room.max(0.0) {
@@ -176,8 +179,8 @@ fn backtrack(room: f64, share: f64) -> f64 {
     if t < room { t } else { share * t }
 }
 
-/// The shortest step that has half of the most clearance which the cube of this radius offers, up
-/// to a quarter of the radius. The most is an LP in the step and the clearance.
+/// A step into the interior. An LP finds the largest distance `d ≤ radius / 4` from all walls that
+/// a step with `‖s‖∞ ≤ radius` can reach. The result is the shortest step that reaches `d / 2`.
 fn step_inside(walls: &Polytope, radius: f64) -> Option<Vec<f64>> {
     let n = walls.dimension();
     let (mut program, mut solver) = (Program::new(n + 1), QpSolver::default());

@@ -6,7 +6,7 @@ use super::{Context, Prediction, Step};
 use crate::BoxError;
 use crate::domain::Walls;
 
-/// A step that leaves this share of the violation has removed it, to the accuracy of the LP.
+/// A violation that falls to this fraction of its value counts as removed, given the LP's accuracy.
 const RESTORED: f64 = 1e-9;
 
 /// See [`StepKind::Linearized`](super::StepKind::Linearized).
@@ -28,7 +28,8 @@ impl Linearized {
         context.walls(radius * (context.center().len() as f64).sqrt(), &mut self.walls);
     }
 
-    /// The violation at the center, and by the linear models after a step.
+    /// The violation at the center, and the one that the linearized constraints predict after a
+    /// step.
     fn violations(&mut self, context: &Context<'_>, step: &[f64]) -> (f64, f64) {
         let (models, layout) = (context.expansion().quadratics(), context.layout());
         vector::reset(&mut self.values, models.outputs());

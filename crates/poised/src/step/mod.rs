@@ -19,12 +19,12 @@ pub use self::context::Context;
 use crate::BoxError;
 pub use crate::domain::{Enclosure, Walls};
 
-/// The default criticality measure is the decrease within this share of the radius, where the
-/// models are as good as linear.
+/// The default criticality measure takes a step within this fraction of the radius, where the
+/// models are effectively linear.
 const TINY_REGION: f64 = 1e-6;
 
-/// The share of the radius by which a step may pass the region's edge or a wall. The solvers'
-/// tolerances are far tighter, but a nearly degenerate corner magnifies them.
+/// The fraction of the radius by which a step may leave the trust region or cross a wall. The
+/// solvers' tolerances are far tighter, but a nearly degenerate vertex magnifies their errors.
 pub(crate) const OVERSHOOT: f64 = 1e-6;
 
 /// How a step is computed from the model.
@@ -34,29 +34,31 @@ pub enum StepKind {
     /// The model's minimizer in the ball cut by the bounds and linear constraints; by sequential QP
     /// for several outputs. It takes O(n³) work.
     Exact,
-    /// Truncated conjugate gradients, in O(n²) work, for one output in the Euclidean metric while
-    /// bounds are the only walls; otherwise `Exact`.
+    /// Truncated conjugate gradients, in O(n²) work. It falls back to `Exact` unless there is one
+    /// output, the metric is Euclidean, and bounds are the only constraints.
     Truncated,
-    /// As `Truncated`, but the conjugate gradients run on to the minimizer or the region's edge, as
-    /// a superlinear rate needs.
+    /// As `Truncated`, but the conjugate gradients run until they converge or reach the trust
+    /// region's boundary, which superlinear convergence needs.
     Converged,
     /// For one output: a step in the infinity norm, at least as good as the affine-scaled Cauchy
-    /// step within the bounds. With linear constraints it is the better of its projection and
-    /// `Exact`.
+    /// step within the bounds. With linear constraints, it takes the better of that step's
+    /// projection on them and `Exact`.
     Cube,
     /// For one output: the minimizer in an affine-scaling ellipsoid, which stops short of the
     /// bounds and linear inequalities. A start on one of them is moved inside after it has been
     /// evaluated.
     Interior,
-    /// For one output: `Exact`, turned away from where the farthest point's Lagrange polynomial is
-    /// small. Once a step cannot leave that wedge, it stays narrower for all later steps.
+    /// For one output: `Exact`, rotated out of the *wedge* in which the farthest point's Lagrange
+    /// polynomial is small. If a step cannot leave the wedge, the wedge is narrowed for all later
+    /// steps.
     Wedge,
-    /// The minimizer of `f + h(c) + penalty · violation` with linear `f` and `c`, in the infinity
-    /// norm: an LP. Models with Hessians add their sum, weighted by the multipliers and made
-    /// convex.
+    /// The minimizer of `f + h(c) + penalty · violation` with linearized `f` and `c`, in the
+    /// infinity norm: an LP. If the models have Hessians, the Lagrangian's Hessian is added, with
+    /// its negative eigenvalues set to zero.
     Linearized,
-    /// `Interior` as Gao and Cao (2018) print it. Every near wall scales the step, a step that would
-    /// cross a wall is cut by powers of 0.2, and the criticality measure is a squared gradient.
+    /// `Interior` as Gao and Cao (2018) print it. Every nearby constraint scales the step, a step
+    /// that would cross one is cut by powers of 0.2, and the criticality measure is a squared
+    /// gradient.
     PrintedInterior,
 }
 
@@ -76,7 +78,7 @@ impl StepKind {
     }
 }
 
-/// The decreases that the models promise for a step.
+/// The decreases that the models predict for a step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Prediction {
@@ -105,21 +107,22 @@ impl Prediction {
 /// Only [`compute`](Self::compute) is required. The defaults of the others suit a step for one
 /// output in a ball.
 pub trait Step: Send {
-    /// Writes a step whose [`length`](Self::length) is at most the radius, and which keeps to the
-    /// [walls](Context::walls). It starts as zero, and is in the coordinates of the model's metric.
+    /// Writes a step whose [`length`](Self::length) is at most the radius, and which satisfies the
+    /// linear inequalities of [`Context::walls`]. `step` is zero on entry, and is in the
+    /// coordinates of the model's metric.
     ///
     /// # Errors
     /// If no step can be computed. The search then repairs the model or shrinks the region.
     fn compute(&mut self, context: &Context<'_>, step: &mut [f64]) -> Result<Prediction, BoxError>;
 
-    /// Whether it takes residuals, components and nonlinear constraints, through
+    /// Whether the step supports residuals, components and nonlinear constraints, through
     /// [`Context::structure`]. If not, a problem that has any is refused.
     fn takes_structure(&self) -> bool {
         false
     }
 
-    /// The criticality measure at the center. By default it is the decrease for each unit of radius
-    /// within a tiny region, which is the norm of the projected gradient for a smooth objective.
+    /// The criticality measure at the center. By default it is `predicted decrease / radius` for a
+    /// tiny radius, which for a smooth objective is the norm of the projected gradient.
     fn measure(&mut self, context: &Context<'_>) -> f64 {
         if context.layout().is_plain() && context.is_box() {
             return context.domain().free_slope(context.center(), context.expansion().gradient());
@@ -145,12 +148,13 @@ pub trait Step: Send {
         &[1.0]
     }
 
-    /// Whether the last step found the model not convex.
+    /// Whether the last step met negative curvature in the model.
     fn met_negative_curvature(&self) -> bool {
         false
     }
 
-    /// A displacement from `start` to where the search should begin, if not at the start.
+    /// A displacement from `start` to the point at which the search should begin; none to begin at
+    /// `start`. An interior method uses it to leave the boundary.
     fn entry(&mut self, _start: &[f64], _radius: f64, _within: Enclosure<'_>) -> Option<Vec<f64>> {
         None
     }

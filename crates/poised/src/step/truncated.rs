@@ -4,11 +4,11 @@ use super::exact::Exact;
 use super::{Context, Prediction, Step};
 use crate::BoxError;
 
-/// The iterations end at this share of the first residual, or at one that adds less than this share
-/// to the decrease. A model on few points is not right to more than two digits.
+/// Conjugate gradients stop at this fraction of the initial residual, or once an iteration adds
+/// less than this fraction to the decrease. A model on few points is accurate to only two digits.
 const LOOSE: f64 = 1e-2;
 
-/// A converged step that reaches the region's edge turns along it this many times.
+/// A `Converged` step that reaches the boundary is improved by this many rotations along it.
 const BOUNDARY_STEPS: usize = 2;
 
 /// See [`StepKind::Truncated`](super::StepKind::Truncated).

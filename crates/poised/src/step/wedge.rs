@@ -8,14 +8,14 @@ use super::{Context, Prediction, Step};
 use crate::BoxError;
 use crate::domain::Walls;
 
-/// The wedge's first width, as a share of the Lagrange polynomial's largest size in the region.
+/// The wedge's initial `γ`. The wedge is where `|ℓ(s)| < γ max |ℓ|`, for a Lagrange polynomial `ℓ`.
 const FIRST_WIDTH: f64 = 0.4;
 
 /// See [`StepKind::Wedge`](super::StepKind::Wedge).
 #[derive(Default)]
 pub(super) struct Wedge {
     solver: WedgeSolver,
-    /// The width, once a step has been unable to leave a wider wedge.
+    /// `γ` as the last step left it. It falls whenever a step cannot leave the wedge.
     width: Option<f64>,
     lagrange: Lagrange,
     distances: Vec<f64>,
@@ -26,7 +26,7 @@ pub(super) struct Wedge {
 }
 
 impl Wedge {
-    /// The decrease of the wedge step; none if no point has to leave, or the step crosses a wall.
+    /// The decrease of the wedge step; none if the set is not yet full, or the step crosses a wall.
     fn turn(&mut self, context: &Context<'_>, step: &mut [f64]) -> Option<f64> {
         let interpolation = context.model().interpolation().filter(|set| set.is_full())?;
         interpolation.distances_from_center(&mut self.distances).ok()?;

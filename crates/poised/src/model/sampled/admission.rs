@@ -9,13 +9,15 @@ use super::Sampled;
 use crate::evaluator::Sample;
 use crate::model::{Model, Offer};
 
-/// A new point within this many radii of an old one takes its place: both would make the set
-/// singular.
+/// A new point within this many radii of an old one replaces it, since keeping both would make the
+/// interpolation system singular.
 const TWIN_DISTANCE: f64 = 1e-9;
 
-/// The factorization's relative error is measured after this many updates, since that costs as much
-/// as one. It is made afresh beyond an error that would reach a model's seventh digit.
+/// The factorization's relative error is measured once in this many updates, since measuring costs
+/// as much as an update.
 const DRIFT_PERIOD: usize = 16;
+/// Above this relative error, which would reach a model's seventh digit, the factorization is
+/// rebuilt.
 const MOST_DRIFT: f64 = 1e-7;
 
 impl Sampled {
@@ -25,7 +27,8 @@ impl Sampled {
         let Some(len) = self.points().map(PointSet::len) else { return Placement::Discarded };
         let slot = self.choose_slot(sample, accepted, radius, geometry);
         if !slot.is_some_and(|slot| self.store(slot, sample, accepted)) {
-            // The center must be in the set, even at the price of a new one.
+            // The new center must be in the set, so it replaces the old one, at the cost of
+            // rebuilding the factorization.
             if accepted && let Some((_, interpolation)) = &mut self.state {
                 interpolation.invalidate();
                 let center = interpolation.center();

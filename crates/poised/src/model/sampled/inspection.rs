@@ -1,4 +1,4 @@
-//! Which point spoils the set, and where a better one would lie.
+//! Finds the point that most harms the set's poisedness, and a better place for it.
 
 use poised_interp::Neighborhood;
 use poised_linalg::vector;
@@ -7,11 +7,13 @@ use poised_policy::geometry::Standard;
 use super::Sampled;
 use crate::domain::Enclosure;
 
-/// A point that was placed at the very limit of the reach may seem this share beyond it.
+/// Relative slack on the standard's reach, so that a point placed exactly at the limit does not
+/// count as too far because of rounding.
 const REACH_SLACK: f64 = 1e-8;
 
 impl Sampled {
-    /// The point that departs most from the standard: a far one, or else a badly placed one.
+    /// The farthest point if it is beyond the standard's reach, or else the point whose Lagrange
+    /// function most exceeds the standard's `Λ`.
     pub(super) fn worst_point(
         &mut self,
         standard: Standard,

@@ -19,7 +19,8 @@ use crate::BoxError;
 use crate::domain::{Enclosure, Walls};
 use crate::evaluator::Sample;
 
-/// The center may move this many radii from the kernel's origin before rounding asks for a new one.
+/// Rounding errors grow as the center leaves the kernel's origin. Beyond this many radii the
+/// factorization is rebuilt with the origin at the center.
 const MAX_OFFSET: f64 = 30.0;
 
 #[derive(Default)]
@@ -28,7 +29,7 @@ pub(super) struct Sampled {
     /// None until the first sample.
     state: Option<(Design, Interpolation)>,
     models: Models,
-    /// The implicit model, and its linear part.
+    /// The model with an implicit Hessian, and its value and gradient.
     least_change: LeastChange,
     linear: Quadratics,
     fitted: bool,
@@ -75,7 +76,7 @@ impl Model for Sampled {
         self.place(offer)
     }
 
-    /// Factorizes afresh if that is due, and fits the models if anything has changed.
+    /// Rebuilds the factorization if that is due, and fits the models if anything has changed.
     fn fit(&mut self, &Focus { radius, multipliers, .. }: &Focus<'_>) -> Result<(), BoxError> {
         let (design, interpolation) = self.state.as_mut().ok_or(InterpError::NotFactorized)?;
         let change = radius / self.factorized_radius;
@@ -117,7 +118,8 @@ impl Model for Sampled {
         self.interpolation().map_or(self.shape.metric(), Interpolation::metric)
     }
 
-    /// A plain kernel learns the curvature slowly, so it starts with the Hessian's diagonal.
+    /// `LeastChange` learns curvature slowly, so it starts from two-sided points, which give the
+    /// Hessian's diagonal.
     fn first_sample(&self) -> FirstSample {
         match self.kind {
             ModelKind::LeastChange => FirstSample::TwoSided,

@@ -21,7 +21,8 @@ pub(super) fn recipe() -> Recipe {
         .criticality(SmallGradient::default())
 }
 
-/// The paper does not give `δ`. With no safeguard, a small one throws the search uphill less often.
+/// The paper does not give the damping `δ`. Without safeguards, a small one moves the search uphill
+/// less often.
 pub(super) fn printed() -> Result<Recipe, PolicyError> {
     Ok(recipe()
         .secant(SecantKind::PrintedModified)

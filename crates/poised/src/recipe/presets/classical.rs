@@ -1,4 +1,4 @@
-//! Conn, Scheinberg and Vicente's method, in which each paper changes some parts.
+//! Conn, Scheinberg and Vicente's method. Each paper's preset replaces some of its parts.
 
 use poised_policy::acceptance::RatioTest;
 use poised_policy::criticality::CriticalityLoop;

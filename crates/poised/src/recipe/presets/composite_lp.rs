@@ -11,7 +11,7 @@ pub(super) fn recipe() -> Recipe {
     Recipe { scope, ..super::classical::recipe(Method::CompositeLp) }.step(StepKind::Linearized)
 }
 
-/// It ends by the two tests of (94).
+/// The printed method stops by the two tests of the paper's formula (94).
 pub(super) fn printed() -> Recipe {
     Recipe { final_radius: 1e-4, ..recipe() }
         .geometry(FullyLinear::default().without_rejected())

@@ -13,8 +13,8 @@ use crate::{Method, ModelKind, Recipe, StepKind};
 const SUCCESSFUL: f64 = 0.75;
 const SMALL_MEASURE: f64 = 1e-8;
 
-/// The printed line search has no end if the model's direction goes uphill. This many shorter steps
-/// bring it to 1e-7 of the step, where a decrease is mostly rounding.
+/// The paper's line search never ends if the step is an ascent direction of the true function. This
+/// many backtracks shorten it to 1e-7 of its length, where any decrease is mostly rounding.
 const MOST_BACKTRACKS: usize = 10;
 
 pub(super) fn recipe() -> Result<Recipe, PolicyError> {
@@ -29,7 +29,8 @@ pub(super) fn recipe() -> Result<Recipe, PolicyError> {
         .criticality(criticality()?))
 }
 
-/// Step 3(b) stops at a radius below `ε`, so no final radius may come before it.
+/// The paper's Step 3(b) stops at a radius below `ε`. The final radius is 0 so as not to stop
+/// first.
 pub(super) fn printed() -> Result<Recipe, PolicyError> {
     Ok(Recipe { final_radius: 0.0, ..recipe()? }
         .step(StepKind::PrintedInterior)

@@ -24,7 +24,7 @@ pub(super) fn recipe() -> Result<Recipe, PolicyError> {
         .criticality(criticality()?))
 }
 
-/// Step 2 stops at a radius below `ε`, so no final radius may come before it.
+/// The paper's Step 2 stops at a radius below `ε`. The final radius is 0 so as not to stop first.
 pub(super) fn printed() -> Result<Recipe, PolicyError> {
     Ok(Recipe { final_radius: 0.0, ..recipe()? }
         .acceptance(ConvexFilter::default())

@@ -1,5 +1,6 @@
-//! Probing one direction, at a distance that suits it: far enough for the outputs' change to stand
-//! clear of their noise, and near enough for a parabola to describe it.
+//! Finite differences along one direction, with an adaptive step. A *probe* is an evaluation at
+//! some distance along the direction. It must be far enough for the outputs' change to exceed their
+//! noise, and near enough for a parabola to fit. Distances are in the variables' scales.
 
 use std::ops::Range;
 
@@ -8,66 +9,76 @@ use poised_linalg::vector;
 use super::site::BEYOND_NOISE;
 use crate::layout::Layout;
 
-/// The change, in standard deviations, that a probe aims at. It then gives a slope to three digits.
+/// The signal-to-noise ratio that a probe aims at, which gives a slope to three digits.
 const AIM: f64 = 1e3;
 
-/// A change this large serves. Beyond `FAR` scales the second does, since going on would lose more to
-/// the outputs' curvature than it gains on the noise. That is no round number, so that no
-/// output is one by accident.
+/// The signal-to-noise ratio that is enough for a probe shorter than `FAR`.
 const CLEAR: f64 = 200.0;
+/// The ratio that is enough beyond `FAR`, where a longer probe would add more truncation error than
+/// it removes noise.
 const AUDIBLE: f64 = 15.0;
+/// The distance at which a probe counts as long. A round number here could make exact outputs look
+/// rounded.
 const FAR: f64 = 0.01 * std::f64::consts::PI;
 
-/// The most that one probe's distance differs from the last: up to `FAR`, and beyond it while there
-/// is only noise to go by.
+/// The largest factor between the distances of successive probes, up to `FAR`.
 const NEAR_GROWTH: f64 = 100.0;
+/// The same beyond `FAR`.
 const FAR_GROWTH: f64 = 6.0;
 
-/// A distance grows by this power of the wanted change: between 1 for a slope and ½ for a curvature.
+/// To multiply the change by `r`, the distance grows by `r^GROWTH_POWER`. The power would be 1 for
+/// a linear function and ½ for a quadratic.
 const GROWTH_POWER: f64 = 0.7;
 
-/// Outputs are exact if their noise is below this share of them. A probe that shows nothing is then
-/// far too short, and the next leaps.
+/// Outputs count as exact if their relative noise is below this.
 const EXACT: f64 = 1e-14;
+/// If exact outputs show no change, the probe was far too short, and the next is this much longer.
 const LEAP: f64 = 1e3;
 
-/// A longer probe is worth making if it is at least this much longer.
+/// A probe that grows does so by at least this factor.
 const LEAST_GROWTH: f64 = 2.0;
 
 /// A probe is at least this many ulps of its variables long.
 const LEAST_ULPS: f64 = 64.0;
 
-/// A probe that changes the objective by this share of its size shows the scale to be too coarse.
+/// A probe that changes the objective by this fraction of its size is too long: the variable's
+/// scale is too coarse.
 const COARSE: f64 = 1e-4;
 
-/// The model has foreseen a change if it is off by less than this share.
+/// If the search's model predicts a probe's change to this relative error, no second probe is
+/// needed.
 const FORESEEN: f64 = 0.2;
 
-/// Two sides look like a line or a parabola's bottom if the other part is below this share.
+/// A parabola is *regular* if one of its linear and quadratic terms is at most this fraction of the
+/// other: the probes then show a plain slope or a plain extremum.
 const REGULAR: f64 = 0.2;
 
-/// A quadratic term of this share of the linear one leaves a slope fewer than seven digits.
+/// If `quadratic term / linear term` exceeds this, a central difference has fewer than seven
+/// correct digits, as its error is about that ratio squared.
 const CURVED: f64 = 3e-4;
 
-/// The failures after which a direction is given up, and the factor by which each shortens a probe.
+/// The failed evaluations after which a direction is given up.
 const MOST_FAILURES: usize = 8;
+/// The factor that shortens a probe after failures.
 const SHORTENING: f64 = 0.4;
 
-/// More probes than any ladder of distances needs.
+/// A safeguard on the probes of one direction. The search for a distance needs fewer.
 const MOST_PROBES: usize = 24;
 
-/// What the probes are measured against.
+/// The values and noise levels against which probes are judged.
 pub(super) struct Yardstick<'a> {
     pub(super) layout: &'a Layout,
     /// The outputs at the center, and their standard deviations.
     pub(super) center: &'a [f64],
     pub(super) noise: &'a [f64],
-    /// All that the objective has gained; none if the user has fixed the resolution.
+    /// The objective's decrease since the start of the run; none if the user has set the final
+    /// radius.
     pub(super) gained: Option<f64>,
 }
 
 impl Yardstick<'_> {
-    /// The largest change of the objective's outputs or of a constraint, in standard deviations.
+    /// The signal-to-noise ratio `‖changes‖ / ‖noise‖`: the largest among the objective's outputs,
+    /// taken as one vector, and each constraint.
     fn clarity(&self, changes: &[f64]) -> f64 {
         let of = |part: Range<usize>| {
             vector::norm(&changes[part.clone()])
@@ -105,7 +116,8 @@ impl Parabolas {
         self.slopes.iter().zip(&self.curvatures).map(|(a, b)| t * (a + 0.5 * t * b)).collect()
     }
 
-    /// The distance at which these outputs may have changed by `size`, whatever the signs.
+    /// The `t` that solves `‖slopes‖ t + ‖curvatures‖ t² / 2 = size` for these outputs: the least
+    /// distance at which they can have changed by `size`.
     pub(super) fn distance_for(&self, size: f64, part: Range<usize>) -> f64 {
         let a = vector::norm(&self.slopes[part.clone()]);
         let b = vector::norm(&self.curvatures[part]);
@@ -113,26 +125,27 @@ impl Parabolas {
     }
 }
 
-/// The probe that an axis wants next, at a signed distance.
+/// The next probe that a direction needs, at a signed distance.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Wish {
-    /// On either side.
+    /// The first probe, which may go on either side.
     First(f64),
-    /// On the other side than the first, or else half way to it.
+    /// A second probe, opposite the first, or half way to it if the other side is blocked.
     Second(f64),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
-    /// What the search's model expects.
+    /// The parabolas that the search's model predicts.
     pub(super) prior: Parabolas,
     pub(super) first: Option<Reading>,
     pub(super) second: Option<Reading>,
     pub(super) wish: Option<Wish>,
-    /// The usual distance, and the size of the variables that the direction moves.
+    /// The default distance of a probe.
     pub(super) nominal: f64,
+    /// The magnitude of the variables that the direction moves.
     magnitude: f64,
-    /// The shortest probe that the variables can hold.
+    /// The shortest probe that the variables' rounding and grids allow.
     shortest: f64,
     has_grown: bool,
     has_shrunk: bool,
@@ -141,7 +154,8 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// It begins at the nominal distance, or where the model expects to clear the noise.
+    /// The first probe is at the nominal distance, or farther if the model predicts that the change
+    /// there is too small beside the noise.
     pub(super) fn new(
         prior: Parabolas,
         nominal: f64,
@@ -187,12 +201,13 @@ impl Axis {
         self.first.iter().chain(&self.second).all(|r| by.clarity(&r.changes) < BEYOND_NOISE)
     }
 
-    /// Whether, by noise that has been measured since, the first reading was too near.
+    /// Whether the first probe was too short, given the noise that has been measured since.
     pub(super) fn is_too_near(&self, by: &Yardstick<'_>) -> bool {
         self.first.as_ref().is_some_and(|first| self.is_faint(first, by) && first.at.abs() < FAR)
     }
 
-    /// Takes the reading that was wished for, or hears that its evaluation failed.
+    /// Records the requested probe, with no `changes` if its evaluation failed, and chooses the
+    /// next.
     pub(super) fn record(&mut self, at: f64, changes: Option<Vec<f64>>, by: &Yardstick<'_>) {
         self.probes += 1;
         self.wish = match (self.wish, changes) {
@@ -203,13 +218,14 @@ impl Axis {
         .filter(|_| self.probes < MOST_PROBES);
     }
 
-    /// Hears that the domain leaves no room for a longer first probe.
+    /// Keeps the first probe, since the domain has no room for a longer one, and requests the
+    /// second.
     pub(super) fn stop_growing(&mut self) {
         self.wish = self.first.as_ref().map(|first| Wish::Second(-first.at));
     }
 
-    /// Asks for what would give better slopes: the second side, or else nearer probes if the outputs
-    /// curve much between the two.
+    /// Requests what would make the slopes more accurate: the second probe, or shorter probes if
+    /// the two show much curvature.
     pub(super) fn want_digits(&mut self, by: &Yardstick<'_>) {
         let (linear, quadratic) = self.terms(by);
         if self.second.is_some() && quadratic > CURVED * linear {
@@ -218,7 +234,7 @@ impl Axis {
         self.want_second();
     }
 
-    /// Asks for the second side, unless it has been tried.
+    /// Requests the second probe, unless there is one or an evaluation has failed.
     pub(super) fn want_second(&mut self) {
         if self.second.is_none() && self.failures == 0 {
             self.stop_growing();
@@ -234,7 +250,7 @@ impl Axis {
         let is_faint = self.is_faint(&reading, by);
         let rise = by.rise(&reading.changes).abs();
         (self.first, self.second) = (Some(reading), None);
-        // A direction has no effect if it has none over a whole scale, nor half its variable.
+        // To count as having no effect, a direction must show none over max(1, magnitude / 2).
         let whole = (0.5 * self.magnitude).max(1.0);
         let is_heard = clarity >= BEYOND_NOISE;
         if is_faint && !self.has_shrunk && (is_heard || at.abs() < whole) {
@@ -270,8 +286,9 @@ impl Axis {
         may_shrink.then_some(Wish::First(at))
     }
 
-    /// A first probe tries the other side and then a shorter distance. A second tries once more on
-    /// its side, in case of chance, and then the first's side.
+    /// A failed first probe is retried on the other side, and then nearer. A failed second probe is
+    /// retried nearer on its own side, in case the failure was chance, and then on the first's
+    /// side.
     fn after_failure(&mut self, at: f64, wish: Option<Wish>) -> Option<Wish> {
         self.failures += 1;
         let is_odd = self.failures % 2 == 1;
@@ -287,14 +304,15 @@ impl Axis {
         (self.failures < MOST_FAILURES).then_some(next)
     }
 
-    /// The model's error at the first reading, as a share of the change there. The objective's
-    /// outputs and the constraints each count as one vector.
+    /// The relative error `‖predicted − observed‖ / ‖observed‖` of the model's change at the first
+    /// probe: the larger of that for the objective's outputs and that for the constraints.
     pub(super) fn disagreement(&self, by: &Yardstick<'_>) -> f64 {
         let Some(first) = &self.first else { return f64::INFINITY };
         let mut errors = self.prior.at(first.at);
         vector::add_scaled(&mut errors, -1.0, &first.changes);
         let split = by.layout.first_constraint();
-        // A constraint has a slope of about 1 along some direction, if not along this one.
+        // Constraints are scaled to a gradient of about 1, so a small change along this direction
+        // does not make their relative error large.
         let sizes = [0.0, first.at.abs() * FORESEEN];
         let share = |(part, size): (Range<usize>, f64)| {
             let noise = BEYOND_NOISE * vector::norm(&by.noise[part.clone()]);
@@ -313,14 +331,15 @@ impl Axis {
         )
     }
 
-    /// Whether the objective's outputs are nearly linear, or nearly level at the center.
+    /// Whether the objective's outputs are nearly linear, or nearly stationary at the center.
     pub(super) fn is_regular(&self, by: &Yardstick<'_>) -> bool {
         let (linear, quadratic) = self.terms(by);
         linear.min(quadratic) <= REGULAR * linear.max(quadratic)
     }
 
-    /// The parabolas through both readings. With one, they are the model's, with its error shared
-    /// between slope and curvature as the squares of their terms.
+    /// The parabolas through the center and both probes. With one probe, the model's parabolas are
+    /// corrected to pass through it, and the correction is split between the linear and the
+    /// quadratic term in proportion to their squares.
     pub(super) fn parabolas(&self) -> Parabolas {
         let mut found = self.prior.clone();
         let Some(Reading { at: t, changes }) = &self.first else { return found };
@@ -331,7 +350,8 @@ impl Axis {
             } else {
                 let (linear, quadratic) = (*a * t, 0.5 * *b * t * t);
                 if quadratic.abs() < REGULAR * linear.abs() {
-                    // The plain difference errs by the true curvature only, and not by the model's.
+                    // A forward difference errs only by the true curvature, whereas the model's
+                    // curvature may be wrong.
                     *a = changes[i] / t;
                     continue;
                 }

@@ -8,7 +8,8 @@ use crate::evaluator::Stop;
 /// The distance of a check, in scales. An error of a few millionths in the gradient then shows.
 pub(super) const DISTANCE: f64 = 1e-4;
 
-/// The trapezoid rule is exact for a quadratic, so it should not miss this share of its terms.
+/// The trapezoid rule is exact for a quadratic, so an error above this fraction of its terms means
+/// a wrong gradient.
 const MISMATCH: f64 = 0.1;
 
 /// The random directions that are checked, besides that of steepest descent.

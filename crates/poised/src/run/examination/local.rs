@@ -11,39 +11,47 @@ use crate::evaluator::Stop;
 use crate::model::Metric;
 use crate::search::{Phase, Settled};
 
-/// Steps go up to this many probe distances along each direction. They stay within the second number
-/// of scales, unless the probe itself was longer.
+/// The *reach* along a direction, which limits the models' steps, is
+/// `min(REACH · probe distance, FARTHEST)` scales, but at least the probe's distance.
 const REACH: f64 = 1e3;
 const FARTHEST: f64 = 0.1;
 
-/// The model's cross terms are kept between directions whose changes it missed by less than this.
+/// An off-diagonal entry of the search model's Hessian is kept if the model's relative error at the
+/// probes of both its directions is below this.
 const TRUSTED: f64 = 0.5;
 
-/// The most random probes, and the share of the axes' changes within which one has been foreseen.
+/// The most probes in random directions.
 const MOST_RANDOM: usize = 3;
+/// They stop once the models predict a probe's change to this relative error.
 const FORESEEN: f64 = 0.5;
 
-/// The most steps, and the length of each as a share of the last.
+/// The most model steps that are tried.
 const MOST_STEPS: usize = 4;
+/// After a step that gains too little, the radius is this fraction of its length.
 const SHORTENING: f64 = 0.2;
 
-/// A direction is a valley if it curves less than this share of what the axes do, and level if its
-/// probes rise less than the second.
+/// A *valley* is an eigenvector of the Hessian, scaled to a unit diagonal, whose eigenvalue is
+/// below this.
 const NARROW: f64 = 0.2;
+/// A valley is *level* if its probes rise by less than this fraction of what the Hessian's diagonal
+/// alone predicts.
 const LEVEL: f64 = 1e-2;
 
-/// The most valleys that are probed. Each probe is widened by the second number, up to the third
-/// number of times, until it rises by the fourth number of clear gains.
+/// The most valleys that are probed.
 const MOST_VALLEYS: usize = 3;
+/// A valley's probes are lengthened by `WIDENING`, in up to `MOST_WIDENINGS` rounds, until the
+/// objective rises by `VALLEY_RISE` times the least change that noise cannot explain.
 const WIDENING: f64 = 3.0;
 const MOST_WIDENINGS: usize = 4;
 const VALLEY_RISE: f64 = 4.0;
 
-/// The objective is tilted by this share of its terms, so that a solver cannot rest at a saddle.
+/// The relative size of a random perturbation of the gradient, which keeps the solver from stopping
+/// at a saddle point.
 const TILT: f64 = 1e-6;
 
-/// Along an edge, probes are this share of the reach long, and lean this much toward the failures.
+/// The length of a probe along the edge of a region of failures, as a fraction of the reach.
 const EDGE_DISTANCE: f64 = 1e-2;
+/// Its component toward the failures, as a fraction of that length.
 const EDGE_LEAN: f64 = 1e-2;
 
 /// A step, with each output's weight in its Lagrangian.
@@ -52,7 +60,8 @@ pub(super) struct Candidate {
     pub(super) multipliers: Vec<f64>,
 }
 
-/// Models of `v`, where the displacement from the center is `Σ vⱼ basisⱼ`.
+/// Quadratic models in the variables `v`, where the displacement from the center is `Σ vⱼ basisⱼ`.
+/// Each `basisⱼ` is a probed direction times its reach.
 pub(super) struct Local {
     basis: Matrix,
     /// The entry of `v` at each direction's first probe.
@@ -64,7 +73,7 @@ pub(super) struct Local {
 impl Local {
     pub(super) fn new(site: &Site<'_>, stencil: &Stencil) -> Result<Self, Settled> {
         let (n, by) = (stencil.axes.len(), stencil.yardstick(site));
-        // Directions with no effect alone may have one together, which must be sought nearby.
+        // Directions with no effect alone may have a joint one, which is sought near the center.
         let signed = |axis: &Axis| {
             let at = axis.first.as_ref().map_or(0.0, |first| first.at);
             if axis.is_inert(&by) { at.clamp(-FARTHEST, FARTHEST) } else { at }
@@ -111,8 +120,8 @@ impl Local {
         values.map(|(i, value)| value + self.models.change(i, v)).collect()
     }
 
-    /// Makes the models right at `v` by the least change to their Hessians, or to the cross terms
-    /// alone. Returns the errors that they had.
+    /// Makes the models interpolate `outputs` at `v`, by the least change to their Hessians, or to
+    /// the off-diagonal entries alone if `cross_terms`. Returns their errors before the change.
     fn learn(&mut self, v: &[f64], outputs: &[f64], cross_terms: bool) -> Vec<f64> {
         let mut errors = outputs.to_vec();
         vector::add_scaled(&mut errors, -1.0, &self.predict(v));
@@ -133,8 +142,8 @@ impl Local {
         errors
     }
 
-    /// Probes random directions off the axes, until the models foresee one. A saddle whose axes are
-    /// level shows only there.
+    /// Probes random directions off the axes, until the models predict one. Only such probes reveal
+    /// a saddle like `f = x y`, which is constant along the axes.
     pub(super) async fn probe_at_random(&mut self, site: &mut Site<'_>) -> Result<(), Stop> {
         let n = self.probes.len();
         for _ in 0..MOST_RANDOM.min(n * (n - 1) / 2) {
@@ -144,7 +153,7 @@ impl Local {
                 *entry = probe * (0.5_f64.copysign(*entry) + *entry);
             }
             if share_within(&self.walls, &v) < 1.0 {
-                // Every first probe had room, and so has any mean of them.
+                // The first probes are feasible, and so is any convex combination of them.
                 v.iter_mut().zip(&self.probes).for_each(|(entry, probe)| {
                     *entry = entry.copysign(*probe);
                 });
@@ -168,10 +177,10 @@ impl Local {
         Ok(())
     }
 
-    /// Probes both ways along the directions in which the objective's model curves least, far enough
-    /// to clear the noise. Says whether one of them is level.
+    /// Probes both ways along the valleys of the objective's model, far enough to exceed the noise.
+    /// Says whether one of them is level.
     ///
-    /// Along a narrow valley the axes see only its walls.
+    /// Probes along the axes cannot see the slope of a narrow valley's floor, only its steep sides.
     pub(super) async fn probe_valleys(
         &mut self,
         site: &mut Site<'_>,
@@ -205,7 +214,7 @@ impl Local {
         Ok(has_level)
     }
 
-    /// The first probe of each valley, and half the curvature that the axes would give along it.
+    /// The first probe of each valley, and `vᵀ diag(H) v / (2 vᵀv)` for its direction `v`.
     fn valleys(&self, site: &Site<'_>, is_noisy: bool) -> Vec<(Vec<f64>, f64)> {
         let Some(hessian) = self.models.hessian(0).filter(|_| site.layout().is_plain()) else {
             return Vec::new();
@@ -228,7 +237,7 @@ impl Local {
             let mut v = vec![0.0; self.probes.len()];
             free.iter().zip(row).for_each(|(&j, entry)| v[j] = entry / root(j));
             let length = vector::norm(&v);
-            // Without noise, it is as long as the probes of the axes.
+            // Without noise, the probe is at least as long as those along the axes.
             let shortest = if is_noisy { 0.0 } else { vector::norm(&self.probes) };
             let clear = (2.0 * VALLEY_RISE * site.clear_gain() / value.abs()).sqrt() * length;
             vector::scale(&mut v, clear.max(shortest).min(1.0) / length);
@@ -237,7 +246,7 @@ impl Local {
         pairs.take_while(|(value, _)| **value < NARROW).take(MOST_VALLEYS).map(valley).collect()
     }
 
-    /// Makes the models' slopes along `v` those of the outputs on its two sides.
+    /// Sets the models' slopes along `v` to the central differences.
     fn learn_slope(&mut self, v: &[f64], ahead: &[f64], behind: &[f64]) {
         for (i, (ahead, behind)) in ahead.iter().zip(behind).enumerate() {
             let error = 0.5 * (ahead - behind) - vector::dot(self.models.gradients().row(i), v);
@@ -270,8 +279,8 @@ impl Local {
         Ok(Candidate { step, multipliers: solver.multipliers().to_vec() })
     }
 
-    /// Tries the models' steps, ever shorter, for as long as they promise a gain above `least` and
-    /// none has made one. Returns the last of them if its evaluation failed.
+    /// Tries ever shorter model steps, until one gains more than `least` or the models no longer
+    /// predict that much. Returns the last step if its evaluation failed.
     pub(super) async fn try_steps(
         &mut self,
         site: &mut Site<'_>,
@@ -297,8 +306,9 @@ impl Local {
         Ok(failed)
     }
 
-    /// Probes both ways along each direction across a step that fails, leaning a little its way. If
-    /// the center is the best point of an edge, they all fail or rise.
+    /// Probes both ways along each direction orthogonal to a step whose evaluation failed, tilted
+    /// slightly toward that step. If the center is the best point on the edge of the failing
+    /// region, each probe fails or is worse.
     pub(super) async fn probe_edge(&self, site: &mut Site<'_>, step: &[f64]) -> Result<(), Stop> {
         let n = step.len();
         let Ok(across) = NullSpace::new(View::new(step, 1, n), 0.0) else {

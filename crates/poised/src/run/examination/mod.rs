@@ -1,8 +1,9 @@
-//! Whether a settled point deserves `converged`.
+//! The examination: a test of whether the point at which a search stopped is a local minimizer.
 //!
-//! A search settles when its radius is gone, whatever shrank it. The examination gathers evidence
-//! of its own: it probes each variable on that variable's scale, builds quadratic models from the
-//! probes, and tries those off the axes. Any clear gain is followed up.
+//! A search stops (*settles*) when its radius reaches the final one, which wrong scales, noise and
+//! failures can also cause. The examination therefore makes its own evaluations. It takes finite
+//! differences along each variable, builds quadratic models from them, and tests the models off the
+//! axes. If a point is clearly better, a new search begins there.
 
 mod axis;
 mod gradient;
@@ -24,34 +25,34 @@ use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample};
 use crate::search::{LocalSearch, Phase, Settled, TrustRegion};
 
-/// A gain is worth another search if it is this share of the objective, or of all that the run has
-/// gained if that is less.
+/// A gain is worth a new search only above `WORTHWHILE · min(|f|, |f₀ − f|)`.
 const WORTHWHILE: f64 = 1e-7;
 
-/// A gain within what a move of this many final radii changes is below the resolution that was asked
-/// for. A final radius counts as at least the second number.
+/// A gain that a move of `FINAL_RADII · max(final radius, FINEST)` would explain is below the
+/// requested accuracy.
 const FINAL_RADII: f64 = 10.0;
 const FINEST: f64 = 1e-9;
 
-/// A point that breaks a constraint is bettered by one that removes this share of the violation.
+/// A point improves on an infeasible one if it removes this fraction of the violation.
 const RESTORATION: f64 = 0.01;
 
-/// A search goes on from such a point with short steps, lest it stray back.
+/// The largest initial radius of a new search from such a point, so that it does not stray back.
 const RESTORING_RADIUS: f64 = 0.15;
 
 /// With a gradient that matches the values, at most this many variables are probed one by one.
 const MOST_PROBED_WITH_GRADIENT: usize = 20;
 
-/// Slopes hold for points within this many probe distances.
+/// The constraints' measured slopes also serve for points within this many probe distances.
 const SAME_SLOPES: f64 = 100.0;
 
-/// The rounds of probes for a better Jacobian: the second sides, nearer probes, and their second sides.
+/// The most extra rounds of probes for a more accurate Jacobian: second probes, shorter first
+/// probes, and their second probes.
 const REFINEMENTS: usize = 3;
 
-/// The penalty on a violation is this many times the multipliers' sum, which makes it exact.
+/// The penalty is at least this times `‖multipliers‖₁`. Any factor above 1 makes it exact.
 const EXACT_PENALTY: f64 = 2.0;
 
-/// The multipliers are those of a step within this share of the reach.
+/// The reported multipliers are those of a step within this fraction of the reach.
 const MULTIPLIER_RADIUS: f64 = 1e-3;
 
 pub(super) enum Verdict {
@@ -59,7 +60,7 @@ pub(super) enum Verdict {
     Confirmed,
     /// This evaluation is clearly better.
     Bettered(Id, Revision),
-    /// The point breaks a constraint, and none nearby breaks it less.
+    /// The point is infeasible, and no nearby point has a clearly smaller violation.
     Infeasible,
     /// The user's gradient does not match the values.
     WrongGradient,
@@ -72,13 +73,14 @@ pub(super) struct Findings {
     pub(super) least_gain: f64,
     pub(super) slopes: Option<Slopes>,
     pub(super) multipliers: Option<Vec<f64>>,
-    /// Where noise may hide a slope, the scales and the radius that would suit another search.
+    /// If noise may hide a slope: the scales and the radius for a new search.
     pub(super) revision: Option<Revision>,
     /// The variables that have no effect.
     pub(super) inert: Vec<usize>,
-    /// Whether the point is one of a line of equal ones, on a bound that the start was not on.
+    /// Whether the objective is level along a valley through the point, and the point is on a bound
+    /// that the start was not on.
     pub(super) is_level_on_bound: bool,
-    /// Whether the way down leads where evaluations fail.
+    /// Whether the last descent step led to a failed evaluation.
     pub(super) is_on_edge: bool,
 }
 
@@ -87,7 +89,7 @@ pub(super) struct Examination<'a> {
     id: Id,
     noise: &'a mut Noise,
     region: TrustRegion,
-    /// None where the gradient stands in for it.
+    /// None if the user's gradient replaces the probes.
     stencil: Option<Stencil>,
     has_gradient: bool,
     findings: Findings,
@@ -153,7 +155,8 @@ impl<'a> Examination<'a> {
         Ok(())
     }
 
-    /// A mismatch may be the values' noise, so that is measured before the gradient is blamed.
+    /// Noise in the values can cause a mismatch too, so it is measured before the gradient is
+    /// blamed.
     async fn gradient_matches(&mut self) -> Phase<bool> {
         let size = vector::max_abs(&self.site.center.point).max(self.region.least_size());
         let distance = gradient::DISTANCE * size;
@@ -200,7 +203,8 @@ impl<'a> Examination<'a> {
         Ok(())
     }
 
-    /// Takes the Jacobian, from more probes if the first leave a fit undetermined.
+    /// Estimates the Jacobian, with more probes if the first are too inaccurate to determine the
+    /// fit.
     async fn take_slopes(&mut self, stencil: &mut Stencil) -> Phase {
         let mut slopes = stencil.slopes(&self.site);
         for _ in 0..REFINEMENTS {
@@ -253,7 +257,8 @@ impl<'a> Examination<'a> {
         Ok(self.bettered(Some(stencil)).unwrap_or(Verdict::Confirmed))
     }
 
-    /// Tries the step that lessens the violation of an infeasible point.
+    /// At an infeasible point, looks for one with a smaller violation: by the models' step, and
+    /// farther away if a violated constraint is flat.
     async fn restore(&mut self, stencil: &Stencil, local: Local, step: Vec<f64>) -> Phase<Verdict> {
         let layout = self.site.layout().clone();
         let enough = (1.0 - RESTORATION) * layout.violation(&self.site.center.outputs);
@@ -281,8 +286,8 @@ impl<'a> Examination<'a> {
         })
     }
 
-    /// With random noise, a violation that the noise explains counts as none here. The result is
-    /// still a point that was seen to be feasible.
+    /// With random noise, a violation within the noise counts as feasible here. The run still
+    /// reports a point whose observed values were feasible.
     fn is_feasible(&self) -> bool {
         let (site, first) = (&self.site, self.site.layout().first_constraint());
         let mut violations =
@@ -292,7 +297,8 @@ impl<'a> Examination<'a> {
                 && violations.all(|(v, noise)| v <= site::BEYOND_NOISE * noise))
     }
 
-    /// Judges the point by the slopes that the stencil has measured, and the best one if it is near.
+    /// Gives the archive the constraints' measured slopes, by which it judges the feasibility of
+    /// this point, and of the best point if that is near.
     fn judge_by_slopes(&mut self, stencil: &Stencil) {
         let slopes = stencil.constraint_slopes(&self.site);
         self.site.evaluator.archive_mut().judge([self.id], &slopes);
@@ -304,7 +310,8 @@ impl<'a> Examination<'a> {
         self.site.evaluator.archive_mut().judge(best, &slopes);
     }
 
-    /// From the merit's change along each direction, and the distance at which that was seen.
+    /// Sets the least gain that justifies a new search. `rises` holds, for each direction, the
+    /// merit's change and the distance of its probe.
     fn set_least_gain(&mut self, rises: Vec<(f64, f64)>) {
         let (site, value) = (&self.site, self.site.objective());
         let distance = FINAL_RADII * self.region.final_radius().max(FINEST);

@@ -1,4 +1,4 @@
-//! The scales and the radius for a search that goes on from a better point.
+//! The scales and the initial radius of a new search that follows an examination.
 
 use poised_linalg::vector;
 
@@ -6,27 +6,30 @@ use super::site::Site;
 use super::stencil::Stencil;
 use crate::evaluator::Sample;
 
-/// A scale is revised if it is off by this factor. The trust region's metric mends less by itself.
+/// A scale is revised only if it is off by this factor. The adaptive metric corrects smaller
+/// errors.
 const WORTH_REVISING: f64 = 10.0;
 
-/// A parabola is believed up to this many times the distance of its probes.
+/// A parabola is extrapolated to at most this many times the distance of its probes.
 const EXTRAPOLATION: f64 = 1e5;
 
-/// Off a plateau, the search has about as far to go as from a start.
+/// The initial radius after leaving a plateau, where the search has about as far to go as from a
+/// start.
 const PLATEAU_RADIUS: f64 = 0.6;
 
-/// Elsewhere it begins at this many times the distance over which the gain was found.
+/// Otherwise the initial radius is this many times the distance at which the gain was found.
 const HEADROOM: f64 = 3.0;
 
-/// A change of this many standard deviations leaves the noise far behind.
+/// With noise, the new search's distances are sized to change the outputs by this many standard
+/// deviations.
 const WELL_BEYOND: f64 = 100.0;
 
-/// How to go on.
+/// How a new search is to begin.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Revision {
     /// The axes whose scales are to change, and by what factors.
     pub(crate) factors: Vec<(usize, f64)>,
-    /// In the new scales.
+    /// The initial radius, in the new scales.
     pub(crate) radius: f64,
 }
 
@@ -35,13 +38,14 @@ impl Revision {
         Self { factors: Vec::new(), radius }
     }
 
-    /// For a gain that was found at this distance, with no probes to go by.
+    /// For a gain that was found at this distance, when there are no probes to revise the scales
+    /// by.
     pub(super) fn after_gain_at(distance: f64) -> Self {
         Self::unscaled(HEADROOM * distance)
     }
 
-    /// Scales in which each variable changes the objective's outputs as much as the others, over the
-    /// distance that the better point calls for.
+    /// Chooses scales in which all variables need the same distance to change the objective's
+    /// outputs by as much as the `better` point did.
     pub(super) fn new(site: &Site<'_>, stencil: &Stencil, better: &Sample) -> Self {
         if let Some(revision) = Self::off_a_plateau(site, better) {
             return revision;
@@ -50,7 +54,7 @@ impl Revision {
         Self::for_change(site, stencil, change, &better.point)
     }
 
-    /// The same for a search at the center, which is to look well beyond the noise.
+    /// The same for a new search from the center, with a change of `WELL_BEYOND` times the noise.
     pub(super) fn beyond_noise(site: &Site<'_>, stencil: &Stencil) -> Self {
         let noise = vector::norm(&site.noise[..site.layout().first_constraint()]);
         Self::for_change(site, stencil, WELL_BEYOND * noise, &site.center.point)
@@ -73,7 +77,7 @@ impl Revision {
         for (j, k) in heard.into_iter().filter_map(|j| Some((j, stencil.axis_of(j)?))) {
             let allowed = site.evaluator.domain().allowed_rescaling(point, k);
             let (axis, Some((least, most))) = (&stencil.axes[j], allowed) else { continue };
-            // No scale grows beyond where a constraint has its usual slope of 1.
+            // Constraints are scaled to a slope of about 1, so no scale grows to make one steeper.
             let slope = vector::max_abs(&found[j].slopes[objective.end..]);
             let own = if axis.has_shrunk() {
                 axis.distance() / axis.nominal
@@ -89,8 +93,9 @@ impl Revision {
         Self { factors, radius: HEADROOM * vector::norm(&offset).max(typical) }
     }
 
-    /// If one variable alone is better at a small share of its value, that becomes its scale. The
-    /// probes were on a plateau then, and say nothing of the other scales.
+    /// If the better point differs in one variable alone, whose magnitude has more than halved, the
+    /// new magnitude becomes its scale (if that is finer). The probes were then on a plateau, and
+    /// say nothing about the other scales.
     fn off_a_plateau(site: &Site<'_>, better: &Sample) -> Option<Self> {
         let (domain, offset) = (site.evaluator.domain(), site.offset(&better.point));
         let [k] = Vec::from_iter((0..offset.len()).filter(|&k| offset[k] != 0.0))[..] else {

@@ -11,11 +11,13 @@ use crate::merit::Merit;
 /// A difference of this many standard deviations is no longer noise.
 pub(super) const BEYOND_NOISE: f64 = 5.0;
 
-/// A gain is followed outward by this factor at a time, for at most this many points.
+/// A descent direction is followed by multiplying the distance by `STRIDE`, for at most
+/// `MOST_STRIDES` evaluations.
 const STRIDE: f64 = 4.0;
 const MOST_STRIDES: usize = 20;
 
-/// The random points that look for the edge of a plateau, from 1 to 40 scales away.
+/// The search for the edge of a plateau tries random points at `PLATEAU_GROWTH^k` scales from the
+/// start, for `k < PLATEAU_TRIES`: from 1 to about 40.
 const PLATEAU_TRIES: i32 = 40;
 const PLATEAU_GROWTH: f64 = 1.1;
 
@@ -69,7 +71,7 @@ impl Site<'_> {
         sample.outputs.iter().zip(&self.center.outputs).map(|(new, old)| new - old).collect()
     }
 
-    /// The center plus a displacement that keeps to the domain but for rounding.
+    /// The center plus a displacement that is feasible up to rounding.
     pub(super) fn displaced(&self, displacement: &[f64]) -> Vec<f64> {
         let mut point = Vec::new();
         self.evaluator.domain().displace(&self.center.point, displacement, &mut point);
@@ -103,7 +105,7 @@ impl Site<'_> {
         Ok(self.evaluate_all(vec![point]).await?.swap_remove(0))
     }
 
-    /// Whether the center is on a bound that the first success was not on.
+    /// Whether the center is on a bound that the run's first successful point was not on.
     pub(super) fn has_reached_a_bound(&self) -> bool {
         let Some(first) = self.evaluator.first() else { return false };
         let (start, (mut below, mut above)) =
@@ -122,7 +124,7 @@ impl Site<'_> {
         let first = self.evaluator.first();
         let start = first.map_or(self.center.point.clone(), |id| self.evaluator.recall(id).point);
         for attempt in 0..PLATEAU_TRIES {
-            // Limits are often met by making everything larger, or everything smaller.
+            // Constraints are often met by making all variables larger, or all smaller.
             let lean = [1.0, 0.0, -1.0, 0.0][attempt as usize % 4];
             let mut direction = vec![lean; start.len()];
             self.prober.perturb(&mut direction);
@@ -135,8 +137,8 @@ impl Site<'_> {
         Ok(())
     }
 
-    /// Follows the best gain outward for as long as it grows, if it is more than noise. A slope that
-    /// is faint near the center may lead a long way down.
+    /// If the best probe gains more than noise explains, goes farther in its direction while the
+    /// gain grows. A faint slope near the center may lead a long way down.
     pub(super) async fn follow_best(&mut self) -> Result<(), Stop> {
         let Some((best, mut gain)) = self.best().filter(|(_, gain)| *gain > self.clear_gain())
         else {

@@ -1,4 +1,4 @@
-//! Probes along n independent directions: the variables' own, unless linear constraints forbid.
+//! Probes along n independent directions: the axes of `y` if its feasible region is a box.
 
 use poised_linalg::{Matrix, SymmetricOperator, vector};
 use poised_subproblem::{Polytope, Quadratics};
@@ -11,37 +11,37 @@ use crate::model::{Metric, Model};
 use crate::run::sensitivity::Slopes;
 use crate::search::{Sampler, Screen, Settled, SpanningSet, TrustRegion};
 
-/// The usual distance of a probe, in scales: about the cube root of a float's precision, where
-/// differences are at their best. It is no round number, so that no output is one by accident.
+/// The default distance of a probe, in scales. It is about `ε^(1/3)`, the best step for a central
+/// difference. A round number here could make exact outputs look rounded.
 const NOMINAL: f64 = 1e-5 * std::f64::consts::FRAC_PI_3;
 
 /// A probe is at least this many final radii long.
 const FINAL_RADII: f64 = 3.0;
 
-/// A side has no room if it offers less than this share of the distance that is wanted.
+/// A side counts as blocked if less than this fraction of the wanted distance is feasible.
 const CRAMPED: f64 = 0.1;
 
-/// A direction runs along a wall if its angle to it is below this.
+/// A direction is parallel to a wall if the sine of their angle is below this.
 const ALONG_WALL: f64 = 1e-9;
 
 /// A longer probe must be longer by this factor to be worth making.
 const LONGER: f64 = 1.5;
 
-/// The model is grossly wrong if it misses a change by this share.
+/// The relative error in a probe's change above which the model is grossly wrong.
 const GROSS: f64 = 0.5;
 
 /// Above this many entries in all, the outputs' Hessians are left out.
 const MOST_HESSIAN_ENTRIES: usize = 20_000_000;
 
-/// A direction with no effect nearby is tried where its variable is these shares of its value: a
-/// plateau is mostly reached by a variable that has grown by decades.
+/// A variable with no effect nearby is tried at these multiples of its value, since a plateau is
+/// usually reached by a variable that has grown by orders of magnitude.
 const TOWARD_ZERO: [f64; 3] = [1e-1, 1e-3, 1e-8];
 
 pub(super) struct Stencil {
-    /// Unit rows.
+    /// A unit vector in each row.
     pub(super) directions: Matrix,
     pub(super) axes: Vec<Axis>,
-    /// The search's model, of the distances along the directions.
+    /// The search's model, as a function of the distances along the directions.
     pub(super) prior: Quadratics,
     gained: Option<f64>,
 }
@@ -90,7 +90,7 @@ impl Stencil {
         Yardstick { layout: site.layout(), center, noise, gained: self.gained }
     }
 
-    /// Makes the probes that the axes wish for, until none has a wish.
+    /// Evaluates the probes that the directions request, until none requests another.
     pub(super) async fn probe(&mut self, site: &mut Site<'_>) -> Result<(), Stop> {
         loop {
             let placed: Vec<(usize, Vec<f64>)> =
@@ -110,7 +110,7 @@ impl Stencil {
         }
     }
 
-    /// The point that serves an axis's wish as well as the domain allows.
+    /// The feasible point that best serves the request of direction `j`.
     fn place(&mut self, j: usize, site: &Site<'_>) -> Option<Vec<f64>> {
         let (axis, direction) = (&mut self.axes[j], self.directions.row(j));
         let at = match axis.wish? {
@@ -133,7 +133,8 @@ impl Stencil {
         Some(site.displaced(&scaled(direction, at)))
     }
 
-    /// Asks for the other side of each direction whose parabolas promise a clear gain there.
+    /// Requests the opposite probe of each direction whose parabolas predict a gain above the noise
+    /// there.
     pub(super) fn want_downhill_sides(&mut self, site: &Site<'_>) {
         for (axis, direction) in self.axes.iter_mut().zip(self.directions.iter_rows()) {
             let Some(back) = axis.first.as_ref().map(|first| -first.at) else { continue };
@@ -145,7 +146,8 @@ impl Stencil {
         }
     }
 
-    /// Whether the probes are so unlike the model, or any smooth function, that they may be noise.
+    /// Whether the probes suggest noise: the model is grossly wrong along all directions that have
+    /// an effect, or along one whose parabola is not regular.
     pub(super) fn is_rough(&self, site: &Site<'_>) -> bool {
         let by = self.yardstick(site);
         let mut heard = self.axes.iter().filter(|axis| !axis.is_inert(&by)).peekable();
@@ -183,8 +185,9 @@ impl Stencil {
         site.evaluate_all(points).await.map(drop)
     }
 
-    /// Each constraint's change over one unit of the variables. The gentlest of a parabola's
-    /// slope and its secants counts, so that neither curvature nor a jump passes for a slope.
+    /// The norm of each constraint's gradient in `y`. Along each direction it takes the smallest of
+    /// the parabola's slope and the secants, so that neither curvature nor a jump passes for a
+    /// slope.
     pub(super) fn constraint_slopes(&self, site: &Site<'_>) -> Vec<f64> {
         let found = Vec::from_iter(self.axes.iter().map(Axis::parabolas));
         let slope = |i: usize| {
@@ -192,7 +195,7 @@ impl Stencil {
                 let secants = axis.first.iter().chain(&axis.second).map(|r| r.changes[i] / r.at);
                 let least =
                     secants.fold(found.slopes[i].abs(), |least, secant| least.min(secant.abs()));
-                // A probe that had to be shortened shows a scale that is finer by as much.
+                // If the probe had to be shortened, the variable's true scale is that much finer.
                 least * (axis.distance() / axis.nominal).min(1.0)
             };
             self.axes.iter().zip(&found).map(along).fold(0.0, f64::hypot)
@@ -201,8 +204,8 @@ impl Stencil {
         (site.layout().first_constraint()..site.layout().width()).map(slope).collect()
     }
 
-    /// The size of the merit's change at each direction's first probe, and that probe's distance. A
-    /// probe that had to be shortened counts as at the usual distance, as it is in its own scale.
+    /// `|change of the merit|` at each direction's first probe, and that probe's distance. A
+    /// shortened probe counts as at the nominal distance, which it is in the variable's true scale.
     pub(super) fn rises(&self, site: &Site<'_>) -> Vec<(f64, f64)> {
         let rise = |axis: &Axis| {
             let mut outputs = site.center.outputs.clone();
@@ -213,12 +216,12 @@ impl Stencil {
         self.axes.iter().filter(|axis| !axis.is_inert(&by)).filter_map(rise).collect()
     }
 
-    /// The outputs' slopes, and how far those of the objective's outputs may be off.
+    /// The outputs' Jacobian, and an estimate of its relative error for the objective's outputs.
     pub(super) fn slopes(&self, site: &Site<'_>) -> Slopes {
         let (by, count) = (self.yardstick(site), site.layout().first_constraint());
         let error = |axis: &Axis| {
             let (linear, quadratic) = axis.terms(&by);
-            // With two sides, the next term is taken to be as much smaller again as the quadratic.
+            // A central difference errs by the cubic term, taken to be quadratic² / linear.
             let truncation = match axis.second {
                 Some(_) => (quadratic / linear).powi(2),
                 None => axis.disagreement(&by).max(NOMINAL),
@@ -239,7 +242,7 @@ impl Stencil {
         let n = self.axes.len();
         let (mut gradients, mut basis) =
             (Matrix::zeros(self.prior.outputs(), n), Matrix::zeros(0, n));
-        // Each direction's new part is orthogonal to the earlier ones, and so leaves their slopes.
+        // Gram-Schmidt: a correction orthogonal to the earlier directions keeps their slopes.
         for (direction, axis) in self.directions.iter_rows().zip(&self.axes) {
             let mut new = direction.to_vec();
             for old in basis.iter_rows() {
@@ -269,7 +272,8 @@ fn room(site: &Site<'_>, direction: &[f64], at: f64) -> f64 {
     at * share_within(walls.polytope(), &scaled(direction, at))
 }
 
-/// The share of a step that keeps to the walls. One that runs along a wall may cross it by rounding.
+/// The largest `t ≤ 1` for which `t · step` is within the walls. A wall that is parallel to the
+/// step is ignored, since only rounding crosses it.
 pub(super) fn share_within(walls: &Polytope, step: &[f64]) -> f64 {
     let share = |(normal, limit): (&[f64], f64)| {
         let rate = vector::dot(normal, step);
@@ -282,7 +286,7 @@ pub(super) fn share_within(walls: &Polytope, step: &[f64]) -> f64 {
     walls.walls().map(share).fold(1.0, f64::min)
 }
 
-/// n independent unit directions that each have room, at about this distance.
+/// n independent unit directions, along each of which a probe of about this distance is feasible.
 fn directions(site: &mut Site<'_>, distance: f64) -> Result<Matrix, Settled> {
     let (center, n) = (&site.center, site.center.point.len());
     let domain = site.evaluator.domain();

@@ -1,19 +1,22 @@
-//! Reading the rounding of printed or single-precision outputs off their values, at no cost.
+//! Detects from the values alone that outputs are printed to few digits, or are in single
+//! precision.
 //!
-//! Such values differ by whole multiples of a power of ten or of two, also after data have been
+//! Such values differ by whole multiples of a power of ten or of two, even after data have been
 //! subtracted from them.
 
 use crate::archive::Archive;
 
-/// The distinct differences that are tested, and how many evaluations back they are looked for.
+/// The number of distinct differences that are tested.
 const DIFFERENCES: usize = 4;
+/// They are taken from this many of the latest evaluations.
 const LOOK_BACK: usize = 40;
 
 /// A difference is a multiple of a step if it is off by less than this share of the step. By chance
 /// that happens twice in a million.
 const OFF_GRID: f64 = 1e-6;
 
-/// Beyond this many steps in a difference, its own rounding error would exceed that share.
+/// If `difference / step` exceeds this, its own rounding error is about `OFF_GRID`, and the test
+/// fails.
 const MOST_STEPS: f64 = 1e9;
 
 /// A round number has at most this many decimal digits, or ends in this many zero bits.
@@ -27,10 +30,10 @@ pub(super) struct Steps {
     pub(super) binary: f64,
 }
 
-/// Those of an output in the latest evaluations, unless they are too much alike to tell.
+/// The rounding steps of an output in the latest evaluations; none if too few values differ.
 pub(super) fn steps(archive: &Archive, output: usize) -> Option<Steps> {
     let records = archive.history().iter().rev().take(LOOK_BACK);
-    // At a round point, such as a start of zeros and its first probes, an exact value is round too.
+    // Skip round points, such as a start of zeros: exact values are often round there too.
     let generic = records.filter(|record| !record.x.iter().copied().all(is_round));
     steps_of(generic.filter_map(|record| record.outputs.get(output).copied()))
 }

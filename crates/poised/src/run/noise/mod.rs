@@ -11,62 +11,67 @@ use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample, Stop};
 use crate::search::LocalSearch;
 
-/// A computed output is off by a few ulps.
+/// The relative error of any computed output: a few ulps.
 const ARITHMETIC: f64 = 4.0 * f64::EPSILON;
 
 /// Rounding to a step has a standard deviation of the step over √12.
 const STEP_DEVIATION: f64 = 0.29;
 
-/// The noise is looked at again once the resolution has changed by this factor.
+/// The test for noise is repeated each time that the resolution has fallen by this factor.
 const NEW_RESOLUTION: f64 = 3.0;
 
-/// Noise is suspected if steps have become this much shorter, and the model's errors less than the
-/// second factor smaller. At a kink they would fall with the steps, and elsewhere faster.
+/// Noise is suspected if the steps have become `SHORTER` times shorter while the model's errors
+/// have fallen by less than `SMALLER`. Errors fall as the step's length at a kink, and faster on a
+/// smooth function.
 const SHORTER: f64 = 10.0;
 const SMALLER: f64 = 3.0;
 
-/// Regression takes several times the evaluations, so rounding must have misled this many searches.
+/// Regression costs several times as many evaluations, so it is used for rounded outputs only after
+/// this many searches have stopped too early.
 const EARLY_STOPS: usize = 2;
 
 /// Noise explains errors of up to this many standard deviations.
 const EXPLAINED: f64 = 30.0;
 
-/// Repeatable roughness is taken for a real feature if it exceeds these shares of the objective and
-/// of all that the run has gained.
+/// Deterministic roughness is a real feature of the function, and not noise, if it exceeds
+/// `max(FEATURE_OF_VALUE · |f|, FEATURE_OF_GAIN · |f₀ − f|)`.
 const FEATURE_OF_VALUE: f64 = 1e-3;
 const FEATURE_OF_GAIN: f64 = 1e-10;
 
-/// Roughness is measured again on a line this many times shorter. A smooth function's then falls by
-/// the fourth power of that, and noise by less than the second number.
+/// Roughness is measured again on a line this many times shorter.
 const CLOSER: f64 = 10.0;
+/// It is noise if it then falls by less than this factor. A smooth function's falls by `CLOSER⁴`.
 const PERSISTENT: f64 = 50.0;
 
-/// Noise in the objective matters if it exceeds these shares of the value and of all that the run
-/// has gained. Less comes from floating-point arithmetic.
+/// Noise in the objective counts only above `max(OF_VALUE · |f|, OF_GAIN · |f₀ − f|)`. Less is put
+/// down to floating-point arithmetic.
 const OF_VALUE: f64 = 1e-10;
 const OF_GAIN: f64 = 1e-14;
 
-/// A run that starts at a minimizer gains nothing. Its gain counts as this share of the objective's
+/// The floor on `|f₀ − f|` there, for a run that starts at a minimizer. Its unit is the objective's
 /// change over the first sample.
 const LEAST_GAIN: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub(super) struct Noise {
-    /// Whether to look at all.
+    /// Whether noise is declared, or is to be detected.
     is_possible: bool,
-    /// Whether the user has declared it, twins have shown it to be random, or it has misled a search.
+    /// Whether models regress: the user has declared noise, it has proved to be random, or it has
+    /// stopped `EARLY_STOPS` searches too early.
     regresses: bool,
     is_random: bool,
     repeats_agree: bool,
     early_stops: usize,
-    /// Each output's standard deviation in the user's units, by its digits and by measurement. Either
-    /// may be empty.
+    /// Each output's standard deviation in the user's units, as inferred from its digits. May be
+    /// empty.
     rounding: Vec<f64>,
+    /// The same, as measured by extra evaluations.
     scatter: Vec<f64>,
-    /// Whether the rounding is to decimal digits, which no arithmetic leaves.
+    /// Whether the outputs are rounded to decimal digits, which binary arithmetic cannot cause.
     is_printed: bool,
-    /// The resolution at the last look, and the typical step length and error at each look.
+    /// The resolution at the last test.
     resolution: f64,
+    /// The median step length and model error at each test.
     misses: Vec<(f64, f64)>,
     batch: usize,
 }
@@ -93,8 +98,8 @@ impl Noise {
         self.regresses
     }
 
-    /// Hears that an examination has bettered a search's center. Once rounding has stopped several
-    /// searches too soon, later ones regress.
+    /// Records that an examination has found a better point than a search's result. Once noise or
+    /// rounding has stopped `EARLY_STOPS` searches too early, later ones use regression.
     pub(super) fn note_early_stop(&mut self, center: &Sample, evaluator: &Evaluator) {
         self.early_stops += usize::from(self.level(center, evaluator).is_some());
         self.regresses |= self.early_stops >= EARLY_STOPS;
@@ -105,7 +110,8 @@ impl Noise {
         self.is_random
     }
 
-    /// Whether twins have shown that they do not.
+    /// Whether evaluations of twins (points a few ulps apart) have shown the outputs to be
+    /// repeatable.
     pub(super) fn repeats_agree(&self) -> bool {
         self.repeats_agree
     }
@@ -123,7 +129,8 @@ impl Noise {
         outputs.map(|(i, (value, unit))| (known(i) / unit).max(ARITHMETIC * value.abs())).collect()
     }
 
-    /// The objective's standard deviation at a sample, if that is more than arithmetic's.
+    /// The objective's standard deviation at a sample, if floating-point arithmetic does not
+    /// explain it.
     pub(super) fn level(&self, at: &Sample, evaluator: &Evaluator) -> Option<f64> {
         let layout = evaluator.archive().layout()?;
         let (value, deviations) = (layout.objective(&at.outputs), self.deviations(at, evaluator));
@@ -141,8 +148,9 @@ impl Noise {
         }
     }
 
-    /// Looks at a search that interpolates, each time that its resolution has fallen, and tells it of
-    /// any rounding. Random noise shows in [`regresses`](Self::regresses) afterwards.
+    /// Tests an interpolating search for noise each time that its resolution has fallen, and gives
+    /// it the noise level. If the noise is random, [`regresses`](Self::regresses) is true
+    /// afterwards.
     pub(super) async fn watch(
         &mut self,
         search: &mut LocalSearch,
@@ -172,7 +180,7 @@ impl Noise {
         Ok(())
     }
 
-    /// The objective's deviation at a search's center, or zero if it is that of arithmetic.
+    /// The objective's standard deviation at a search's center, or zero if arithmetic explains it.
     fn floor(&self, search: &LocalSearch, evaluator: &Evaluator) -> f64 {
         let is_known = !(self.rounding.is_empty() && self.scatter.is_empty());
         is_known.then(|| self.level(search.center(), evaluator)).flatten().unwrap_or(0.0)
@@ -189,7 +197,7 @@ impl Noise {
             if let Some(steps) = steps.filter(|_| output < layout.first_constraint()) {
                 self.is_printed = steps.decimal > steps.binary;
             }
-            // One residual may be a round number by chance, but a program rounds all or none.
+            // One residual may be round by chance, but a program rounds all of them or none.
             if step == Some(0.0) && output < layout.first_constraint() {
                 return self.rounding.clear();
             }
@@ -199,8 +207,9 @@ impl Noise {
         self.rounding = rounding;
     }
 
-    /// Spends a few evaluations on the noise at a center: on twins of it, and if those agree, on a
-    /// line of this spacing. With random noise, the center takes the twins' mean for its outputs.
+    /// Measures the noise at a center with a few evaluations. Twins of the center reveal random
+    /// noise, and the center's outputs then become their mean. If the twins agree, points on a line
+    /// with this `spacing` reveal deterministic noise.
     pub(super) async fn measure(
         &mut self,
         center: &mut Sample,
@@ -237,7 +246,8 @@ impl Noise {
         if vector::norm(&found) > EXPLAINED * ARITHMETIC * vector::norm(&seen.outputs) {
             let closer = spacing / CLOSER;
             let second = scatter::roughness(evaluator, prober, &seen, closer, self.batch).await?;
-            // On a line that is shorter than a step of the rounding, there is none at all.
+            // A line shorter than one rounding step shows exactly zero roughness, which is noise
+            // too.
             let persists = |again: f64| again == 0.0 || again * PERSISTENT > vector::norm(&found);
             if !second.is_some_and(|again| persists(vector::norm(&again))) {
                 return Ok(());

@@ -7,12 +7,14 @@ use crate::archive::Id;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample, Stop};
 
-/// The twins that measure random noise. Five give its size to a factor of about 1.5.
+/// The number of twins (points a few ulps apart) that measure random noise. Five give its standard
+/// deviation to a factor of about 1.5.
 const TWINS: usize = 5;
 
-/// The points of a line, after the center, and the weights of a fourth difference over all of them.
-/// It is zero for a cubic, and has 70 times the variance of the noise.
+/// The positions of the points on a line from the center, in spacings.
 const LINE: [f64; 4] = [1.0, 2.0, 3.0, 4.0];
+/// The fourth difference over the center and those points. It is zero for a cubic, and its variance
+/// is `VARIANCE` times that of independent noise.
 const FOURTH_DIFFERENCE: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];
 const VARIANCE: f64 = 70.0;
 
@@ -22,8 +24,8 @@ pub(super) struct Repeats {
     pub(super) deviations: Vec<f64>,
 }
 
-/// Evaluates twins of a point, if the first of them `differs` from it. The point itself is left out
-/// of the figures: a search settles on a lucky value.
+/// Evaluates twins of a point, and stops after the first unless that `differs` from the point. The
+/// point's own value is left out of the statistics, since a search tends to stop at a lucky one.
 pub(super) async fn repeat(
     evaluator: &mut Evaluator,
     id: Id,
@@ -31,7 +33,7 @@ pub(super) async fn repeat(
     differs: impl Fn(&Sample) -> bool,
 ) -> Result<Option<Repeats>, Stop> {
     let mut twins: Vec<Sample> = Vec::new();
-    // Some may fail.
+    // Allow extra rounds, since some evaluations may fail.
     for _ in 0..2 * TWINS {
         let count = if twins.is_empty() { 1 } else { batch.min(TWINS - twins.len()) };
         twins.extend(evaluator.twins(id, count).await?.into_iter().filter(Sample::is_ok));
@@ -40,7 +42,8 @@ pub(super) async fn repeat(
         }
     }
     let [first, _, _, ..] = &twins[..] else { return Ok(None) };
-    // Where a variable is large beside its effect's range, even an ulp has a trend, which is no noise.
+    // If a variable is large beside its scale, even a few ulps change the outputs smoothly. That
+    // linear trend is not noise, and is removed.
     let x = |twin: &Sample| twin.id.map_or(&[][..], |id| evaluator.archive().get(id).x);
     let shift = |twin: &Sample| x(twin).iter().zip(x(first)).map(|(a, b)| a - b).sum::<f64>();
     let (mut trend, _) = centered(twins.iter().map(shift).collect());
@@ -64,9 +67,9 @@ fn centered(mut numbers: Vec<f64>) -> (Vec<f64>, f64) {
     (numbers, mean)
 }
 
-/// Each output's roughness along a line from the center in a random direction, whose points are
-/// `spacing` apart. The line is one-sided, so that a kink at the center does not count. None if a
-/// point fails.
+/// Each output's *roughness*, `|fourth difference| / √70`, along a random line from the center with
+/// points `spacing` apart. The line is one-sided, so that a kink at the center does not count. None
+/// if an evaluation fails.
 pub(super) async fn roughness(
     evaluator: &mut Evaluator,
     prober: &mut Prober,
