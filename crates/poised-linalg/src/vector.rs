@@ -25,7 +25,7 @@ pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     }
 }
 
-/// `y = x`, with no call for the shortest slices.
+/// `y = x`, avoiding a call of `memcpy` for the shortest slices.
 #[inline]
 fn copy(y: &mut [f64], x: &[f64]) {
     match (y, x) {

@@ -255,7 +255,7 @@ impl<'a> ViewMut<'a> {
         by_width!(self.layout.cols, add_two_outers((self.entries, self.layout.stride), a, b), ());
     }
 
-    /// Turns each row but the last in its plane with the last, in order.
+    /// Applies a Givens rotation to the last row and each other row, in order.
     #[inline]
     pub(crate) fn rotate_into_last(self, cosines: &[f64], sines: &[f64]) {
         let Layout { rows, cols, stride } = self.layout;

@@ -10,7 +10,7 @@ use crate::error::{StepError, check_length, require};
 use crate::line::{Parabola, normalize};
 
 /// Sets `out = x − P(x − g)`, where `P` projects on the box from `x + lower` to `x + upper`, and
-/// returns its norm. That is zero just at a KKT point.
+/// returns its norm, which is zero exactly at a KKT point.
 ///
 /// # Errors
 /// If the sizes differ, the gradient is not finite, or the box does not hold `x`.
@@ -72,7 +72,7 @@ impl BoxSolver {
         self
     }
 
-    /// Sets the iteration that [`Self::solve`] runs, and so its stopping rules.
+    /// Sets the conjugate-gradient solver that [`Self::solve`] runs, and so its stopping rules.
     #[must_use]
     pub fn with_cg(mut self, cg: TruncatedCg) -> Self {
         self.cg = cg;

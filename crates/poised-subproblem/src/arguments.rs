@@ -29,7 +29,7 @@ pub(crate) fn check_model(
     require(vector::all_finite(gradient), "the gradient", "finite")
 }
 
-/// Checks that the walls are in `n` variables and hold the origin.
+/// Checks that the walls are in `n` variables, and that the origin satisfies them.
 pub(crate) fn check_walls(walls: &Polytope, n: usize) -> Result<(), StepError> {
     check_length("a wall's normal", walls.dimension(), n)?;
     require(walls.limits().iter().all(|limit| *limit >= 0.0), "a wall's limit", "at least 0")

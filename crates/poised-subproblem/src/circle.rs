@@ -4,8 +4,8 @@ use poised_linalg::vector;
 
 use crate::line::Parabola;
 
-/// The intervals of the first search. A quadratic has at most two minima on a circle, so few will
-/// do.
+/// The intervals of the initial grid search. A quadratic has at most two minima on a circle, so a
+/// few are enough.
 const GRID: usize = 8;
 /// Newton's method needs two or three from the grid. The rest allow for bisections.
 const MAX_REFINEMENTS: usize = 8;

@@ -1,4 +1,4 @@
-//! What a step promises, for debug assertions.
+//! The postconditions of a step, for debug assertions.
 //!
 //! Each check fails only on a clear breach. It allocates nothing and calls none of the user's code.
 
@@ -8,11 +8,11 @@ use poised_linalg::{View, vector};
 
 use crate::Polytope;
 
-/// The share of its terms by which a promise may be missed. It is about a million roundings, as a
-/// step is the sum of many moves that each take a sum over the variables.
+/// The relative tolerance of the checks. It is about a million ulps, since a step is the sum of
+/// many moves, each of which sums over the variables.
 const ROUNDING: f64 = 1e-10;
 
-/// The sizes at which errors are relative: a product of three neither overflows nor underflows.
+/// The magnitudes that are checked: a product of three of them neither overflows nor underflows.
 pub(crate) const ORDINARY: Range<f64> = 1e-100..1e100;
 
 /// The error allowed to terms of this size. Nothing is checked at an extreme size.

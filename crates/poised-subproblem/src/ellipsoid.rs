@@ -8,8 +8,8 @@ use crate::error::{StepError, check_length};
 use crate::substitution::Substitution;
 use crate::{BallSolver, Polytope, PolytopeSolver};
 
-/// A variable within this share of its terms from a bound has reached it. It is twice the error
-/// with which `PolytopeSolver` follows a wall.
+/// A variable within this relative distance of a bound is put on it. It is twice the error with
+/// which `PolytopeSolver` follows a wall.
 const BOUND_NOISE: f64 = 64.0 * f64::EPSILON;
 
 /// Minimizes `g·s + sᵀHs / 2` over `sᵀGs ≤ radius²`, where the shape `G` is positive definite.

@@ -8,8 +8,8 @@ use crate::error::{StepError, require};
 use crate::substitution::Substitution;
 use crate::{BallSolver, Polytope};
 
-/// The least `√slack`, for a normal of length 1. It keeps the rounding of a repeated wall's row
-/// well below 1.
+/// The floor on `√slack`, for a unit normal. It keeps the rounding error in the scaled row of a
+/// repeated wall well below 1.
 const LEAST_ROOT: f64 = 1e-12;
 
 /// The largest `t` with `t · direction` within the walls, or infinity if no wall lies ahead.
@@ -70,7 +70,7 @@ impl InteriorSolver {
         Ok(vector::dot(&self.work, &self.work).min(f64::MAX))
     }
 
-    /// The estimates `λ` of the last call. One is positive if the gradient presses on its wall.
+    /// The multiplier estimates `λ` of the last call. One is positive if its wall blocks descent.
     pub fn multipliers(&self) -> &[f64] {
         &self.multipliers
     }

@@ -6,9 +6,10 @@ use crate::error::{StepError, check_length, require};
 
 /// A lattice of at most this many points is enumerated.
 const MOST_ENUMERATED: usize = 512;
-/// The most sweeps over the axes. Each of the first few has a finer probe for the intervals, by the
-/// second number.
+/// The most sweeps of coordinate descent.
 const MOST_SWEEPS: usize = 12;
+/// The probes on a continuous axis shorten by `REFINEMENT` after each of the first `REFINED_SWEEPS`
+/// sweeps.
 const REFINEMENT: f64 = 0.4;
 const REFINED_SWEEPS: usize = 3;
 /// Each axis is paired with this many of those after it, which is all of them up to 13 axes. That
@@ -192,8 +193,8 @@ impl<Model: FnMut(&[f64]) -> f64, Test: FnMut(&[f64]) -> bool> Walk<'_, Model, T
         }
     }
 
-    /// Moves a listed entry to a next value, and another entry with it. That follows a valley which
-    /// runs across the axes.
+    /// Tries moving two entries at once, of which at least one is discrete, to their next values.
+    /// That follows a valley which runs diagonally to the axes.
     fn move_pairs(&mut self, axes: &[Axis]) {
         for (i, axis) in axes.iter().enumerate() {
             for (j, partner) in axes.iter().enumerate().skip(i + 1).take(PARTNERS) {

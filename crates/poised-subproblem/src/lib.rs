@@ -26,7 +26,7 @@
 //! | [`TruncatedCg`] | ball, box or both | products | a good step, cheaply |
 //! | [`BoxSolver`] | cube cut by bounds | products | at least the affine-scaled Cauchy decrease |
 //! | [`BallSolver`] | ball | entries | the global minimizer |
-//! | [`PolytopeSolver`] | ball cut by walls | entries | a KKT point |
+//! | [`PolytopeSolver`] | ball cut by linear inequalities | entries | a KKT point |
 //! | [`EllipsoidSolver`] | ellipsoid, or one cut by a box | entries | as the two above |
 //! | [`InteriorSolver`] | affine-scaling ellipsoid | entries | the minimizer of the scaled model |
 //! | [`WedgeSolver`] | ball less a wedge | entries | at least half of the best decrease |

@@ -2,7 +2,8 @@ use poised_linalg::{Matrix, vector};
 
 use crate::error::{StepError, check_length, require};
 
-/// The steps `s` with `normal · s ≤ limit` for each of its walls.
+/// The steps `s` that satisfy some linear inequalities `normal · s ≤ limit`. Each inequality is
+/// called a *wall*. A bound on a variable is a wall too.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polytope {
     normals: Matrix,

@@ -1,4 +1,4 @@
-//! A ball step that is turned away from where it would spoil the interpolation set.
+//! A trust-region step that is rotated away from where it would spoil the interpolation set.
 
 use poised_linalg::{View, vector};
 
@@ -12,7 +12,8 @@ use crate::scaling::UnitModel;
 /// `tan(θ / 2)` for the widest turn, of about 127°. It passes the right angle, at which
 /// the step lies along the tangent.
 const WIDEST_TURN: f64 = 2.0;
-/// The intervals of a search along a turn. A node costs O(1), and a coarse grid could miss a gap.
+/// The intervals of the grid search along a rotation. A node costs O(1), and a coarse grid could
+/// miss a narrow exit from the wedge.
 const GRID: usize = 32;
 /// The share of the decrease that a turn may give up, by (13) of Zheng and Zhou.
 const MOST_LOSS: f64 = 0.5;
@@ -20,7 +21,8 @@ const MOST_LOSS: f64 = 0.5;
 const LEAST_SINE: f64 = 1e-10;
 /// The relative precision of a turn. The wedge's edge is a rule of thumb, so more gains nothing.
 const ONSET_TOLERANCE: f64 = 1e-4;
-/// Ends the search for an onset at 0, which no relative precision reaches.
+/// Limits the bisection if the condition holds from 0 on, where no relative precision is ever
+/// reached.
 const MAX_BISECTIONS: usize = 60;
 
 /// The wedge step of Marazzi and Nocedal, "Wedge trust region methods for derivative free
@@ -183,7 +185,7 @@ fn node(end: f64, k: usize) -> f64 {
     end * (k as f64 / GRID as f64)
 }
 
-/// Two close points of `[0, end]` between which a condition first comes to hold, as a grid sees it.
+/// Brackets the first `t` in `[0, end]` at which the condition holds, by a grid and then bisection.
 fn onset(end: f64, holds: impl Fn(f64) -> bool) -> Option<(f64, f64)> {
     let k = (1..=GRID).find(|&k| holds(node(end, k)))?;
     let (mut before, mut after) = (node(end, k - 1), node(end, k));

@@ -1,8 +1,8 @@
 use super::{Pair, SecantOperator, check_scale};
 use crate::{LinalgError, Matrix, SymmetricOperator, View, vector};
 
-/// Rounding can use up the smallest eigenvalue of a very ill-conditioned matrix. That has happened
-/// if `sᵀBs` is below this share of `‖B s‖`.
+/// If `sᵀBs` is below this fraction of `‖B s‖`, rounding has destroyed the smallest eigenvalue, and
+/// `B` is reset to a multiple of the identity.
 const LEAST_COSINE: f64 = 1e-14;
 
 /// The BFGS approximation `B` of a Hessian, held as a dense matrix:

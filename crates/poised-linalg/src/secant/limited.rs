@@ -30,8 +30,7 @@ pub struct LimitedBfgs {
     factor: Cholesky,
 }
 
-/// A pair, with its step's products with the step and the change of each pair, by its seniority
-/// over this one.
+/// A pair `i`, whose `products[k]` is `(sᵢ·sⱼ, sᵢ·yⱼ)` for the older pair `j = i − k`.
 #[derive(Clone, Debug, Default)]
 struct Stored {
     pair: Pair,

@@ -8,12 +8,12 @@ pub use limited::LimitedBfgs;
 
 use crate::{LinalgError, SymmetricOperator, vector};
 
-/// `s·z` must exceed this share of `‖z‖`, or the update would add a huge eigenvalue made of
-/// rounding.
+/// `s·z` must exceed this fraction of `‖z‖`, or rounding error would give the update a huge
+/// eigenvalue.
 const LEAST_COSINE: f64 = 1e-10;
 /// `s·z` must also exceed this, so that `z·z` does not underflow.
 const LEAST_CURVATURE: f64 = 1e-150;
-/// The share of the curvature along the step that a damped update gives up. It is Powell's choice.
+/// A damped update has `s·z = (1 − DAMPING) sᵀBs`. The value is Powell's.
 const DAMPING: f64 = 0.8;
 
 /// A positive definite approximation `B` of a Hessian, which learns from changes of the gradient.

@@ -130,8 +130,8 @@ dispatched! {
 }
 
 dispatched! {
-    /// `dotsᵢ = rowᵢ · x` and `out += Σ weightsᵢ rowᵢ`, where the dots stand in for missing
-    /// weights.
+    /// `dotsᵢ = rowᵢ · x` and `out += Σ weightsᵢ rowᵢ`. Past the end of `weights`, `dotsᵢ` is the
+    /// weight.
     fn round_trip(simd, rows: Rows<'a>, x: &'a [f64], weights: &'a [f64], dots: &'a mut [f64], out: &'a mut [f64]) -> () {
         let out = &mut out[..x.len()];
         let mut end = last::<S>(out);
@@ -188,7 +188,7 @@ dispatched! {
 }
 
 dispatched! {
-    /// Turns each row in its plane with `carry`, by its cosine and sine.
+    /// Applies a Givens rotation to each row and `carry`, with that row's cosine and sine.
     fn rotate(simd, rows: (&'a mut [f64], usize), cosines: &'a [f64], sines: &'a [f64], carry: &'a mut [f64]) -> () {
         let (cols, mut end) = (carry.len(), last::<S>(carry));
         for (i, (cos, sin)) in cosines.iter().zip(sines).enumerate() {

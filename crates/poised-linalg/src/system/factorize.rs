@@ -1,9 +1,10 @@
 //! The O(p³) factorization from scratch.
 //!
-//! Elimination picks `q` anchors that determine the tail. With `C` the other points' coordinates in
-//! the anchors, `N = [−Cᵀ; I]` spans the null space of `Pᵀ`, and `Z = N R⁻ᵀ` for `Nᵀ K N = R Rᵀ`.
-//! Pivoting as if `K` had a unit diagonal makes near points the anchors. An orthogonal `N` would
-//! mix them with points whose kernel is many orders larger, and lose them.
+//! Elimination picks `q` points, the *anchors*, that determine the polynomial tail. With `C` the
+//! other points' rows of `P` in the basis of the anchors' rows, `N = [−Cᵀ; I]` spans the null space
+//! of `Pᵀ`, and `Z = N R⁻ᵀ` for `Nᵀ K N = R Rᵀ`. Pivoting as if `K` had a unit diagonal makes the
+//! points near the origin the anchors. An orthogonal `N` would mix them with points whose kernel is
+//! many orders larger, and their digits would be lost.
 
 use std::ops::Range;
 
@@ -11,14 +12,15 @@ use super::{InterpolationSystem, LOST};
 use crate::simd::GROUP;
 use crate::{LinalgError, Matrix, View, ViewMut, vector};
 
-/// The relative raises of the kernel's diagonal to try, in turn. The first is a few roundings. Each
-/// blurs the interpolation, so the least that makes the matrix definite is kept.
+/// The relative increases of the kernel's diagonal that are tried in turn. The first is a few ulps.
+/// Each perturbs the interpolation, so the least that makes the matrix positive definite is kept.
 const NUGGETS: [f64; 5] = [1e-15, 1e-14, 1e-12, 1e-9, 1e-5];
 
 /// The rows of a triangle that one product fills: enough for a fast product, and few enough that
 /// little is spent on the zeros beside the diagonal.
 const BAND: usize = 48;
-/// The same where the band is the product's depth, and each band costs a pass over the result.
+/// The same where the band is the product's inner dimension, so that each band costs a pass over
+/// the result.
 const WIDE_BAND: usize = 96;
 /// A zero on the kernel's diagonal counts as this share of the least other entry. The point at the
 /// origin is then the favoured anchor, with a finite weight.
@@ -27,8 +29,9 @@ const LEAST_DIAGONAL: f64 = 0.01;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Workspace {
     scales: Vec<f64>,
-    /// The points, anchors first, and the point with which each anchor changed places, in turn.
+    /// The points' order, anchors first.
     order: Vec<usize>,
+    /// The position with which each anchor was swapped, in turn.
     swaps: Vec<usize>,
     /// `[I, Cᵀ, A⁻ᵀ]`, where `A` holds the anchors' rows of `P`.
     elimination: Matrix,

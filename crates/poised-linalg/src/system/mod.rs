@@ -1,4 +1,4 @@
-//! The interpolation system, and what it says of values and of new points.
+//! The interpolation system: solves for given values, and Lagrange functions at new points.
 
 mod factorize;
 mod update;
@@ -8,10 +8,10 @@ use std::ops::Range;
 use crate::simd::GROUP;
 use crate::{LinalgError, Matrix, View, vector};
 
-/// A number this small beside its terms is lost in rounding.
+/// A number below this fraction of its terms is rounding error.
 const LOST: f64 = 1e-13;
 
-/// What fits in a first-level cache, beside a few vectors.
+/// The entries that fit in a first-level cache, along with a few vectors.
 const CACHED_ENTRIES: usize = 2000;
 /// Up to this many rows of values, one pass over the factor beats two matrix products.
 const FEW_OUTPUTS: usize = 4;
@@ -28,7 +28,8 @@ const FEW_OUTPUTS: usize = 4;
 ///
 /// Holding the first block as `Z Zᵀ` keeps its rank and sign exact whatever the rounding: Powell,
 /// "On updating the inverse of a KKT matrix" (2004). Each diagonal entry of `K` is raised by a
-/// relative 1e-14 or so, which keeps `W` regular when points nearly depend on one another.
+/// relative 1e-15, or by up to 1e-5 if that is needed to keep `W` regular when points nearly depend
+/// on one another.
 #[derive(Clone, Debug, Default)]
 pub struct InterpolationSystem {
     len: usize,

@@ -3,8 +3,8 @@
 use super::{InterpolationSystem, LOST, read_column};
 use crate::{LinalgError, vector};
 
-/// A new point's variance is a difference of terms the size of its own kernel. Below this share of
-/// that, too few digits are left to divide by.
+/// A new point's variance is a difference of terms as large as `k(z, z)`. Below this fraction of
+/// that, it has too few correct digits to divide by.
 const LEAST_VARIANCE: f64 = 1e-12;
 /// A smaller sum of squares may have lost digits to underflow, and its rotation would not be
 /// orthogonal.
@@ -55,7 +55,8 @@ impl InterpolationSystem {
         let pivot = self.isolate(index);
         let (alpha, beta, tau) = (pivot * pivot, self.variance(), self.candidate.lagrange[index]);
         let sigma = alpha * beta + tau * tau;
-        // A point that the tail cannot do without has an affine Lagrange function, which is τ here.
+        // If the other points do not determine the tail, this one's Lagrange function is affine,
+        // and its value τ at the new point must not vanish.
         let terms = || vector::norm(&self.column_tail) * vector::norm(&self.candidate.tail);
         if !sigma.is_normal() || (self.is_indispensable(pivot) && tau.abs() <= LOST * terms()) {
             return Err(LinalgError::Singular);
@@ -125,7 +126,7 @@ impl InterpolationSystem {
             vector::reset(&mut self.column, p);
             return 0.0;
         }
-        // Each entry in turn joins the last, whose size is then the norm of those gathered.
+        // Givens rotations fold each entry in turn into the last, which ends as their norm.
         vector::scale(&mut self.work, length.recip());
         let (sines, cosines) = (&mut self.work, &mut self.column);
         let mut gathered = sines.pop().unwrap_or(0.0);

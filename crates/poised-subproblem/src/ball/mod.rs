@@ -11,19 +11,20 @@ use crate::line::normalize;
 use crate::scaling::{UnitModel, shifted};
 use spectral::Spectral;
 
-/// This many factorizations cost about as much as the eigendecomposition that settles every case.
+/// After this many Cholesky factorizations, the solver falls back to an eigendecomposition, which
+/// costs about as much and handles every case.
 const MAX_FACTORIZATIONS: usize = 16;
-/// A relative change of the step that its linearization gives to about twelve digits.
+/// Below this relative change, the step is updated to first order in `λ` with no new factorization.
+/// The error is the change squared, about 1e-12.
 const LINEAR_CHANGE: f64 = 1e-6;
-/// The share by which `λ` may fall with no new factorization. A much lower one might leave `H + λI`
-/// indefinite.
+/// The fraction by which `λ` may fall in that update. A larger fall might make `H + λI` indefinite.
 const SAFE_FALL: f64 = 1e-11;
 /// Widens the upper bound on `λ`, so that a root on it lies strictly inside the bracket.
 const BOUND_MARGIN: f64 = 1.01;
-/// The relative error in the length at which a guess of `λ` will do, as a factorization follows.
+/// The relative error in `‖s‖` that is enough for a guess of `λ`, since a factorization follows.
 const GUESS_TOLERANCE: f64 = 1e-4;
-/// After an overshoot the root tends to lie near the bracket's low end, so the split is kept
-/// between these shares of the width. The least moves it off a low end of 0.
+/// Once a `λ` has been too high, the root tends to lie near the bracket's lower end, so the next
+/// trial lies between these fractions of its width. `LEAST_SPLIT` moves it off a lower end of 0.
 const LEAST_SPLIT: f64 = 0.01;
 const MOST_SPLIT: f64 = 0.3;
 
@@ -38,11 +39,11 @@ pub struct BallSolver {
     model: UnitModel,
     cholesky: Cholesky,
     spectral: Spectral,
-    /// `(H + λI)⁻¹ s / ‖s‖`: how the step moves as `λ` falls.
+    /// `(H + λI)⁻¹ s / ‖s‖`, which is `−(ds/dλ) / ‖s‖`.
     drift: Vec<f64>,
     work: Vec<f64>,
     multiplier: f64,
-    /// The largest order that there is room for.
+    /// The largest `n` for which storage is allocated.
     capacity: usize,
 }
 
@@ -92,7 +93,7 @@ impl BallSolver {
         self.multiplier
     }
 
-    /// Makes room for every path now, so that a rare case allocates nothing later.
+    /// Allocates for every code path now, so that a rare case allocates nothing later.
     #[cold]
     fn reserve(&mut self, n: usize) {
         let identity = Matrix::identity(n);
@@ -144,7 +145,7 @@ impl BallSolver {
         None
     }
 
-    /// No multiplier is lower: `H + λI` has no negative diagonal entry, and by Jensen's inequality
+    /// A lower bound on `λ`: `H + λI` has no negative diagonal entry, and by Jensen's inequality
     /// `‖s‖ ≥ ‖g‖ / (λ + gᵀHg / gᵀg)`.
     fn lower_bound(&mut self) -> f64 {
         let UnitModel { gradient, hessian, radius, .. } = &self.model;
@@ -156,7 +157,7 @@ impl BallSolver {
         (0..gradient.len()).fold(along_gradient.max(0.0), |low, i| low.max(-hessian[(i, i)]))
     }
 
-    /// No multiplier is higher, by Gershgorin's discs and the Frobenius norm.
+    /// An upper bound on `λ`, from Gershgorin's discs and the Frobenius norm.
     fn upper_bound(&self) -> f64 {
         let UnitModel { gradient, hessian, radius, .. } = &self.model;
         let reach = |(i, row): (usize, &[f64])| {
@@ -176,8 +177,9 @@ impl BallSolver {
         softness
     }
 
-    /// The change of `λ` by two Lanczos steps on `(H + λI)⁻¹`. They give a Gauss rule for `‖s‖²`
-    /// with two poles, where Newton's method has one: its root is also too low, but of order four.
+    /// The change of `λ` from two Lanczos steps on `(H + λI)⁻¹`. They give a Gauss quadrature of
+    /// `‖s‖²` with two poles, where Newton's method uses one. Its root is also an underestimate,
+    /// but converges with order four.
     fn two_pole_change(&mut self, step: &[f64], length: f64, first: f64) -> f64 {
         vector::assign(&mut self.work, &self.drift);
         vector::add_scaled(&mut self.work, -first / length, step);

@@ -1,9 +1,10 @@
 //! The secular equation `Σ (weightᵢ / (poleᵢ + σ))² = radius²`.
 
-/// Newton's method needs a few. This ends it where rounding keeps it from the tolerance.
+/// Newton's method needs only a few iterations. This limit is for when rounding keeps it from the
+/// tolerance.
 const MAX_ITERATIONS: usize = 100;
 
-/// `weight / gap`, where a term without weight counts for nothing even at its pole.
+/// `weight / gap`, with `0 / 0 = 0`.
 #[inline]
 pub(super) fn term(weight: f64, gap: f64) -> f64 {
     if weight == 0.0 { 0.0 } else { weight / gap }

@@ -1,4 +1,5 @@
-//! The ball step from an eigendecomposition: slower than by Cholesky, but it settles every case.
+//! The step in a ball from an eigendecomposition: slower than by Cholesky, but it handles the hard
+//! case.
 
 use poised_linalg::{Matrix, SymmetricEigen, vector};
 
@@ -9,8 +10,8 @@ use crate::scaling::UnitModel;
 const EIGENVALUE_NOISE: f64 = 8.0 * f64::EPSILON;
 /// The relative error in the step's length: a little above the rounding of its sum.
 const LENGTH_TOLERANCE: f64 = 1e-14;
-/// A sound step gains all that the eigenvalues promise. One that gains less than this share has
-/// followed their errors.
+/// A step that achieves less than this fraction of the decrease which the eigenvalues predict was
+/// misled by their rounding errors.
 const LEAST_DELIVERED: f64 = 0.5;
 
 #[derive(Clone, Debug, Default)]
@@ -22,7 +23,7 @@ pub(super) struct Spectral {
 }
 
 impl Spectral {
-    /// Makes room for a matrix of this order, which only a decomposition can do.
+    /// Allocates for matrices of this order, by decomposing the identity.
     pub(super) fn reserve(&mut self, identity: &Matrix) {
         let _ = self.eigen.factorize(identity.view());
         for list in [&mut self.weights, &mut self.poles, &mut self.coordinates] {
@@ -58,7 +59,7 @@ impl Spectral {
         let terms = self.poles.iter().zip(&self.weights);
         vector::collect(&mut self.coordinates, terms.map(|(p, w)| -secular::term(*w, p + shift)));
         if lift > 0.0 && shift < f64::MIN_POSITIVE {
-            // The hard case: the least eigenvalue's vector makes up the length.
+            // The hard case: the least eigenvalue's eigenvector extends the step to the boundary.
             let rest = vector::norm(&self.coordinates[1..]);
             self.coordinates[0] = ((radius - rest) * (radius + rest)).max(0.0).sqrt();
         }

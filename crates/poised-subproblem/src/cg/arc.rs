@@ -9,7 +9,8 @@ use crate::error::StepError;
 use crate::line::Parabola;
 use crate::scaling::norm;
 
-/// Below this share of the gradient's outward part, rounding leaves it no tangent to speak of.
+/// If the gradient's tangential part is below this fraction of its radial part, it is mostly
+/// rounding.
 const LEAST_TANGENT: f64 = 1e-8;
 
 /// The least `t ≤ 1` at which the arc meets a bound, with the variable and the bound.
@@ -34,13 +35,14 @@ fn first_bound(
 }
 
 impl Search<'_> {
-    /// Turns the free part of the step, which `other` holds, keeping its length.
+    /// Rotates the free variables' part of the step, which `other` holds, keeping its length.
     pub(super) fn turn_on_sphere(
         &mut self,
         gradient: &[f64],
         settings: Settings,
     ) -> Result<(), StepError> {
-        // The tangent comes from `g·s`. If that underflows, a turn would leave the sphere.
+        // The tangent is computed from `g·s`. If that underflows, a rotation would leave the
+        // sphere.
         if self.decrease < f64::MIN_POSITIVE {
             return Ok(());
         }

@@ -4,7 +4,7 @@ use crate::error::{StepError, check_length, require};
 
 /// Bounds beyond this many radii are ignored. The margin is far above a step's rounding.
 const NEAR_SPHERE: f64 = 1.001;
-/// Times of arrival within this factor differ only by their rounding.
+/// Bounds whose breakpoints `t` agree within this factor are reached together.
 const SAME_TIME: f64 = 1.0 + 4.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ impl<'a> Bounds<'a> {
         if rate > 0.0 { self.upper[i] } else { self.lower[i] }
     }
 
-    /// When variable `i`, leaving `from` at this rate, reaches its bound.
+    /// The breakpoint: the `t` at which `from + t · rate` reaches a bound of variable `i`.
     #[inline]
     pub(crate) fn arrival(self, i: usize, from: f64, rate: f64) -> f64 {
         if rate == 0.0 { f64::INFINITY } else { (self.ahead(i, rate) - from) / rate }
@@ -45,7 +45,7 @@ impl<'a> Bounds<'a> {
         value.max(self.lower[i]).min(self.upper[i])
     }
 
-    /// Where variable `i` is at time `t`: exactly on its bound, once it has arrived.
+    /// `from + t · rate`, or exactly the bound of variable `i` once `t` reaches its breakpoint.
     #[inline]
     pub(crate) fn travel(self, i: usize, from: f64, rate: f64, t: f64) -> f64 {
         if self.arrival(i, from, rate) <= t * SAME_TIME {

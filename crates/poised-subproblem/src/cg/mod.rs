@@ -12,7 +12,8 @@ use crate::error::{StepError, require};
 pub(crate) use bounds::Bounds;
 use search::{Search, Vectors};
 
-/// The decrease that is left goes as the gradient's square, so here it is down to rounding.
+/// The remaining decrease is proportional to `‖gradient‖²`, so at this tolerance it is at rounding
+/// level.
 const DEFAULT_TOLERANCE: f64 = 1e-8;
 
 /// Lowers `g·s + sᵀHs / 2` by conjugate gradients, until they converge or reach `‖s‖ = radius`.
@@ -69,8 +70,8 @@ impl TruncatedCg {
         self
     }
 
-    /// On reaching the sphere, turns the step round it up to this many times, each in one plane
-    /// and for one product. Meeting a bound costs one more. The default is 0.
+    /// After reaching the boundary, improves the step by up to this many rotations along it. Each
+    /// costs one product with `H`, and one more if it meets a bound. The default is 0.
     #[must_use]
     pub fn with_boundary_steps(mut self, steps: usize) -> Self {
         self.settings.boundary_steps = steps;
@@ -97,8 +98,9 @@ impl TruncatedCg {
 
     /// As [`Self::solve`], with `lower ≤ s ≤ upper` too. A variable that reaches a bound equals it.
     ///
-    /// Projected searches reach many bounds for one product, and a variable leaves its bound when
-    /// the gradient turns. Bounds may be infinite; if none is, the radius may be.
+    /// A projected search can activate many bounds with one product, and a variable leaves its
+    /// bound when its gradient changes sign. Either the bounds or the radius may be infinite, but
+    /// not both.
     ///
     /// # Errors
     /// As [`Self::solve`], or if the box does not hold 0, or the region is unbounded.

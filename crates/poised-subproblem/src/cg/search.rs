@@ -1,6 +1,7 @@
 //! The iteration inside the ball.
 //!
-//! Directions are kept of order 1 and nothing is squared, so the model may have any scale.
+//! Directions are normalized to order 1 and no gradient is squared, so the model may have any
+//! scale.
 
 use poised_linalg::{SymmetricOperator, vector};
 
@@ -9,17 +10,20 @@ use crate::error::StepError;
 use crate::line::{Parabola, to_sphere};
 use crate::scaling::norm;
 
-/// Passing fewer bounds than this is not worth the product that a projected search costs.
+/// A projected search costs a product, so it is used only if the step crosses at least this many
+/// bounds.
 const FEW_BOUNDS: usize = 3;
-/// Each trial of a projected search costs a product. After these it settles for the first bound.
+/// The most trials of a projected search, at one product each. Then the step stops at the first
+/// bound.
 const MAX_PROJECTIONS: usize = 5;
-/// Each trial goes this share as far as the last, so that a few span a wide range.
+/// The backtracking factor of a projected search. It is small so that a few trials span a wide
+/// range.
 const BACKTRACK: f64 = 0.25;
-/// After this many, a trial goes at most to the geometric mean with the first bend, which may be
-/// many orders nearer.
+/// After this many backtracks, the next trial is at most `√(t · first breakpoint)`, since that
+/// breakpoint may be many orders of magnitude nearer.
 const PLAIN_BACKTRACKS: usize = 2;
-/// In exact arithmetic a conjugate direction has the residual's whole slope. With less than this
-/// share it has lost its conjugacy, and the iteration restarts.
+/// In exact arithmetic a direction has `d·r = −‖r‖`, for the residual `r`. Below this fraction of
+/// that, conjugacy is lost, and the direction is reset to steepest descent.
 const LEAST_DESCENT: f64 = 0.1;
 
 #[derive(Clone, Debug, Default)]
@@ -119,7 +123,7 @@ impl<'a> Search<'a> {
         0.0
     }
 
-    /// Holds just the variables that the gradient presses against their bounds.
+    /// Fixes exactly those variables that are on a bound which blocks their descent direction.
     pub(super) fn choose_free_variables(&mut self) {
         let Some(bounds) = self.bounds else { return };
         for (i, (free, g)) in self.v.free.iter_mut().zip(&self.v.gradient).enumerate() {
@@ -137,7 +141,8 @@ impl<'a> Search<'a> {
         norm(residual)
     }
 
-    /// The length of the gradient in the held variables that it would take off their bounds.
+    /// The norm of the gradient over the fixed variables whose descent direction leads off their
+    /// bounds.
     fn pull_from_bounds(&mut self) -> f64 {
         let Some(bounds) = self.bounds else { return 0.0 };
         let Vectors { other, gradient, free, .. } = self.v;
@@ -200,7 +205,7 @@ impl<'a> Search<'a> {
         self.step.iter_mut().enumerate().for_each(|(i, s)| *s = bounds.clamp(i, *s));
     }
 
-    /// Moves to time `t` of the projected path, and holds the variables that have arrived.
+    /// Moves to `t` on the projected path, and fixes the variables that have reached their bounds.
     fn travel(&mut self, bounds: Bounds<'_>, t: f64) {
         for (i, (s, d)) in self.step.iter_mut().zip(&self.v.direction).enumerate() {
             *s = bounds.travel(i, *s, *d, t);
@@ -210,8 +215,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Backtracks along the projected path from time `t` towards its first bend, and moves if it
-    /// finds a change below `to_beat`. Projecting on a box round 0 keeps a point in the ball.
+    /// Backtracks along the projected path from `t` toward its `first` breakpoint, and moves if the
+    /// model's change is below `to_beat`. Projection on a box that contains 0 keeps a point in the
+    /// ball.
     fn project(
         &mut self,
         bounds: Bounds<'_>,
@@ -245,8 +251,8 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Exact arithmetic needs `n` directions. Rounding, and a restart at each bound, take several times
-/// more.
+/// Exact arithmetic needs `n` directions. Rounding, and the reset to steepest descent at each
+/// bound, take several times more.
 fn default_iterations(n: usize) -> usize {
     10 * n + 20
 }

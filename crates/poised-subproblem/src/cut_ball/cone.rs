@@ -1,4 +1,4 @@
-//! The steepest way down from the origin, among the walls through it.
+//! The steepest feasible descent direction at the origin.
 
 use poised_linalg::vector;
 
@@ -6,7 +6,7 @@ use super::walk::Walk;
 
 /// Projects `−g` on the cone of feasible directions, by the active-set method for nonnegative
 /// least squares in Lawson and Hanson, *Solving Least Squares Problems* (1974), chapter 23.
-/// The distance falls with every wall held, so no degeneracy makes it cycle.
+/// The residual falls with every wall that is added, so degeneracy cannot make it cycle.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cone {
     weights: Vec<f64>,
@@ -19,8 +19,8 @@ impl Cone {
         super::reserve([&mut self.weights, &mut self.wanted, &mut self.reduced], n);
     }
 
-    /// Holds the walls that the gradient pushes against, and aims the walk along the projection.
-    /// Returns whether there is one.
+    /// Adds the walls that block `−g` to the working set, and aims the walk along the projection.
+    /// Returns whether the projection is nonzero.
     pub(super) fn project(&mut self, walk: &mut Walk) -> bool {
         self.weights.clear();
         let negligible = walk.noise() * vector::norm(&walk.gradient);
@@ -38,7 +38,8 @@ impl Cone {
         false
     }
 
-    /// Moves the weights to their least-squares values, releasing each wall whose weight runs out.
+    /// Moves the weights to their least-squares values, releasing each wall whose weight reaches
+    /// zero.
     fn release_pulling_walls(&mut self, walk: &mut Walk) {
         loop {
             walk.face.multipliers(&walk.gradient, &mut self.wanted);

@@ -1,8 +1,9 @@
-//! The walls that a step is held to, with the space and the curvature that they leave.
+//! The working set of the active-set method, with its null space and the reduced Hessian.
 
 use poised_linalg::{Matrix, View, vector};
 
-/// A working set of walls. Holding or releasing one takes `O(n²)` operations.
+/// A working set of walls, which are said to be *held*. The face is the affine space in which they
+/// are all active. Holding or releasing a wall takes `O(n²)` operations.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Face {
     /// Orthonormal rows: first `Z`, along the face, and then one for each wall, the newest first.
@@ -68,7 +69,7 @@ impl Face {
         self.tangents().mul_vec(x, out);
     }
 
-    /// Holds a wall that some direction along the face crosses.
+    /// Adds a wall to the working set. Its normal must be independent of those that are held.
     pub(super) fn hold(&mut self, wall: usize, normal: &[f64]) {
         let (n, free, k) = (normal.len(), self.dimension(), self.held.len());
         self.basis.mul_vec(normal, &mut self.reflector);

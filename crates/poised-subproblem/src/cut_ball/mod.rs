@@ -14,23 +14,23 @@ use crate::{BallSolver, Polytope};
 use cone::Cone;
 use walk::{Hit, Walk};
 
-/// The most moves on one face towards a minimizer that is only local. They converge
-/// only linearly under a convex tether, and the step is feasible wherever they stop.
+/// The most moves on one face toward a minimizer that is only local. With `Tether::Convex` they
+/// converge only linearly, and the step is feasible wherever they stop.
 const MAX_LOCAL_MOVES: usize = 40;
-/// The far side of the ball gets a descent of its own if it starts with this share of the best
-/// decrease. That descent doubles the cost.
+/// A second descent starts from the opposite of the ball step, if that start has this fraction of
+/// the best decrease. It doubles the cost.
 const PROMISING: f64 = 0.1;
 /// A relative fall of the model that rounding could account for.
 const VALUE_NOISE: f64 = 1e-14;
 /// A move below this share of the step's length, near a minimizer, changes the value by less than
 /// its rounding.
 const SHORT_MOVE: f64 = 1e-9;
-/// The radial tether's curvature over `‖H‖`, so that it outweighs any curvature of the model.
+/// The curvature of `Tether::Radial` is this times `‖H‖`, so that it outweighs the model's.
 const RADIAL_STIFFNESS: f64 = 4.0;
 /// A multiplier below this share of the gradient's terms has no reliable sign.
 const MULTIPLIER_NOISE: f64 = 1e-12;
-/// One stall in this many releases the next wall in turn. The others release the most negative,
-/// which is usually right.
+/// At a degenerate point, one release in this many takes the next wall in cyclic order. The others
+/// take the wall with the most negative multiplier, which is usually right.
 const ROTATION_PERIOD: usize = 4;
 
 /// Minimizes `g·s + sᵀHs / 2` over the steps with `‖s‖ ≤ radius` in a [`Polytope`] that holds 0.
@@ -60,12 +60,12 @@ pub struct PolytopeSolver {
     work: Vec<f64>,
 }
 
-/// What is added to the model to keep its minimizer on a face near the point.
+/// A proximal term, added to the model to keep its minimizer on a face near the present point.
 #[derive(Clone, Copy, Debug)]
 enum Tether {
     None,
-    /// A penalty on the move along the radius. It is of fourth order on the sphere, so it leaves
-    /// Newton's rate of convergence.
+    /// A penalty on the radial part of the move. On the sphere it is of fourth order, so it
+    /// preserves Newton's rate of convergence.
     Radial,
     /// A penalty of this curvature on the whole move, which makes the model convex.
     Convex(f64),
@@ -78,7 +78,7 @@ enum Move {
     Arrived(f64),
     /// At a wall, which is now held.
     Blocked,
-    /// It was not made: a wall stands where the model is higher.
+    /// The move was not made, since it would stop at a wall where the model is higher.
     Uphill,
 }
 
@@ -135,7 +135,7 @@ impl PolytopeSolver {
             let reach = walk.profile().lowest().clamp(0.0, sphere);
             walk.advance(walk.first_wall(reach), reach);
         }
-        // Walls that are held already make the ball step a poor guide.
+        // With several active walls, the unconstrained ball step is a poor guide.
         if self.walk.face.held().len() <= 1 {
             vector::assign(&mut self.goal, &self.ball_step);
             self.slide();
@@ -260,7 +260,8 @@ impl PolytopeSolver {
         self.walk.section_radius(&self.position)
     }
 
-    /// A line that rises and then ends lower is concave, so it falls all the way behind.
+    /// Moves the opposite way. Along a line that rises first and ends lower the model is concave,
+    /// so it falls monotonically in that direction.
     fn back_away(&mut self) -> Move {
         let walk = &mut self.walk;
         walk.turn_back();
@@ -272,7 +273,8 @@ impl PolytopeSolver {
         self.go(self.walk.first_wall(reach), reach)
     }
 
-    /// Follows the goal's projection downhill from wall to wall, which saves a ball step for each.
+    /// Follows the projected path to the goal from wall to wall while the model falls, which saves
+    /// a ball subproblem at each wall.
     fn slide(&mut self) {
         loop {
             let reach = self.aim_at_goal();
@@ -298,9 +300,9 @@ impl PolytopeSolver {
         self.walk.aim(&self.target)
     }
 
-    /// Releases walls with negative multipliers, and returns whether there was one. All go at once
-    /// while that makes progress. Then the most negative goes alone, which is sure to unless the
-    /// point is degenerate; and there the choice rotates, to break cycles.
+    /// Releases walls with negative multipliers, and returns whether there was one. All are
+    /// released at once while that makes progress. After a stall only the most negative is, which
+    /// ensures progress unless the point is degenerate. There the choice rotates, to break cycles.
     fn release(&mut self, ball_multiplier: f64, stalls: usize) -> bool {
         let walk = &mut self.walk;
         vector::assign(&mut self.work, &walk.gradient);
@@ -332,8 +334,8 @@ fn reserve<const N: usize>(lists: [&mut Vec<f64>; N], len: usize) {
     }
 }
 
-/// For `size` variables and walls. A descent meets most walls at most once, so only a cycle gets
-/// here.
+/// The most faces to visit, for `size` variables and walls. A descent meets most walls at most
+/// once, so only cycling reaches this limit.
 fn most_faces(size: usize) -> usize {
     20 + 10 * size
 }

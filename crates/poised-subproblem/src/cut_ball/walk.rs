@@ -68,7 +68,7 @@ impl Walk {
         self.value = 0.0;
     }
 
-    /// Faces along `reduced`, a vector in the face's coordinates, and returns its length.
+    /// Sets the direction to `reduced`, a vector in the face's coordinates, and returns its length.
     pub(super) fn aim(&mut self, reduced: &[f64]) -> f64 {
         self.face.tangents().t().mul_vec(reduced, &mut self.direction);
         let length = normalize(&mut self.direction);
@@ -88,12 +88,13 @@ impl Walk {
         }
     }
 
-    /// The rate at which rounding alone approaches a wall that depends on the held ones.
+    /// The rounding error of `normal · direction`. A wall with a smaller rate depends on the held
+    /// ones.
     pub(super) fn noise(&self) -> f64 {
         RATE_NOISE * (self.direction.len() as f64).sqrt()
     }
 
-    /// The first wall within `reach`. Of several at one place, it is the one met most squarely.
+    /// The first wall within `reach`. Ties go to the largest `normal · direction`.
     pub(super) fn first_wall(&self, reach: f64) -> Hit {
         let noise = self.noise();
         let (mut hit, mut nearest, mut steepest) = (None, reach, f64::INFINITY);

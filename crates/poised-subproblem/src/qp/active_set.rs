@@ -11,22 +11,23 @@ use super::rows::{HARD, Rows, Side};
 const SLOPE_NOISE: f64 = 1e-13;
 /// A distance below this fraction of the size of `x` is rounding error.
 const DISTANCE_NOISE: f64 = 1e-14;
-/// The gap that may be left to a working row, as a share of the size of `x`.
+/// The residual that may be left in a working row, relative to the size of `x`.
 const SETTLED_NOISE: f64 = 2.0 * DISTANCE_NOISE;
-/// A row is violated only by more than this, so that a gap which was left does not count.
+/// A row counts as violated only beyond this. It exceeds `SETTLED_NOISE`, so that a residual which
+/// was left on purpose does not count.
 const SIDE_NOISE: f64 = 3.0 * DISTANCE_NOISE;
-/// Rows contradict only by more than this, times the sum of the multipliers that magnify their
-/// errors.
+/// Rows are inconsistent only if the violation exceeds this times `‖multipliers‖₁`, the factor by
+/// which their errors are magnified.
 const CONFLICT_NOISE: f64 = 20.0 * DISTANCE_NOISE;
 /// Caps that sum, or nearly parallel rows would excuse any violation.
 const MOST_MAGNIFICATION: f64 = 1e3;
-/// A warm start drops a row at a smaller angle to those before it. Meeting it could throw `x` far
-/// away.
+/// A warm start drops a row whose angle to the span of the earlier ones is below this, since
+/// satisfying it could move `x` far away.
 const WARM_ANGLE: f64 = 1e-7;
 /// Later rounds of a solve remove the rounding errors that a long path leaves.
 const ROUNDS: usize = 3;
-/// Another round is due if `x` ends below this share of its size on the way, as it has lost those
-/// digits.
+/// Another round is needed if `x` ends below this fraction of its largest size along the path,
+/// since cancellation has then cost digits.
 const SHRUNK: f64 = 1e-3;
 /// The size of `x` counts as at least this share of the last, so that a solution at 0 keeps a
 /// tolerance.
@@ -168,7 +169,8 @@ impl ActiveSet {
         self.rows.limits[row].weight == HARD && matches!(self.sides[row], Side::Below | Side::Above)
     }
 
-    /// Rows that resist together are then taken one at a time, so that a conflict has no spare row.
+    /// Phase 1: minimizes the sum of the violations. Rows that stay violated are then taken one at
+    /// a time, so that a reported conflict is irreducible.
     fn find_feasible(&mut self) -> QpStatus {
         self.minimize(Goal::Violations);
         for _ in 0..self.rows.len() {
@@ -225,7 +227,8 @@ impl ActiveSet {
                     let undone = released == Some((row, side)) && !moved && !least_index;
                     stationary = !self.hold(row, side);
                     if undone {
-                        // The largest reason to release a row was rounding error.
+                        // The row was released and at once blocked the move, so even the worst
+                        // multiplier was only rounding error.
                         self.find_slope(goal);
                         self.release(goal, f64::INFINITY, false);
                         return QpStatus::Optimal;
@@ -237,8 +240,8 @@ impl ActiveSet {
         QpStatus::Stalled
     }
 
-    /// Finds the goal's gradient and the multipliers of the rows that pull. Returns its terms'
-    /// size.
+    /// Computes the goal's gradient, and the multipliers of the rows outside their ranges. Returns
+    /// the size of the gradient's terms.
     fn find_slope(&mut self, goal: Goal) -> f64 {
         let mut terms = 0.0;
         self.slope.fill(0.0);
@@ -263,7 +266,8 @@ impl ActiveSet {
         terms
     }
 
-    /// Finds the working rows' multipliers, and releases a row that cannot bear its own.
+    /// Computes the working rows' multipliers, and releases a row whose multiplier is out of its
+    /// range.
     fn release(&mut self, goal: Goal, noise: f64, least_index: bool) -> Option<(usize, Side)> {
         self.face.multipliers(&self.slope, &mut self.scratch);
         let mut worst: Option<(usize, f64)> = None;
@@ -324,7 +328,8 @@ impl Goal {
     }
 }
 
-/// For `size` variables and rows. A solve takes a few pivots for each, so only a cycle gets here.
+/// The most pivots, for `size` variables and rows. A solve takes a few for each, so only cycling
+/// reaches this limit.
 fn most_pivots(size: usize) -> usize {
     100 + 30 * size
 }

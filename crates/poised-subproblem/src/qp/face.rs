@@ -6,13 +6,14 @@ use super::turn::Turn;
 
 /// Curvature below this fraction of the Hessian's norm is rounding error.
 const FLAT: f64 = 1e-15;
-/// A normal at a smaller angle to those before it would magnify a gap's rounding a thousandfold.
+/// A normal at a smaller angle to the span of the earlier ones would magnify the rounding of its
+/// residual over a thousand times.
 const NEARLY_DEPENDENT: f64 = 1e-3;
-/// A Newton step is taken down to this share of the slopes' noise, so that what it leaves is not
-/// taken for a slope or a multiplier.
+/// A Newton step is taken unless the reduced gradient is below this fraction of the noise level, so
+/// that what remains is not mistaken for a slope or a multiplier.
 const NEWTON_NOISE: f64 = 0.01;
-/// A pivot is a difference. Below this many flat curvatures it may be all rounding error, which the
-/// direct product is not.
+/// A Cholesky pivot suffers cancellation. Below this times `flat_curvature` it may be all rounding
+/// error, so it is recomputed as `dᵀHd`.
 const DOUBTFUL_PIVOT: f64 = 1e11;
 
 /// The objective along a unit direction.
@@ -55,7 +56,8 @@ impl Face {
         if let Some(hessian) = hessian {
             self.flat_curvature = FLAT * vector::norm(hessian.as_slice());
             while self.curved < self.dimension && self.extend(hessian, scratch).is_none() {}
-            // Grown along gradients instead, `Z` leads to the nearest of many minimizers.
+            // If H is singular on the face, Z is grown later along the gradients, which leads to
+            // the nearest of the many minimizers.
             if self.curved < self.dimension {
                 self.curved = 0;
             }

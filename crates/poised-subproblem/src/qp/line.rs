@@ -22,7 +22,7 @@ pub(super) enum Stop {
 struct Break {
     length: f64,
     rate: f64,
-    /// What the slope gains there.
+    /// The increase of the slope there.
     jump: f64,
     row: usize,
     at: Side,
@@ -102,8 +102,8 @@ impl Line {
     ) -> (f64, Stop) {
         let Ray { mut slope, curvature } = ray;
         let minimum = |slope: f64| if curvature > 0.0 { -slope / curvature } else { f64::INFINITY };
-        // Among walls that are equally near within rounding, the steepest is the stable one
-        // (Harris).
+        // Harris's ratio test: of the rows that tie within rounding, the one with the largest rate
+        // is the stable pivot.
         let wall = if self.least_index {
             self.walls.first()
         } else {

@@ -109,7 +109,7 @@ impl QpSolver {
     /// With the rows `A` and the bounds' multipliers `z`, a minimizer has `g + H x + Aᵀ y + z = 0`.
     /// For an infeasible program they are Farkas multipliers: `Aᵀ y + z = 0`, while the same
     /// combination of the limits is negative. The rows and bounds whose multipliers are not zero
-    /// then contradict each other, and none of them is spare.
+    /// then contradict each other, and would not if any one of them were dropped.
     pub fn row_multipliers(&self) -> &[f64] {
         &self.row_multipliers
     }

@@ -31,7 +31,7 @@ impl Limits {
         if matches!(side, Side::Below | Side::AtLower) { self.lower } else { self.upper }
     }
 
-    /// The multipliers that a working row can bear.
+    /// The range of multipliers for which a working row is optimal.
     pub(crate) fn multiplier_range(&self, side: Side) -> (f64, f64) {
         let bears =
             |wanted| if side == wanted || self.lower == self.upper { self.weight } else { 0.0 };

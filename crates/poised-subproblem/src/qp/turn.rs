@@ -1,6 +1,6 @@
 use poised_linalg::Matrix;
 
-/// An entry this small beside 1 needs no rotation, and its square is still far from underflow.
+/// An entry this small, relative to 1, needs no rotation. Its square is still far from underflow.
 const NEGLIGIBLE: f64 = 1e-100;
 
 /// A plane rotation.

@@ -7,17 +7,18 @@ use crate::qp::ActiveSet;
 
 /// The length aimed at, so that rounding to either side leaves the point in the ball.
 const AIM: f64 = 1.0 - 1e-12;
-/// How far the QP follows a ray with no minimum: twice the ball's diameter, so surely out of it.
+/// How far the QP follows an unbounded ray: twice the ball's diameter, so that it surely leaves the
+/// ball.
 const HORIZON: f64 = 4.0;
 /// Enough for bisection alone to close the bracket. The correction usually needs a few.
 const MAX_TRIALS: usize = 40;
-/// The relative width of a closed bracket. The solution jumps within it, so a chord ends the
-/// search.
+/// The relative width at which the bracket on `μ` counts as closed. The solution is then
+/// discontinuous in `μ`, so the search ends by interpolating between the two ends' solutions.
 const CLOSED: f64 = 1e-9;
 /// The objective is of order 1, so beside a larger `μ` it is lost in rounding.
 const MOST_MULTIPLIER: f64 = 1e15;
-/// A guess below this share of the bracket's top, or of 1, is the rounding of the difference that
-/// gave it.
+/// A guess of `μ` below this times `min(high, low + 1)` is only the rounding error of the
+/// difference that gave it.
 const LEAST_GUESS: f64 = 1e-15;
 /// A `μ` below this share of the Hessian's diagonal is lost when it is added.
 const DIAGONAL_NOISE: f64 = 3e-15;
@@ -30,16 +31,19 @@ const FIRST_RISE: f64 = 0.1;
 /// While the bracket is open at one end, `μ` moves by these factors, since its order is unknown.
 const RISE: f64 = 10.0;
 const FALL: f64 = 0.01;
-/// The squared distance of two solutions whose chord will do. Its error goes as this square.
+/// Once the solutions inside and outside the ball are within this squared distance, the search
+/// interpolates between them. The error is proportional to it.
 const SHORT_CHORD: f64 = 1e-12;
-/// The QP does not answer a change in `μ` that is lost in its rounding. So while a miss is below
-/// `NEAR_MISS` and keeps the share `STUCK` of the last, each change is `BOOST` times bolder.
+/// The QP's solution does not respond to a change of `μ` that is lost in rounding. So while the
+/// error in the length is below `NEAR_MISS`, and above `STUCK` times the last one, each change is
+/// amplified by a further factor `BOOST`.
 const NEAR_MISS: f64 = 1e-3;
 const STUCK: f64 = 0.9;
 const BOOST: f64 = 30.0;
-/// Caps the first trial of the next search, which should not inherit a failed one's extreme.
+/// Caps the `μ` that the next search starts from, lest it inherit an extreme from a failed one.
 const MOST_REMEMBERED: f64 = 1e3;
-/// If less of the solution than this moves with `μ`, the face pins it, and only another face helps.
+/// If the part of the solution that moves with `μ` is shorter than this, the active constraints fix
+/// the solution, and there is no Newton correction.
 const LEAST_MOVING: f64 = 1e-12;
 
 /// Keeps `‖position + d‖ ≤ 1`, where `d` is the leading variables of a QP, by adding
@@ -163,7 +167,8 @@ impl BallSearch {
         if moving > LEAST_MOVING { moving / speed * (moving / wanted - 1.0) } else { f64::NAN }
     }
 
-    /// Where the solution jumps across the sphere, as in the hard case, takes the point between.
+    /// If the solution jumps across the sphere as `μ` changes, as in the hard case, takes the point
+    /// on the sphere between the inside and outside solutions.
     fn meet_sphere(&mut self, position: &[f64], x: &mut [f64]) {
         let n = position.len();
         vector::add_scaled(&mut self.outside, -1.0, &self.inside);

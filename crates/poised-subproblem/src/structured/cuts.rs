@@ -11,7 +11,7 @@ use crate::Convex;
 pub(super) struct Cuts {
     subgradients: Matrix,
     gaps: Vec<f64>,
-    /// Each plane's share in the last solution.
+    /// Each plane's weight in the last solution: its normalized multiplier.
     pub shares: Vec<f64>,
     base: f64,
     values: Vec<f64>,
@@ -53,7 +53,7 @@ impl Cuts {
         (self.subgradients.row(k), self.gaps[k])
     }
 
-    /// Drops the planes that had no share.
+    /// Drops the planes whose weight was zero.
     pub(crate) fn prune(&mut self) {
         for k in (0..self.len()).rev() {
             if self.shares[k] == 0.0 {

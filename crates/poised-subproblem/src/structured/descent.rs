@@ -21,20 +21,21 @@ const ROUNDING: f64 = 1e-15;
 const LEAST_MOVE: f64 = 1e-14;
 /// The relative error at which cutting planes stop. The next iteration corrects it.
 const CUT_PRECISION: f64 = 0.01;
-/// A move that gains this share of its prediction is not worth a second QP to correct it.
+/// A move that gains this fraction of its predicted decrease needs no second-order correction.
 const GOOD_SHARE: f64 = 0.7;
 /// The share of its prediction that a move must gain: Armijo's condition.
 const SUFFICIENT_SHARE: f64 = 0.1;
-/// Each trial goes this share as far as the last, down to about a thousandth. A move that needs
-/// less is better found again with damping.
+/// The backtracking factor. `TRIALS` trials reach about a thousandth of the move. If it must be
+/// shorter still, it is better recomputed with damping.
 const BACKTRACK: f64 = 0.4;
 const TRIALS: i32 = 8;
-/// The damping's factor after a whole move, so that Newton's rate soon returns.
+/// The factor on the damping after a full move, so that Newton's rate of convergence soon returns.
 const RELAXATION: f64 = 0.1;
-/// A move cut to no less than this keeps the damping. A shorter one adds the curvature that would
-/// have made it this fraction of the next.
+/// If the line search accepts `t ≥ FAIR_FRACTION`, the damping stays. For a smaller `t` it grows by
+/// `FAIR_FRACTION / t` times the curvature along the move, `predicted / ‖d‖²`.
 const FAIR_FRACTION: f64 = 0.3;
-/// After a failed search, the damping makes the next move about as short as the last trial.
+/// After a failed line search the damping grows by this times that curvature, which makes the next
+/// move about as short as the last trial.
 const FAILED_STIFFNESS: f64 = 1e3;
 /// A QP that predicts no decrease may be indefinite. The damping then grows by this factor, from
 /// `FIRST_DAMPING` of the Hessian's norm, so that the second such failure makes it convex.
@@ -216,7 +217,8 @@ fn request<'a>(
 fn negligible(task: Task<'_>, terms: &Terms, point: &Point, gained: f64) -> f64 {
     let rounding = ROUNDING * terms.unit * vector::norm(&point.position);
     match terms.form {
-        // What is left of a sum of squares may be far below the rounding of what has gone.
+        // A sum of squares can fall far below the rounding of its decrease so far, so the tolerance
+        // also follows what is left of it.
         Form::Squares if !terms.smooth => {
             let (c, changes) = (task.model.models.values(), &point.changes);
             let squares = task.model.components().map(|i| (c[i] + changes[i]).powi(2));

@@ -8,7 +8,7 @@ use crate::qp::{HARD, Rows};
 /// hundred times the error of a well-scaled QP.
 pub(super) const REGION_NOISE: f64 = 1e-12;
 
-/// What a step may do, beside staying in its region.
+/// The data of a structured subproblem: the models, the radius and the constraints on a step.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Task<'a> {
     pub model: StructuredModel<'a>,
@@ -27,7 +27,7 @@ impl Task<'_> {
     }
 
     /// Whether `position` is within the walls. A QP's solution may not be: it meets its rows only
-    /// to the rounding of its largest variable, and an epigraph's level can be huge.
+    /// to the rounding of its largest variable, and an epigraph variable can be huge.
     pub(crate) fn walls_admit(&self, position: &[f64]) -> bool {
         self.walls.walls().all(|(normal, limit)| {
             let room = limit.max(0.0) / self.radius + REGION_NOISE * vector::norm(normal);
@@ -35,7 +35,8 @@ impl Task<'_> {
         })
     }
 
-    /// Adds the walls, as rows on a move from `position`. If `inside`, they all let it stay.
+    /// Adds the walls, as rows on a move from `position`. If `inside`, they are relaxed so that the
+    /// zero move is feasible.
     pub(crate) fn push_walls(&self, position: &[f64], inside: bool, rows: &mut Rows) {
         for (normal, limit) in self.walls.walls() {
             let gap = limit.max(0.0) / self.radius - vector::dot(normal, position);
@@ -43,8 +44,8 @@ impl Task<'_> {
         }
     }
 
-    /// Adds the linearized constraints, as rows on a move from `point`. If `inside`, they all let
-    /// it stay.
+    /// Adds the linearized constraints, as rows on a move from `point`. If `inside`, they are
+    /// relaxed so that the zero move is feasible.
     pub(crate) fn push_limits(&self, point: &Point, inside: bool, rows: &mut Rows) {
         for (i, (lower, upper)) in self.limits() {
             let (below, above) = (lower - point.changes[i], upper - point.changes[i]);

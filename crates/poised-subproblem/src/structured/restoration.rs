@@ -4,12 +4,13 @@ use super::point::{Point, REGION_NOISE, Task};
 use crate::QpStatus;
 use crate::qp::{ActiveSet, HARD};
 
-/// A constraint holds if it misses by this fraction of its reach, for each radius of step.
+/// A constraint holds if its violation is at most `ROUNDING · reach · ‖s‖ / radius`, where `reach`
+/// bounds its change within the radius.
 const ROUNDING: f64 = 1e-14;
 /// Newton's method needs a few moves where it converges at all.
 const MAX_MOVES: usize = 20;
-/// The share of the step's length by which the QP judges rounding. Its tolerance is then well below
-/// `ROUNDING`, so it does not ignore a miss that counts here.
+/// The QP judges rounding relative to this fraction of the step's length. Its tolerance is then
+/// well below `ROUNDING`, so it ignores no violation that counts here.
 const DATA_SHARE: f64 = 0.02;
 /// No move within the unit ball is this long.
 const DIAMETER: f64 = 2.0;

@@ -12,14 +12,16 @@ use crate::{Polytope, PolytopeSolver};
 
 /// The share of the radius that the normal step may take. The rest is room for the objective.
 const NORMAL_SHARE: f64 = 0.8;
-/// By how much of their change within the radius redundant constraints may be loosened, in turn.
-/// The first covers their models' rounding, and the second an ill-conditioned fit.
+/// The slacks by which redundant constraints are loosened in turn, relative to their change within
+/// the radius. The first covers rounding in their models, and the second an ill-conditioned fit.
 const SLACKS: [f64; 2] = [1e-12, 1e-9];
-/// Multipliers that pull this many times harder than the objective must nearly cancel each other.
+/// If a constraint's term in the Lagrangian is this many times the objective's, multipliers must be
+/// cancelling each other, so the constraints are nearly dependent.
 const WEDGED_FORCE: f64 = 1e4;
-/// Any slack gains about its own size. One that gains this many times more has opened a direction.
+/// Any slack gains about its own size. A gain this many times larger shows that it has freed a
+/// direction.
 const LEAST_RETURN: f64 = 1e3;
-/// The share of that gain which it is worth giving up to meet the constraints exactly.
+/// The fraction of that gain which may be given up to satisfy the constraints exactly again.
 const TIGHTENING_PRICE: f64 = 0.01;
 
 /// What the models predict for a step. Both figures come from changes, so they stay accurate when
@@ -36,11 +38,11 @@ pub struct StructuredStep {
 /// Finds a local minimizer of `f + h(c)` of quadratic or linear models in a ball cut by walls,
 /// subject to the models' ranges.
 ///
-/// A normal step lowers the largest violation within 0.8 of the radius, by a short step where it
-/// can end it. A tangential step then lowers the objective, with each range widened by the
-/// violation that is left. Both are sequential QP with second-order corrections, and end on the
-/// quadratic constraints to rounding, or, where those nearly depend on each other, to 1e-9 of
-/// their change within the radius. The result depends on the arguments alone.
+/// A normal step minimizes the largest violation within 0.8 of the radius, and is a short one if it
+/// can reach feasibility. A tangential step then lowers the objective, with each range widened by
+/// the remaining violation. Both use sequential QP with second-order corrections. They satisfy the
+/// quadratic constraints to rounding or, if those are nearly dependent, to 1e-9 of their change
+/// within the radius. The result does not depend on earlier calls.
 ///
 /// ```
 /// use poised_subproblem::{Outer, Polytope, Quadratics, SequentialQp, StructuredModel};
@@ -121,7 +123,8 @@ impl SequentialQp {
         &self.weights
     }
 
-    /// Also finds the `room` that the tangential step has. True if it ends the violation.
+    /// Takes the normal step, and writes the `room` that the constraints leave for the tangential
+    /// step. True if it reaches feasibility.
     fn normal_step(&mut self, task: Task<'_>, room: &mut Vec<(f64, f64)>) -> bool {
         let (model, c) = (task.model, task.model.models.values());
         let ranges = model.constraints().zip(model.ranges);
@@ -165,8 +168,8 @@ impl SequentialQp {
         task.model.constraints().any(|i| force(i) > WEDGED_FORCE * self.terms.unit)
     }
 
-    /// Models of redundant constraints differ by their errors, and so pinch off directions that are
-    /// free. A little slack opens them; it is taken only if it gains far more than its size.
+    /// Models of redundant constraints differ by their errors, and so block directions that are
+    /// really free. A little slack frees them. It is kept only if it gains far more than its size.
     fn loosen(&mut self, task: Task<'_>) {
         let mut room = std::mem::take(&mut self.loose_room);
         for slack in SLACKS {
@@ -190,7 +193,7 @@ impl SequentialQp {
         self.loose_room = room;
     }
 
-    /// Gives the slack back if that costs less than `price`.
+    /// Restores the exact constraints, if that raises the objective by less than `price`.
     fn tighten(&mut self, task: Task<'_>, price: f64) {
         self.candidate.move_to(task, &self.point.position);
         if self.descent.restoration.restore(task, 1.0, &mut self.candidate)

@@ -15,9 +15,11 @@ const LEAST_NORM: f64 = 1e-7;
 const NORM_TOLERANCE: f64 = 1e-7;
 /// Enough for bisection alone to reach that tolerance.
 const MAX_SECANTS: usize = 40;
-/// With no upper bound on `η`, the next trial is this many norms, to overshoot and so find one.
+/// While `η` has no upper bound, the next trial is this times `‖c‖`, so as to overshoot and find
+/// one.
 const NORM_GROWTH: f64 = 4.0;
-/// The unit of `h` is at least this share of the terms', as the planes are divided by it.
+/// The planes are divided by the unit of `h`, so that is at least this fraction of the objective's
+/// unit.
 const LEAST_UNIT: f64 = 1e-14;
 /// A gap between `h` and its planes below this share of its unit is the QP's rounding.
 const CUT_NOISE: f64 = 1e-13;
@@ -39,12 +41,12 @@ pub(super) struct Request<'a> {
     pub inside: bool,
     /// The quadratic's Hessian, in the terms' unit.
     pub curvature: &'a Matrix,
-    /// Cutting planes may stop at an error of this fraction of the decrease, plus the next.
+    /// Cutting planes may stop at an error of `precision · decrease + negligible`.
     pub precision: f64,
     pub negligible: f64,
 }
 
-/// The QP's variables are the move from the point, then a level for each epigraph.
+/// One QP of the method. Its variables are the move from the point, then one for each epigraph.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Subproblem {
     /// The move from the point.
@@ -299,8 +301,8 @@ impl Subproblem {
     }
 }
 
-/// A vertex takes `n + 1` planes, and a curved `h` many times more. Each is a row of every later
-/// QP.
+/// The most cutting planes. A vertex needs `n + 1`, and a curved `h` many times more, but each adds
+/// a row to every later QP.
 fn most_cuts(n: usize) -> usize {
     40 + 20 * n
 }

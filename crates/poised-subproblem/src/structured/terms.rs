@@ -6,8 +6,8 @@ use super::StructuredModel;
 use super::point::Task;
 use crate::{Convex, Outer};
 
-/// The unit of a custom `h` comes from its subgradient at the center, but is at least this share of
-/// what those on either side give.
+/// The unit of a custom `h` comes from its subgradient at the center, but is at least this fraction
+/// of the unit that subgradients on either side would give.
 const LEAST_CENTRAL_SLOPE: f64 = 1e-6;
 /// A norm that has fallen to this share of its first value is rounding error, and has no direction.
 const VANISHED: f64 = 1e-13;
@@ -62,10 +62,10 @@ pub(super) enum Form {
     /// By an epigraph, which has no piece if there is no `h`.
     #[default]
     Maximum,
-    /// By a kink for each component.
+    /// `Σ |cᵢ|`, by a weighted row of the QP for each component.
     Sizes,
     Squares,
-    /// As squares over a norm that is found by iteration.
+    /// `‖c‖`, as `‖c‖² / 2η` with an iteration on `η`.
     Norm,
     Cuts,
 }
@@ -85,7 +85,8 @@ pub(super) struct Terms {
 }
 
 impl Terms {
-    /// Becomes the objective. A norm that stands `alone` gives way to its square, which is smooth.
+    /// Becomes the objective. If the Euclidean norm is the only term (`alone`), its square replaces
+    /// it, which is smooth and has the same minimizer.
     pub(crate) fn assign_objective(&mut self, task: Task<'_>, alone: bool) {
         let (model, c) = (task.model, task.model.models.values());
         let signs: &[f64] = match model.outer {

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::conic::{Conic, INF, gram, uniform};
 
-/// A program in the open. Its first `n` rows are the bounds.
+/// A program whose data the tests can read. Its first `n` rows are the bounds.
 #[derive(Clone)]
 struct Case {
     gradient: Vec<f64>,

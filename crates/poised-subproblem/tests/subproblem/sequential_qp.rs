@@ -266,7 +266,7 @@ fn warm_solvers_allocate_nothing() {
                 .solve(model, case.models.hessian(0), 1.0, case.radius, &case.walls, &mut step)
                 .unwrap();
         };
-        // The points trade places, so each must have had its turn.
+        // The solver swaps its point buffers, so it takes several runs until each is allocated.
         (0..3).for_each(|_| run());
         assert_eq!(allocation_counter::measure(run).count_total, 0, "seed {seed}");
     }
