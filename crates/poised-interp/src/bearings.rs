@@ -1,9 +1,9 @@
 use poised_linalg::{Matrix, vector};
 
-/// How the points of a set lie from one point, in the frame's coordinates.
+/// The dot products and distances between one point and every point of a set, in the frame's
+/// coordinates.
 ///
-/// A proposed point that becomes the center brings its bearings along, which saves two passes over
-/// the set.
+/// They are kept when a proposed point becomes the center, which saves two passes over the set.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Bearings {
     /// Its dot product with each point.

@@ -1,9 +1,9 @@
-//! What a fresh factorization promises, for debug assertions.
+//! The postcondition of a fresh factorization, for debug assertions.
 
 use poised_linalg::{InterpolationSystem, Matrix, vector};
 
-/// The share of its terms by which the identity may be missed. To keep nearly dependent points
-/// regular, the factorization raises the kernel's diagonal by up to a tenth of this.
+/// The identity's relative tolerance. To keep the system regular when points are nearly dependent,
+/// the factorization raises the kernel's diagonal by up to a tenth of this.
 const BLUR: f64 = 1e-4;
 /// A point this many radii away swamps the constant term, so rounding may leave any error.
 const FARTHEST: f64 = 1.0 / f64::EPSILON;
@@ -11,8 +11,8 @@ const FARTHEST: f64 = 1.0 / f64::EPSILON;
 /// Checks the Lagrange identity `ℓⱼ(yᵢ) = δᵢⱼ`, in reusable storage. With a ridge it holds for the
 /// kernel that includes the ridge.
 ///
-/// Updates are not held to it. Their errors add up with no bound, which is why callers watch
-/// [`drift`](crate::Interpolation::drift).
+/// It is not checked after updates, whose errors accumulate without bound. Callers watch
+/// [`drift`](crate::Interpolation::drift) for that.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LagrangeIdentity {
     weights: Vec<f64>,

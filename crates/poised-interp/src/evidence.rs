@@ -3,12 +3,12 @@ use poised_linalg::{Matrix, vector};
 use crate::error::{InterpError, require};
 use crate::{Interpolation, Kernel};
 
-/// The second-order terms' usage is what the others leave of the rank, which rounding can make
-/// negative. This floor keeps the advice finite.
+/// The quadratic terms' part of the rank is found by subtracting the other terms' parts, so
+/// rounding can make it negative. This floor keeps the advice finite.
 const LEAST_USAGE: f64 = 1e-3;
 
-/// The factors by which the values ask for a kernel's weights to change, relative to its terms of
-/// second order. Applying them again and again maximizes the likelihood.
+/// The factors by which to multiply a kernel's weights, relative to its quadratic terms. Applying
+/// them repeatedly is a fixed-point iteration that maximizes the likelihood of the values.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Advice {
@@ -20,7 +20,7 @@ pub struct Advice {
     pub noise: f64,
 }
 
-/// Weighs a kernel against the values, in O(p³) work.
+/// Estimates a kernel's weights from the values by maximum likelihood, in O(p³) work.
 ///
 /// It compares how much of each term `Kₜ` the interpolant uses with how much it would use if the
 /// kernel were the values' covariance (MacKay, "Bayesian interpolation", 1992). With `Ω` the
@@ -37,7 +37,7 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    /// Weighs the kernel against these values, one for each point. None if they show no curvature.
+    /// The advice for these values, one for each point. None if they show no curvature.
     ///
     /// # Errors
     /// If the set is not factorized, or the number of values is wrong.
@@ -63,8 +63,7 @@ impl Evidence {
         vector::scale(&mut self.whitened, deviation.recip());
         factor.mul_vec(&self.whitened, &mut self.weights);
 
-        // Each pair is what the values use and what they would be expected to; over all terms, both
-        // are the rank.
+        // Each pair is [observed, expected]. Summed over all terms, both equal the rank.
         let [cubic, ridge] = self.usage(interpolation);
         let second_order =
             [0, 1].map(|k| (rank - cubic[k] - kernel.ridge * ridge[k]).max(LEAST_USAGE));

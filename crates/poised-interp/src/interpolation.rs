@@ -18,13 +18,13 @@ pub struct Interpolation {
     center: usize,
     capacity: usize,
     factorized: bool,
-    /// Counts the factorizations, so that models see when the frame has changed.
+    /// Counts the factorizations, so that models can tell when the frame has changed.
     epoch: u64,
     pub(crate) frame: Frame,
     /// Each point's coordinates and features in the frame.
     pub(crate) local: Matrix,
     pub(crate) features: Matrix,
-    /// Those of the center.
+    /// The center's dot products with the points, and its distances from them.
     pub(crate) bearings: Bearings,
     pub(crate) system: InterpolationSystem,
     proposal: Proposal,
@@ -42,7 +42,7 @@ struct Proposal {
     features: Vec<f64>,
     kernel: Vec<f64>,
     bearings: Bearings,
-    /// Where the point has entered the set, while its bearings still hold.
+    /// The point's index once it has entered the set, for as long as `bearings` is valid.
     place: Option<usize>,
 }
 
@@ -118,8 +118,8 @@ impl Interpolation {
         self.proposal.point.clear();
     }
 
-    /// Factorizes afresh, with the kernel's origin at the center and `radius` as its unit of
-    /// length.
+    /// Rebuilds the factorization, with the kernel's origin at the center and `radius` as its unit
+    /// of length.
     ///
     /// # Errors
     /// If an argument makes no sense, or the points all lie in one hyperplane.
@@ -183,8 +183,8 @@ impl Interpolation {
         Ok(self.system.lagrange())
     }
 
-    /// How little the set knows of a point: the variance of the prediction there, in units of the
-    /// kernel. The point where it is largest adds the most to a growing set.
+    /// The variance of the prediction at a point, if the kernel is read as a covariance. The point
+    /// where it is largest adds the most information to a growing set.
     ///
     /// # Errors
     /// As [`propose`](Self::propose).
@@ -193,7 +193,8 @@ impl Interpolation {
         Ok(self.system.variance())
     }
 
-    /// The factorization's relative error, seen from a point. Past about 1e-6, factorize again.
+    /// The factorization's relative residual for the system of this point. Above about 1e-6,
+    /// rebuild it with [`factorize`](Self::factorize).
     ///
     /// # Errors
     /// As [`propose`](Self::propose).
@@ -315,7 +316,7 @@ impl Interpolation {
         }
     }
 
-    /// Finds the bearings of a new center.
+    /// Updates the dot products and distances for a new center.
     fn take_bearings(&mut self) {
         let z = self.local.row(self.center);
         if self.proposal.place.take() == Some(self.center) {

@@ -1,7 +1,7 @@
 use crate::error::{InterpError, require};
 
-/// Which interpolant to take where many fit, given as a prior on the function. For points `z` and
-/// `w`, measured in radii from the origin,
+/// Selects one interpolant among the many that fit, like the covariance of a Gaussian-process
+/// prior. For points `z` and `w`, measured in radii from the origin,
 ///
 /// ```text
 /// k(z, w) = ½ [(z·w)² + trace · ‖z‖²‖w‖² + diagonal · Σᵢ zᵢ² wᵢ²]

@@ -5,13 +5,13 @@ use crate::error::InterpError;
 use crate::expansion::Expansion;
 use crate::{Interpolation, Kernel};
 
-/// The directions, and then the turns on the sphere, of a rough search. Each costs O(pn), and a
-/// large Lagrange value repairs the set nearly as well as the largest.
+/// The conjugate-gradient iterations and boundary rotations of the approximate maximization. Each
+/// costs O(pn), and a large Lagrange value repairs the set nearly as well as the largest.
 const ROUGH_ITERATIONS: usize = 2;
 const ROUGH_TURNS: usize = 1;
 
-/// The Lagrange function of one point: 1 there and 0 at the others. Where it is largest in size is
-/// the best place for a point that replaces this one.
+/// The Lagrange function `ℓ` of one point: 1 there and 0 at the others. The best replacement for
+/// that point is where `|ℓ|` is largest.
 #[derive(Clone, Debug, Default)]
 pub struct Lagrange {
     polynomial: Quadratics,
@@ -42,9 +42,9 @@ impl Lagrange {
         Ok(&self.polynomial)
     }
 
-    /// Finds a step, in the ball cut by the walls, at which the [`polynomial`](Self::polynomial) of
-    /// point `index` is largest in size, and returns that size. With no wall in the way it is the
-    /// global maximum.
+    /// Finds a step in the ball and within the [`Polytope`] that maximizes `|ℓ|`, for the
+    /// [`polynomial`](Self::polynomial) `ℓ` of point `index`, and returns that maximum. It is
+    /// global if no wall is in the way.
     ///
     /// # Errors
     /// If the set is not factorized, or an argument makes no sense.
@@ -113,8 +113,7 @@ impl Lagrange {
         )
     }
 
-    /// At least the size of the [`polynomial`](Self::polynomial) within `radius`:
-    /// `|ℓ(0)| + radius ‖g‖ + radius² ‖H‖ / 2`.
+    /// An upper bound on `|ℓ|` within `radius`: `|ℓ(0)| + radius ‖g‖ + radius² ‖H‖ / 2`.
     pub(crate) fn bound(
         &mut self,
         interpolation: &Interpolation,

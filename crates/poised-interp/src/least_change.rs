@@ -6,8 +6,8 @@ use crate::expansion::{Expansion, add_weighted_squares};
 use crate::models::shrink_factor;
 use crate::point_set::store_row;
 
-/// The number of fits from one shrinking of the Hessian to the next. Shrinking at every fit forgets
-/// what a set of 2n + 1 points cannot relearn.
+/// The old Hessian is scaled down once in this many fits. Doing so at every fit would lose
+/// curvature that 2n + 1 points cannot recover.
 const SHRINK_PERIOD: usize = 12;
 
 /// A quadratic model of the first output of one [`Interpolation`], kept up in O(pn + p²) work for
@@ -39,7 +39,8 @@ pub struct LeastChange {
     step: Vec<f64>,
     product: Vec<f64>,
     work: Matrix,
-    /// The values and the old model's, less those at the center; their projections; their weights.
+    /// Two rows each, for the values and for the old model's predictions: their changes from the
+    /// center, the projections of those, and their kernel weights.
     changes: Matrix,
     projected: Matrix,
     fitted: Matrix,
@@ -154,7 +155,8 @@ impl LeastChange {
         }
     }
 
-    /// Fits the set from a shrunk model, if that fits better than the whole one.
+    /// Refits from a scaled-down model if that fits the values better than the unscaled one, and
+    /// says whether it did.
     fn shrinks(&mut self, interpolation: &Interpolation) -> Result<bool, InterpError> {
         self.load_values(interpolation);
         self.predictions.iter().for_each(|(j, predicted)| self.changes[(1, *j)] = *predicted);
@@ -186,7 +188,7 @@ impl LeastChange {
         Ok(shrink_factor(&self.projected.row(0)[q..], &self.projected.row(1)[q..]))
     }
 
-    /// Keeps this share of the model, and adds the interpolant of what that leaves.
+    /// Multiplies the model by `keep`, and adds the interpolant of the residuals.
     fn blend(&mut self, interpolation: &Interpolation, keep: f64) {
         for part in [self.explicit.as_mut_slice(), &mut self.weights, &mut self.gradient] {
             vector::scale(part, keep);

@@ -33,7 +33,7 @@ impl Metric {
         self.apply(self.inverse.view(), step, displacement);
     }
 
-    /// `out = M⁻ᵀ normal`: a gradient or a wall's normal, as steps see it.
+    /// `out = M⁻ᵀ normal`: a gradient or a constraint's normal, in the coordinates of steps.
     pub fn normal_for_steps(&self, normal: &[f64], out: &mut [f64]) {
         self.apply(self.inverse.view().t(), normal, out);
     }
@@ -62,10 +62,11 @@ impl Metric {
     }
 }
 
-/// A metric that follows a Hessian `H` slowly, so that the trust region lies along the valleys.
+/// A metric that slowly follows a Hessian `H`, so that the trust region stretches along valleys.
 ///
-/// The logarithm of `Mᵀ M` moves toward that of `|H|^power`, with its condition number capped and
-/// its determinant 1. Moving all the way at once lets the model's errors feed on themselves.
+/// `log(MᵀM)` moves toward `log(|H|^power)`, with the condition number capped and a unit
+/// determinant. It moves only part of the way, since the model's errors would otherwise be
+/// amplified by feedback.
 #[derive(Clone, Debug)]
 pub struct AdaptiveMetric {
     power: f64,

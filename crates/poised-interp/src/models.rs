@@ -15,12 +15,12 @@ const SAFE_SIZES: Range<f64> = 1e-100..1e100;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Memory {
-    /// Nothing: the model has the least norm.
+    /// Nothing: the new Hessian has the least norm.
     Forget,
-    /// All that the points allow: the model makes the least change.
+    /// As much as the points allow: the new Hessian is the least change from the old.
     Keep,
-    /// The least change from the old Hessian times its best-fitting factor in [0, 1]. Curvature
-    /// learned far away, or from a huge value, fades at once.
+    /// The least change from `t · old Hessian`, where `t` in [0, 1] best fits the values. Curvature
+    /// that was learned far away, or from a huge value, is thus dropped at once.
     #[default]
     Shrink,
 }
@@ -38,9 +38,9 @@ pub struct Models {
     metric: Metric,
     /// One remembered Hessian in each row.
     priors: Matrix,
-    /// `½ uᵀ prior u` of each point (row) and output, and the stamp of the point it was computed
-    /// for.
+    /// The *bends* `½ uᵀ prior u`, with a row for each point `u` and a column for each output.
     bends: Matrix,
+    /// The stamp of the point for which each row of `bends` was computed.
     stamps: Vec<u64>,
     /// A row for each output: its changes from the center, then their projections, then its
     /// weights. The same for its bends follows, if there are priors.
@@ -131,8 +131,8 @@ impl Models {
         Ok(&self.quadratics)
     }
 
-    /// Writes what the last fit makes of the outputs at point `index`: under a ridge, their values
-    /// less the noise. The set must not have changed since.
+    /// Writes the last fit's estimate of the outputs at point `index`. With a ridge, that is their
+    /// values less the estimated noise. The set must not have changed since the fit.
     ///
     /// # Errors
     /// If there is no such point in the set that was fitted.
@@ -235,7 +235,7 @@ impl Models {
     }
 }
 
-/// The factor in [0, 1] that brings `bends` nearest to `values`; 1 if they say nothing.
+/// The `t` in [0, 1] that minimizes `‖values − t · bends‖`; 1 if they are empty.
 pub(crate) fn shrink_factor(values: &[f64], bends: &[f64]) -> f64 {
     if values.is_empty() {
         return 1.0;

@@ -8,7 +8,7 @@ use crate::error::{InterpError, require};
 pub struct PointSet {
     points: Matrix,
     values: Matrix,
-    /// A number that no other point has had, by which models see what has changed.
+    /// A unique serial number for each point, by which models detect which points have changed.
     stamps: Vec<u64>,
     last_stamp: u64,
 }

@@ -4,11 +4,11 @@ use poised_subproblem::Polytope;
 use crate::error::{InterpError, require};
 use crate::{Interpolation, Lagrange};
 
-/// The replacements for each point after which a repair gives up. With `lambda` barely above 1,
-/// each gains next to nothing.
+/// A repair gives up after this many replacements for each point. If `lambda` is barely above 1,
+/// each one gains almost nothing.
 const MOST_REPLACEMENTS: usize = 100;
-/// A point this share of the reach outside counts as inside. A repair puts points on the boundary,
-/// and must not replace them again for their rounding.
+/// A point outside the neighborhood by this fraction of its radius counts as inside. A repair puts
+/// points on the boundary, and must not replace them again because of rounding.
 const EDGE: f64 = 1e-8;
 
 /// The steps over which poisedness is measured.
@@ -30,7 +30,7 @@ impl<'a> Neighborhood<'a> {
         Self { is_box: true, ..Self::ball(radius) }
     }
 
-    /// Only those within the walls, such as the variables' bounds.
+    /// Keeps only the steps within a [`Polytope`], such as that of the variables' bounds.
     #[must_use]
     pub fn cut_by(self, walls: &'a Polytope) -> Self {
         Self { walls: Some(walls), ..self }
@@ -47,9 +47,10 @@ impl<'a> Neighborhood<'a> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {
-    /// The largest size found. In an uncut ball it is `Λ`; elsewhere the search is local.
+    /// The largest `|ℓⱼ|` found. In a ball with no walls it is `Λ`; elsewhere the maximization is
+    /// local.
     pub lambda: f64,
-    /// A size that no Lagrange polynomial exceeds.
+    /// An upper bound on `Λ`.
     pub upper_bound: f64,
     /// The point whose polynomial reaches `lambda`.
     pub worst: usize,
@@ -95,8 +96,8 @@ impl Poisedness {
         Ok(Certificate { lambda, upper_bound, worst })
     }
 
-    /// The worst point and its polynomial's size, if that exceeds `threshold`. This is much faster
-    /// than [`certify`](Self::certify), as a cheap bound clears most polynomials.
+    /// The point with the largest `max |ℓⱼ|`, and that value, if it exceeds `threshold`. This is
+    /// much faster than [`certify`](Self::certify), as a cheap bound rules out most polynomials.
     ///
     /// # Errors
     /// As [`certify`](Self::certify).

@@ -1,4 +1,4 @@
-/// Up to this ratio a step says that the model or the radius is wrong. It is one of the tuned
+/// A step with a ratio up to this is poor: the model or the radius is wrong. It is one of the tuned
 /// constants of [`TwoLevel`](crate::radius::TwoLevel).
 const POOR_RATIO: f64 = 0.2;
 
@@ -8,7 +8,8 @@ const POOR_RATIO: f64 = 0.2;
 pub struct Region {
     /// The limit on a step's length.
     pub radius: f64,
-    /// The finest scale examined so far, at most the radius. The run ends when it is small enough.
+    /// The lower bound on the radius: the finest scale examined so far, which Powell calls `ρ`. The
+    /// run ends when it is small enough.
     pub resolution: f64,
 }
 
@@ -48,7 +49,8 @@ pub struct Progress {
     /// Actual over predicted decrease; minus infinity if the step was not worth evaluating, or
     /// failed. It is at most 0 if the point was rejected.
     pub ratio: f64,
-    /// Whether the trial point fell short of the whole step, which was rejected or failed.
+    /// Whether the trial point is only part of the step, because the whole step was rejected or
+    /// failed.
     pub shortened: bool,
     /// Whether the center moved.
     pub accepted: bool,
@@ -56,16 +58,17 @@ pub struct Progress {
     pub placement: Placement,
     /// The criticality measure before the step; NaN if no policy asked for it.
     pub measure: f64,
-    /// The model's largest error at the last three points, as a share of the change that it
-    /// predicted there, and scaled up for a step longer than the resolution. Infinite if unknown.
+    /// The largest `|error| / |predicted change|` of the model at the last three points, scaled up
+    /// for a step longer than the resolution. Infinite if unknown.
     pub model_error: f64,
-    /// False if the geometry inspected the point set and found a flaw. The flaw is about to be
-    /// repaired, unless the trial point has mended it.
+    /// False if the point set was inspected and did not meet the
+    /// [`Standard`](crate::geometry::Standard). It is about to be repaired, unless the trial point
+    /// has mended it.
     pub trusted: bool,
 }
 
 impl Progress {
-    /// Whether the step gained less than a fifth of its promise.
+    /// Whether the ratio is at most 0.2, or NaN.
     pub fn is_poor(&self) -> bool {
         self.ratio <= POOR_RATIO || self.ratio.is_nan()
     }

@@ -16,7 +16,8 @@ struct Plane {
 
 impl Rotation {
     pub(crate) fn random(n: usize, rng: &mut Xoshiro256PlusPlus) -> Self {
-        // A round at most doubles the variables that one mixes with, so log₂ n is the least.
+        // A round at most doubles how many variables each one is mixed with, so at least log₂ n
+        // rounds are needed.
         let rounds = 4 * (n.max(1).ilog2() + 1);
         let mut order: Vec<usize> = (0..n).collect();
         let mut planes = Vec::new();

@@ -1,7 +1,7 @@
 use super::{Acceptance, Trial};
 
-/// Moves whenever `ρ > 0`, and to any sample that is better than the center: an evaluation is too
-/// dear to pass over. With constraints the merit makes it an exact-penalty rule.
+/// Moves whenever `ρ > 0`, and also to any other sample that is better than the center, since
+/// evaluations are too costly to waste. With constraints it compares the exact-penalty merit.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct AnyDecrease;

@@ -1,8 +1,8 @@
 use super::{Acceptance, Change, Trial};
 use crate::error::setters;
 
-/// The share of its promise that a restoration step must keep. It overrules the filter, so it must
-/// show real progress.
+/// The fraction of its predicted decrease of the violation that a restoration step must achieve.
+/// Such a step overrules the filter, so it must show real progress.
 const RESTORING_SHARE: f64 = 0.1;
 
 /// Fletcher and Leyffer's filter, which needs no penalty. A trial with objective `f⁺` and violation
@@ -13,9 +13,9 @@ const RESTORING_SHARE: f64 = 0.1;
 /// ```
 ///
 /// A step that predicts a decrease `Δf > κ v²` of the objective is *f-type*, and must also achieve
-/// the share `η` of it. Any other accepted step adds the center to the filter. If the filter blocks
-/// such a step, it passes as a restoration step when it removes a tenth of the violation that it
-/// promised to. No step may exceed the violation `limit · max(1, v₀)`.
+/// `η Δf`. Any other accepted step adds an infeasible center to the filter. If the filter blocks
+/// such a step, it still passes as a restoration step if it achieves a tenth of its predicted
+/// decrease of the violation. No step may exceed the violation `limit · max(1, v₀)`.
 #[derive(Clone, Debug)]
 pub struct ConstraintFilter {
     margin: f64,

@@ -1,7 +1,7 @@
 use super::{Acceptance, GradientFilter, Needs, Trial};
 use crate::error::setters;
 
-/// The first ceiling is at most this many times `|f₀|` above `f₀`, so that it scales with a tiny
+/// The initial `f_sup` is at most `f₀ + RELATIVE_HEADROOM · |f₀|`, so that it scales with a tiny
 /// objective.
 const RELATIVE_HEADROOM: f64 = 1e6;
 

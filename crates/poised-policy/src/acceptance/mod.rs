@@ -55,7 +55,7 @@ pub struct Trial<'a> {
     pub gradient: &'a [f64],
     /// Whether the model shows no negative curvature. True unless [`Needs::convexity`].
     pub convex: bool,
-    /// Whether the point set meets the geometry's standard. True unless [`Needs::trust`].
+    /// Whether the model is [trusted](crate::geometry::Standard). True unless [`Needs::trust`].
     pub trusted: bool,
 }
 
@@ -87,6 +87,6 @@ pub trait Acceptance: Send {
         false
     }
 
-    /// Forgets earlier trials, because the search starts afresh.
+    /// Forgets earlier trials, because the trust region has been reset.
     fn reset(&mut self) {}
 }

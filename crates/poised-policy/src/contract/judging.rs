@@ -7,7 +7,7 @@ use crate::{Acceptance, Penalty, Reference};
 
 /// The rounding of a running mean of the values used here, which are of order 1000.
 const MEAN_NOISE: f64 = 1e-9;
-/// A longer series counts as endless. A penalty that grows by sums needs this many.
+/// A longer series of escalations counts as endless. An additive penalty needs a limit this high.
 const MOST_ESCALATIONS: usize = 100 * ROUNDS;
 
 /// Checks a fresh [`Reference`].
@@ -51,7 +51,7 @@ fn trial(center: f64, ratio: f64, gradient: &[f64]) -> Trial<'_> {
     }
 }
 
-/// Asks as a loop does, which leaves out the fields that the rule does not need.
+/// Calls the rule as a trust-region loop would, without the fields that it did not ask for.
 fn ask(rule: &mut impl Acceptance, trial: Trial<'_>) -> bool {
     let needs = rule.needs(trial.ratio);
     rule.accepts(&Trial {

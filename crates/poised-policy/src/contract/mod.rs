@@ -1,6 +1,6 @@
 //! Checks that a policy keeps the rules on which a trust-region loop relies.
 //!
-//! Each check takes a fresh policy through a fixed series of situations, and returns the first
+//! Each check runs a fresh policy through a fixed series of test cases, and returns the first
 //! [`Breach`]. Passing is evidence, not proof.
 //!
 //! ```
@@ -75,7 +75,8 @@ pub enum Rule {
     /// A standard can be met: its reach is at least 1, and its lambda above 1.
     #[error("a standard has a reach of at least 1, and a lambda above 1")]
     StandardAttainable,
-    /// Only a true or certified measure stops the run, and a true one is not certified.
+    /// Only an exact or certified criticality measure stops the run, and no certification is
+    /// demanded for an exact one.
     #[error("only a true or certified measure stops the run, and a true one is not certified")]
     StopCertified,
     /// A penalty is positive and finite, and an escalation raises it.

@@ -1,4 +1,4 @@
-//! The checks of the policies that spend evaluations beside the step.
+//! The checks of the policies that spend evaluations other than the step's.
 
 use super::{Breach, ROUNDS, Rule, Spread, is_positive};
 use crate::geometry::Candidates;

@@ -1,8 +1,8 @@
 use super::{Criticality, Demand, Stationarity};
 use crate::error::setters;
 
-/// A certification's least share of the radius. A measure that is zero by chance must not end the
-/// run.
+/// A certification's radius is at least this fraction of the present one, so that a measure which
+/// is zero by chance does not end the run.
 const LEAST_SHARE: f64 = 0.01;
 
 /// Certifies the model only when the measure `χ` has fallen to a threshold `εᵢ`, which then falls

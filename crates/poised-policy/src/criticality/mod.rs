@@ -1,4 +1,7 @@
 //! What to do when the model says that the center is nearly stationary.
+//!
+//! To *certify* a model at a radius is to repair its point set until that meets the geometry
+//! policy's [`Standard`](crate::geometry::Standard) there.
 
 mod criticality_loop;
 mod falling_threshold;
@@ -48,7 +51,8 @@ pub enum Demand {
     Stop,
 }
 
-/// Keeps the radius in proportion to the criticality measure, so that a small measure is true.
+/// The criticality step. It keeps the radius proportional to the model's criticality measure, so
+/// that a small measure means that the function itself is nearly stationary.
 pub trait Criticality: Send {
     /// What the model needs before the next step. Repeated certifications must drive the radius to
     /// zero.

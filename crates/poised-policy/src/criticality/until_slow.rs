@@ -1,7 +1,7 @@
 use super::{Criticality, Demand, Stationarity};
 use crate::window::Window;
 
-/// The iterations over which the value `Φ` is compared, and the share of it that may remain.
+/// The test stops once the merit `Φ` exceeds `SHARE` times its value of `SPAN` iterations ago.
 const SPAN: usize = 10;
 const SHARE: f64 = 0.98;
 

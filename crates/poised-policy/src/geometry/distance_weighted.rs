@@ -4,20 +4,22 @@ use crate::Progress;
 /// The power of the distance. It is high, so the Lagrange value decides only among points about
 /// equally far, or where it nearly vanishes.
 const POWER: i32 = 10;
-/// A point is far beyond this many radii. It is wide because steps replace far points at no cost.
+/// A point beyond this many radii is too far. The limit is generous, since ordinary steps replace
+/// far points at no extra cost.
 const REACH_RADII: f64 = 18.0;
 /// The same for a model on few points, each of which weighs more in the gradient.
 const EAGER_REACH_RADII: f64 = 4.0;
 /// Points within this many radii are equally near, so that only their Lagrange values count.
 const NEAR: f64 = 0.5;
 
-/// A model whose recent errors are below this needs no repair, however far its points.
+/// A model whose `Progress::model_error` is at most this needs no repair, however far its points
+/// are.
 const ACCURATE: f64 = 0.1;
 
 /// Replaces the point with the largest `|ℓⱼ| · max(½, dⱼ)¹⁰`, where `ℓⱼ` is its Lagrange function
 /// at the new point and `dⱼ` its distance in radii from the next center: a far point misleads the
-/// model more than a badly placed one. It spends evaluations only on far points, only while the
-/// model errs, and by default only before the resolution is refined.
+/// model more than a badly placed one. Geometry-improving evaluations replace only far points, only
+/// while the model is inaccurate, and by default only when the radius is down to the resolution.
 #[derive(Clone, Copy, Debug)]
 pub struct DistanceWeighted {
     reach: f64,

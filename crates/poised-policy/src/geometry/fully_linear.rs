@@ -5,10 +5,10 @@ use crate::error::setters;
 /// A quadratic's error from a point grows as this power of its distance.
 const ERROR_ORDER: i32 = 3;
 
-/// Conn, Scheinberg and Vicente's care of the set: after every step with `ρ < η₁` it is held to
-/// `Λ`-poisedness within `reach` radii, which makes the model fully linear, and fully quadratic if
-/// the set determines a quadratic. The radius rule hears whether the model that made the step met
-/// that standard.
+/// Conn, Scheinberg and Vicente's geometry management. After every step with `ρ < η₁`, the set must
+/// be `Λ`-poised and within `reach` radii. That makes the model fully linear, or fully quadratic if
+/// the set determines a quadratic. The radius rule is told whether the model that made the step met
+/// this standard.
 ///
 /// A new point replaces the one with the largest `|ℓⱼ| · max(1, dⱼ)³`, where `dⱼ` is its distance
 /// in radii from the next center. A rejected point does so only if that exceeds 1.

@@ -10,8 +10,8 @@ pub use self_correcting::SelfCorrecting;
 
 use crate::Progress;
 
-/// A full point set, and a new point that wants a place in it. Each slice has an entry for every
-/// point of the set. Start from `Candidates::default()` to make one.
+/// A full point set, and a new point that may replace one of its points. Each slice has an entry
+/// for every point of the set. Start from `Candidates::default()` to make one.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Candidates<'a> {
@@ -40,7 +40,7 @@ impl Candidates<'_> {
     }
 }
 
-/// What a point set must meet for its model to be trusted.
+/// The requirements on a point set's geometry. A model whose set meets them is called *trusted*.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Standard {
@@ -57,7 +57,7 @@ impl Standard {
     }
 }
 
-/// Looks after the point set.
+/// Maintains the geometry of the interpolation set.
 pub trait Geometry: Send {
     /// The point that the new one replaces, or none to discard the new one. An accepted point must
     /// get a place, and only an accepted point may take the center's.
@@ -66,13 +66,13 @@ pub trait Geometry: Send {
     /// The standard of a trusted model.
     fn standard(&self) -> Standard;
 
-    /// Whether to hold the set to the standard after this iteration, and spend an evaluation on
-    /// its worst flaw. [`Progress::trusted`] is not yet known.
+    /// Whether to check the set against the standard after this iteration, and spend an evaluation
+    /// on its worst defect. [`Progress::trusted`] is not yet known.
     fn inspects(&self, progress: &Progress) -> bool;
 
-    /// Whether [`Progress::trusted`] is about the model that made the step, and not about the set
-    /// that the trial point has entered. If so, [`inspects`](Self::inspects) is asked before that
-    /// entry too, when [`Progress::placement`] and [`Progress::model_error`] are not yet known.
+    /// Whether [`Progress::trusted`] describes the set before the trial point enters it, rather
+    /// than after. If so, [`inspects`](Self::inspects) is also called before that entry, when
+    /// [`Progress::placement`] and [`Progress::model_error`] are not yet known.
     fn judges_before_entry(&self) -> bool {
         false
     }

@@ -9,8 +9,8 @@ use crate::error::setters;
 /// 2. otherwise the far points: more than `β` radii from the center, with `ℓⱼ(x⁺) ≠ 0`;
 /// 3. or, if there is none, the near points with `|ℓⱼ(x⁺)| > Λ`, except the center.
 ///
-/// If there is none either, it is discarded and the radius is to blame. The set is inspected only
-/// after an iteration that gave no trial value.
+/// If there is none either, the new point is discarded, and the failure is put down to the radius.
+/// The set is inspected only after an iteration that gave no trial value.
 ///
 /// Zheng and Zhou (2016), Algorithm 2.1, Steps 4b to 4e.
 #[derive(Clone, Copy, Debug)]

@@ -1,8 +1,8 @@
 use super::{Penalty, Tradeoff};
 use crate::error::setters;
 
-/// Holds the penalty `σ` while a search lasts, and sets `σ⁺ = σ + λ` each time one settles at an
-/// infeasible point.
+/// Keeps the penalty `σ` fixed during a search. Whenever one ends at an infeasible point, a new
+/// search begins with `σ⁺ = σ + λ`.
 ///
 /// Grapiglia, Yuan and Yuan (2014), Algorithm 4.
 #[derive(Clone, Copy, Debug)]

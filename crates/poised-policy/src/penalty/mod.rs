@@ -8,13 +8,13 @@ pub use additive::AdditivePenalty;
 pub use multiplier::MultiplierPenalty;
 pub use steered::SteeredPenalty;
 
-/// What a step promises, by the models. Start from `Tradeoff::default()` to make one.
+/// The quantities that the models predict for a step. Start from `Tradeoff::default()` to make one.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Tradeoff {
     /// The present penalty.
     pub penalty: f64,
-    /// The sum of the sizes of the constraints' multipliers.
+    /// `‖λ‖₁`, for the constraints' multipliers `λ`.
     pub multipliers: f64,
     /// The violation at the center.
     pub violation: f64,

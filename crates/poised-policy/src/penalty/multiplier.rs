@@ -1,14 +1,16 @@
 use super::{Penalty, Tradeoff};
 
-/// At the least exact penalty the merit function is flat along some way out of the constraints.
+/// The factor on the least exact penalty. At that threshold itself, the merit is flat along some
+/// infeasible direction.
 const MARGIN: f64 = 2.0;
-/// The share of the penalty that a step keeps at least, so that one poor estimate does not undo it.
+/// An update keeps at least this fraction of the penalty, so that one poor estimate cannot undo it.
 const KEPT_SHARE: f64 = 0.5;
 /// These keep the penalty positive, and its product with a violation finite.
 const LEAST_PENALTY: f64 = 1e-30;
 const MOST_PENALTY: f64 = 1e100;
 
-/// Twice what makes the penalty exact and the step a descent step, falling by at most half a step:
+/// Twice the least penalty that is exact and makes the step a descent step. It falls by at most
+/// half in one iteration:
 ///
 /// ```text
 /// σ⁺ = max(2 ‖λ‖₁, −2 Δf / Δv, σ / 2)

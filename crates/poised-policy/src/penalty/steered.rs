@@ -1,7 +1,8 @@
 use super::{Penalty, Tradeoff};
 use crate::error::setters;
 
-/// A violation at the level of the step solver's rounding is no neglect.
+/// A shortfall in the violation's decrease below `VIOLATION_NOISE · (1 + violation)` is the step
+/// solver's rounding.
 const VIOLATION_NOISE: f64 = 1e-12;
 
 /// Raises the penalty `σ` as soon as a step neglects the constraints, without waiting for a search

@@ -9,7 +9,7 @@ use crate::{Placement, Progress, Region};
 /// | --- | --- |
 /// | joined a growing set | `γ₁ Δ` while `Δ > Δ_switch`, then `Δ` |
 /// | replaced another | as [`OnCorrection`] says |
-/// | was discarded | `γ₁ Δ` |
+/// | was discarded | `γ₁ Δ` if the model is trusted, else `Δ` |
 ///
 /// Zheng and Zhou (2016), Algorithm 2.1, Step 4.
 #[derive(Clone, Copy, Debug)]

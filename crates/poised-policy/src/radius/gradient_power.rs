@@ -3,12 +3,13 @@ use crate::error::setters;
 use crate::window::Window;
 use crate::{Progress, Region};
 
-/// The mean ratios from which `c` grows and below which it shrinks: the classical thresholds.
+/// `c` grows if the mean ratio is at least `GOOD_RATIO`, and shrinks below `POOR_RATIO`. These are
+/// the classical thresholds.
 const GOOD_RATIO: f64 = 0.75;
 const POOR_RATIO: f64 = 0.25;
 /// A step below this share of the radius says nothing of a larger region, so `c` does not grow.
 const SHORT_STEP: f64 = 0.1;
-/// Even an unclipped ratio is kept within this, so that a weighted sum of them is a number.
+/// Even an unclipped ratio is kept within this, so that a weighted sum of them stays finite.
 const HUGE_RATIO: f64 = 1e100;
 
 /// The radius `Δ = c ‖g‖^γ`, whose factor follows a weighted mean `ρ'` of the last `m` ratios:

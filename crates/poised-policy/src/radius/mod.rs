@@ -39,6 +39,6 @@ pub trait Radius: Send {
         0.0
     }
 
-    /// Forgets earlier iterations, because the search starts afresh.
+    /// Forgets earlier iterations, because the trust region has been reset.
     fn reset(&mut self) {}
 }

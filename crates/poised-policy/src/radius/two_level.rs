@@ -3,19 +3,21 @@ use std::ops::Range;
 use super::Radius;
 use crate::{Progress, Region};
 
-/// After a good step, the radius in step lengths: room to go further along a valley.
+/// The factor on `‖s‖` after a good step, which leaves room to go further along a valley.
 const GROWTH: f64 = 1.7;
-/// The same after a step that the model predicted accurately, and so may predict much further.
+/// The factor after an accurately predicted step, where the model may hold much further.
 const BOLD_GROWTH: f64 = 3.0;
-/// The share of the radius that a poor step leaves at most, and any other at least.
+/// The new radius is at most `SHRINKAGE · Δ` after a poor step, and at least that after any other.
 const SHRINKAGE: f64 = 0.43;
-/// The factor on the resolution. A smaller one would leave the whole set far away at once.
+/// The factor that refines the resolution. A smaller one would make all points too far away at
+/// once.
 const REFINEMENT: f64 = 0.25;
 /// The shortest step worth an evaluation, in resolutions. A good model gains from very short ones.
 const SHORTEST: f64 = 0.015;
-/// After a fair step, the radius in step lengths: the model was near its limit there.
+/// The factor on `‖s‖` after a fair step, which was near the limit of the model's accuracy.
 const FAIR_SHARE: f64 = 0.8;
-/// After a poor step, the most step lengths, so that a short failure shrinks a wide region at once.
+/// After a poor step the radius is at most this times `‖s‖`, so that a short poor step shrinks a
+/// wide region at once.
 const POOR_SHARE: f64 = 1.5;
 /// The ratios of an accurate prediction. One far above 1 is luck, and earns no bold growth.
 const ACCURATE_RATIOS: Range<f64> = 0.9..1.1;

@@ -26,7 +26,8 @@ struct Row {
     minimizer: Option<Pattern>,
 }
 
-/// A long point in short: `repeat` in a cycle, plus `step · i`, with its ends overridden.
+/// A compact description of a long vector: `xᵢ = repeat[i − 1] + step · i`, where `repeat` cycles
+/// and `i` counts from 1. `first` and `last` override the ends.
 #[derive(Deserialize)]
 struct Pattern {
     repeat: Vec<f64>,
