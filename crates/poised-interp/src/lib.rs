@@ -27,6 +27,7 @@
 #![warn(unreachable_pub, unnameable_types)]
 
 mod bearings;
+mod compression;
 mod contract;
 mod error;
 mod evidence;

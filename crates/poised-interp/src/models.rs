@@ -3,6 +3,7 @@ use std::ops::Range;
 use poised_linalg::{Matrix, View, vector};
 use poised_subproblem::Quadratics;
 
+use crate::compression::Compression;
 use crate::expansion::Expansion;
 use crate::metric::congruence;
 use crate::{InterpError, Interpolation, Metric};
@@ -32,6 +33,7 @@ pub enum Memory {
 #[derive(Clone, Debug, Default)]
 pub struct Models {
     memory: Memory,
+    compression: Option<Compression>,
     quadratics: Quadratics,
     /// The frame of the last fit.
     epoch: u64,
@@ -60,6 +62,16 @@ impl Models {
         Self { memory, ..Self::default() }
     }
 
+    /// Fits the first output through a logarithm wherever that makes its values likelier.
+    ///
+    /// A value `d` above the center's is then fitted as `k ln(1 + d / k)`, with `k` chosen by
+    /// maximum likelihood. The model keeps the output's value and gradient at the center, and its
+    /// minimizer. This suits an objective whose values span many decades.
+    #[must_use]
+    pub fn with_compression(self) -> Self {
+        Self { compression: Some(Compression::default()), ..self }
+    }
+
     /// The result of the last fit.
     pub fn quadratics(&self) -> &Quadratics {
         &self.quadratics
@@ -82,6 +94,10 @@ impl Models {
                     .zip(columns.as_slice()[i..].iter().step_by(m))
                     .for_each(|(to, value)| *to = value - base);
             }
+        }
+        if let Some(compression) = self.compression.as_mut().filter(|_| m > 0) {
+            let factor = interpolation.system.factor();
+            compression.apply(factor, interpolation.epoch(), self.changes.row_mut(0));
         }
         interpolation.system.interpolate(&self.changes, &mut self.projected, &mut self.weights)?;
         vector::reset(&mut self.keeps, m);

@@ -18,8 +18,6 @@
 // A bare `pub` is a promise to users.
 #![warn(unreachable_pub, unnameable_types)]
 
-#[macro_use]
-mod tuning;
 mod archive;
 pub mod contract;
 mod domain;

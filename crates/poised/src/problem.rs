@@ -96,7 +96,11 @@ impl Problem {
             let (name, is_bounded) = (variable.title(i), is_box(variable.lower, variable.upper));
             ensure!(names.insert(name.clone()), "variables", "two are named {name}");
             let is_placed = is_bounded || variable.start.is_some();
-            ensure!(is_placed, "bounds", "{name} has no start, so it needs two finite bounds, less than 1e307 apart");
+            ensure!(
+                is_placed,
+                "bounds",
+                "{name} has no start, so it needs two finite bounds, less than 1e307 apart"
+            );
             self.x0[i] = variable.start.unwrap_or_else(|| variable.middle());
         }
         Ok(())
@@ -143,6 +147,7 @@ impl Problem {
     /// The same problem from the point `x`, with these variables fixed there.
     pub(crate) fn starting_at(&self, x: &[f64], fixed: &[usize]) -> Self {
         let mut problem = Self { x0: x.to_vec(), ..self.clone() };
+        problem.variables.iter_mut().zip(x).for_each(|(variable, x)| variable.start = Some(*x));
         for &i in fixed {
             (problem.lower[i], problem.upper[i]) = (x[i], x[i]);
             (problem.variables[i].lower, problem.variables[i].upper) = (x[i], x[i]);

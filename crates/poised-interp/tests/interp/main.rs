@@ -1,6 +1,7 @@
 //! Models and their geometry against solves in a basis of monomials, and against brute force.
 
 mod arguments;
+mod compression;
 mod evidence;
 mod geometry;
 mod metric;

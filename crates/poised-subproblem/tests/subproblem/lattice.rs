@@ -34,7 +34,8 @@ impl Case {
 
     fn steps(&self) -> Vec<Vec<f64>> {
         self.lists.iter().fold(vec![Vec::new()], |heads, list| {
-            let longer = |head: &Vec<f64>| Vec::from_iter(list.iter().map(|x| [head, &[*x][..]].concat()));
+            let longer =
+                |head: &Vec<f64>| Vec::from_iter(list.iter().map(|x| [head, &[*x][..]].concat()));
             heads.iter().flat_map(longer).collect()
         })
     }
@@ -79,7 +80,10 @@ fn a_large_lattice_nearly_always_gives_the_best_step_and_beats_rounding() {
         optimal += usize::from(found == least);
         rounding_is_optimal += usize::from(case.value(&rounded) == least);
     }
-    assert!(optimal >= 85 && optimal > rounding_is_optimal + 20, "{optimal}, {rounding_is_optimal}");
+    assert!(
+        optimal >= 85 && optimal > rounding_is_optimal + 20,
+        "{optimal}, {rounding_is_optimal}"
+    );
 }
 
 #[test]

@@ -102,8 +102,16 @@ impl Evaluator {
     }
 
     /// Waits for an [`arrival`](Self::arrival). None if no point is under way.
-    pub(crate) async fn next_arrival(&mut self) -> Result<Option<(Ticket, Sample)>, Stop> {
+    ///
+    /// `employ` may start points: at first, and whenever another search leaves this one a worker.
+    pub(crate) async fn next_arrival(
+        &mut self,
+        mut employ: impl FnMut(&mut Self),
+    ) -> Result<Option<(Ticket, Sample)>, Stop> {
         loop {
+            if self.has_room() {
+                employ(self);
+            }
             let arrival = self.arrival();
             if arrival.is_some() || !self.expects_any() {
                 return Ok(arrival);
@@ -112,6 +120,9 @@ impl Evaluator {
                 self.start_spares();
             }
             self.wait().await?;
+            if let arrival @ Some(_) = self.arrival() {
+                return Ok(arrival);
+            }
         }
     }
 
@@ -153,7 +164,8 @@ impl Evaluator {
             let Overlap { prober, spare_reach, .. } = &mut self.overlap;
             vector::reset(&mut direction, n);
             prober.perturb(&mut direction);
-            let distance = *spare_reach * NEAREST_SPARE.powf(prober.uniform() - 0.5 * misses as f64);
+            let distance =
+                *spare_reach * NEAREST_SPARE.powf(prober.uniform() - 0.5 * misses as f64);
             prober.toward(
                 &self.domain,
                 &Metric::identity(),

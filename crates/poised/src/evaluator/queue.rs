@@ -100,6 +100,7 @@ impl Queue {
 
     /// Takes out the points from this slot on.
     pub(crate) fn withdraw(&mut self, first: usize) -> Vec<(Vec<f64>, Request)> {
+        let first = first.min(self.len());
         let points = Vec::from_iter(self.points().skip(first).map(<[f64]>::to_vec));
         self.points.truncate(first * self.dimension);
         points.into_iter().zip(self.requests.split_off(first)).collect()

@@ -15,6 +15,8 @@ pub(crate) struct Standing {
     pub(crate) best: Id,
     /// The number of successes that it has been given.
     pub(crate) samples: usize,
+    /// The number of its points that are under way.
+    pub(crate) under_way: usize,
 }
 
 impl Evaluator {
@@ -62,7 +64,12 @@ impl Evaluator {
     }
 
     pub(super) fn standing(&self) -> Option<Standing> {
-        Some(Standing { center: self.center?, best: self.leader?, samples: self.overlap.claimed })
+        Some(Standing {
+            center: self.center?,
+            best: self.leader?,
+            samples: self.overlap.claimed,
+            under_way: self.ledger.wanted.awaited_by(self.owner),
+        })
     }
 
     /// Runs another search until it waits or ends, with this many points under way at most.

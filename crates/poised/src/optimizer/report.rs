@@ -18,7 +18,9 @@ impl Optimizer {
         let mut minima = summary.minima.clone();
         let mut index = summary.rated_best.filter(stands).or(archive.best_id());
         // The first minimum is the result. Of two equal values, the examined one stands.
-        if let (Status::Converged, Some(index), Some((first, _))) = (status, &mut index, minima.first_mut()) {
+        if let (Status::Converged, Some(index), Some((first, _))) =
+            (status, &mut index, minima.first_mut())
+        {
             if archive.compare(*first, *index).is_eq() { *index = *first } else { *first = *index }
         }
         let best = index.map(|id| archive.get(id));

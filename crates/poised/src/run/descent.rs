@@ -55,7 +55,7 @@ impl Descent {
     }
 
     async fn descend(&mut self, from: Option<Id>, evaluator: &mut Evaluator) -> Phase<Status> {
-        let mut radius = self.launcher.settings().initial_radius.unwrap_or(k!(SCOUTS_FIRST));
+        let mut radius = self.launcher.settings().initial_radius.unwrap_or(SCOUTS_FIRST);
         let mut id = match from {
             Some(id) => id,
             None => survey::first_success(self.launcher.settings(), radius, evaluator).await?,
@@ -68,7 +68,7 @@ impl Descent {
             if needs_scout {
                 let (seed, is_noisy) = (self.launcher.next_seed(), self.launcher.settings().noisy);
                 let mut scout = Scout::new(id, radius, seed, is_noisy, evaluator);
-                while scout.radius() >= k!(SCOUTS_LAST) {
+                while scout.radius() >= SCOUTS_LAST {
                     if self.launcher.has_run_out(evaluator) {
                         return Ok(Status::MaxIterations);
                     }
@@ -133,7 +133,10 @@ impl Descent {
             (id, status) = (self.summary.result(evaluator).unwrap_or(id), self.summary.status);
 
             // The width of a range of many decades is no scale for a result in the lowest of them.
-            if scaling == Scaling::Width && self.launcher.is_in_low_decades(evaluator.archive().get(id).x) && status == Status::Converged {
+            if scaling == Scaling::Width
+                && self.launcher.is_in_low_decades(evaluator.archive().get(id).x)
+                && status == Status::Converged
+            {
                 (scaling, radius) = (Scaling::Start, None);
                 continue;
             }

@@ -21,9 +21,6 @@ const SHORT_STEPS: f64 = 0.3;
 /// A descent of a global search begins at this radius, in widths of the box.
 const BOX_RADIUS: f64 = 0.2;
 
-/// It compresses values that lie this many spreads of the sample above its start.
-const KNEE: f64 = 0.5;
-
 /// Where a later search begins.
 pub(super) struct Relaunch {
     pub(super) from: Id,
@@ -57,10 +54,8 @@ pub(super) struct Launcher {
     settings: Settings,
     recipe: Recipe,
     launched: u64,
-    /// For one of the many descents of a global search: its first radius, and how far the objective
-    /// rises before it is compressed.
+    /// The first radius, for one of the many descents of a global search.
     first_radius: Option<f64>,
-    knee: Option<f64>,
     is_declared_noisy: bool,
 }
 
@@ -73,7 +68,6 @@ impl Launcher {
             recipe,
             launched: 0,
             first_radius: None,
-            knee: None,
         }
     }
 
@@ -113,16 +107,9 @@ impl Launcher {
     }
 
     /// The launcher of the descent with this number, in a global search of this domain.
-    pub(super) fn for_one_of_many(
-        &self,
-        number: usize,
-        spread: Option<f64>,
-        is_noisy: bool,
-        domain: &Domain,
-    ) -> Self {
-        let knee = spread.map(|spread| k!(KNEE) * spread).filter(|knee| knee.is_normal());
-        let mut own = Self { knee, ..self.clone() };
-        own.recipe.initial_radius = k!(BOX_RADIUS);
+    pub(super) fn for_one_of_many(&self, number: usize, is_noisy: bool, domain: &Domain) -> Self {
+        let mut own = self.clone();
+        own.recipe.initial_radius = BOX_RADIUS;
         own.first_radius = Some(own.region().initial_radius());
         own.settings.seed = self.settings.seed.wrapping_add((number as u64) << 32);
         own.settings.noisy |= is_noisy;
@@ -184,7 +171,7 @@ impl Launcher {
             settings.batch
         };
         let mut survey = Survey::new(settings, recipe.scales, &mut parts, &mut region, &mut prober);
-        (survey.batch, survey.knee) = (batch, self.knee);
+        survey.batch = batch;
         survey.reuses = evaluator.is_shared() && self.launched == 0;
         let samples = match later {
             Some(later) => survey.resume(later.from, evaluator).await?,

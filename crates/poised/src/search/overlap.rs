@@ -60,7 +60,7 @@ impl LocalSearch {
             self.proposer.discard(proposal);
             return Ok(self.receive(ticket, sample, evaluator));
         }
-        let (flaw, end) = (self.errands.flaw.take(), self.end_of(&proposal, evaluator));
+        let (mut flaw, end) = (self.errands.flaw.take(), self.end_of(&proposal, evaluator));
         // Neither a step that is not worth a point nor one that has its value needs a worker.
         let needs_worker = match self.is_worthwhile(&proposal) {
             true => evaluator.find(&end).is_none(),
@@ -69,8 +69,8 @@ impl LocalSearch {
         if !needs_worker {
             return self.try_step(proposal, evaluator).await.map(Some);
         }
-        self.employ_workers(&proposal, flaw, evaluator);
-        let Some((ticket, sample)) = evaluator.next_arrival().await? else {
+        let employ = |evaluator: &mut _| self.employ_workers(&proposal, flaw.take(), evaluator);
+        let Some((ticket, sample)) = evaluator.next_arrival(employ).await? else {
             return self.try_step(proposal, evaluator).await.map(Some);
         };
         self.proposer.discard(proposal);
@@ -225,8 +225,7 @@ impl LocalSearch {
 
     fn take_explorer(&mut self, sample: &Sample) {
         let (radius, center) = (self.region.radius(), self.center().clone());
-        let is_near =
-            self.surrogate.distance(&sample.point, &center.point) < USEFUL_RADII * radius;
+        let is_near = self.surrogate.distance(&sample.point, &center.point) < USEFUL_RADII * radius;
         if sample.is_ok() && vector::all_finite(&sample.point) {
             let is_better = !self.surrogate.is_noisy()
                 && self.merit.layout().dominates(&sample.outputs, &center.outputs);

@@ -25,7 +25,9 @@ fn is_in_the_deepest(x: &[f64]) -> bool {
 fn it_ends_by_itself_and_lists_distinct_true_minima() {
     let result = from_the_worst_well().max_evals(5000).minimize(wells).unwrap();
     assert!(result.success && result.nfev < 1500 && is_in_the_deepest(&result.x), "{result}");
-    assert!(result.message.contains("searches reached the best") && result.message.contains("no proof"));
+    assert!(
+        result.message.contains("searches reached the best") && result.message.contains("no proof")
+    );
     assert!((3..=4).contains(&result.minima.len()) && result.minima[0].x == result.x);
     for pair in result.minima.windows(2) {
         assert!(pair[0].fun + 0.1 < pair[1].fun);
@@ -44,7 +46,10 @@ fn a_limit_is_a_success_only_once_the_best_point_has_been_examined() {
         let result = from_the_worst_well().max_evals(budget).minimize(wells).unwrap();
         assert_eq!(points(&result), points(&whole)[..budget], "the budget changes no point");
         let slope = 4.0 * result.x[0] * (result.x[0].powi(2) - 1.0) + 0.2;
-        assert!(!result.success || slope.abs() < 1e-4 && result.message.contains("budget"), "{result}");
+        assert!(
+            !result.success || slope.abs() < 1e-4 && result.message.contains("budget"),
+            "{result}"
+        );
         endings.push(result.status);
     }
     assert!(endings[0] == Status::MaxEvals && endings.contains(&Status::Converged));
@@ -53,7 +58,8 @@ fn a_limit_is_a_success_only_once_the_best_point_has_been_examined() {
 #[test]
 fn a_fit_that_a_limit_cuts_short_still_has_its_jacobian() {
     let residuals = |x: &[f64]| vec![10.0 * (x[1] - x[0] * x[0]), 1.0 - x[0], 0.1];
-    let result = Solver::within([-3.0; 2], [2.0; 2]).max_evals(12).least_squares(residuals).unwrap();
+    let result =
+        Solver::within([-3.0; 2], [2.0; 2]).max_evals(12).least_squares(residuals).unwrap();
     assert!(result.status == Status::MaxEvals && result.jacobian.len() == 3, "{result}");
 }
 
@@ -86,7 +92,8 @@ fn a_frequency_is_fitted_from_no_start() {
 
 #[test]
 fn constraints_move_the_answer_to_another_well() {
-    let linear = from_the_worst_well().linear_constraint([1.0, 1.0], -0.5..).minimize(wells).unwrap();
+    let linear =
+        from_the_worst_well().linear_constraint([1.0, 1.0], -0.5..).minimize(wells).unwrap();
     assert!(points(&linear).iter().all(|x| x[0] + x[1] >= -0.5 - 1e-12));
     let evaluate = |x: &[f64]| Evaluation::new(wells(x)).with_constraints([x[0] * x[1]]);
     let nonlinear = from_the_worst_well().constraint(..=0.0).minimize(evaluate).unwrap();

@@ -89,7 +89,8 @@ fn a_format_holds_every_point_to_its_digits() {
     ];
     let result = local(variables).minimize(|x| rosenbrock(&[x[0] - 0.123456, x[1]])).unwrap();
     let is_written = |x: &Vec<f64>| {
-        [format!("{:.4e}", x[0]), format!("{:.6}", x[1])].map(|text| text.parse::<f64>().unwrap())[..] == x[..]
+        [format!("{:.4e}", x[0]), format!("{:.6}", x[1])].map(|text| text.parse::<f64>().unwrap())[..]
+            == x[..]
     };
     assert!(points(&result).iter().all(is_written) && has_no_repeats(&result));
     assert!(result.success && result.fun < 1e-5, "{result}");
@@ -115,11 +116,31 @@ fn bad_variables_are_named_before_any_evaluation() {
         Variable::category("it", [""; 0]),
         Variable::category("it", ["a", "b"]).log(true),
     ];
-    let tied = Solver::from_variables([Variable::integer("it", 0.0, 5.0), Variable::real("b", 0.0, 1.0)])
-        .linear_constraint([1.0, 1.0], ..=3.0);
-    let labelled = Solver::from_variables([Variable::category("it", ["a", "b"])]).linear_constraint([1.0], 0.5..);
-    for solver in bad.map(|variable| Solver::from_variables([variable])).into_iter().chain([tied, labelled]) {
+    let tied =
+        Solver::from_variables([Variable::integer("it", 0.0, 5.0), Variable::real("b", 0.0, 1.0)])
+            .linear_constraint([1.0, 1.0], ..=3.0);
+    let labelled = Solver::from_variables([Variable::category("it", ["a", "b"])])
+        .linear_constraint([1.0], 0.5..);
+    for solver in
+        bad.map(|variable| Solver::from_variables([variable])).into_iter().chain([tied, labelled])
+    {
         let error = solver.minimize(|_| -> f64 { unreachable!() }).unwrap_err();
-        assert!(!matches!(error, Error::Aborted { .. }) && error.to_string().contains("`it`"), "{error}");
+        assert!(
+            !matches!(error, Error::Aborted { .. }) && error.to_string().contains("`it`"),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn a_search_goes_on_after_it_has_left_the_category_of_its_start() {
+    for start in [0.0, 1.0] {
+        let liner = Variable::category("liner", ["clay", "steel"]).start(start);
+        let solver = Solver::from_variables([Variable::real("a", 0.0, 10.0).start(1.0), liner]);
+        let result = solver.minimize(|x: &[f64]| (x[0] - 3.0).powi(2) - x[1]).unwrap();
+        assert!(
+            result.success && (result.x[0] - 3.0).abs() < 1e-6 && result.x[1] == 1.0,
+            "{result}"
+        );
     }
 }

@@ -79,9 +79,11 @@ fn a_short_run_outlasts_a_lost_point_too() {
 fn threads_go_on_while_one_of_them_is_stuck() {
     let (calls, done, changed) = (AtomicUsize::new(0), Mutex::new(0), Condvar::new());
     let function = |x: &[f64]| {
-        let (is_stuck, mut done) = (calls.fetch_add(1, Ordering::SeqCst) == 9, done.lock().unwrap());
+        let (is_stuck, mut done) =
+            (calls.fetch_add(1, Ordering::SeqCst) == 9, done.lock().unwrap());
         if is_stuck {
-            let waited = changed.wait_timeout_while(done, Duration::from_secs(60), |done| *done < 16);
+            let waited =
+                changed.wait_timeout_while(done, Duration::from_secs(60), |done| *done < 16);
             assert!(!waited.unwrap().1.timed_out(), "the others waited for this one");
         } else {
             *done += 1;

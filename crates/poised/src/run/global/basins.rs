@@ -89,8 +89,10 @@ impl Basins {
         evaluator: &Evaluator,
     ) -> usize {
         let archive = evaluator.archive();
-        let (new, rank) =
-            (Basin { id, point: evaluator.recall(id).point, count: 1, summary }, archive.rank_of(id));
+        let (new, rank) = (
+            Basin { id, point: evaluator.recall(id).point, count: 1, summary },
+            archive.rank_of(id),
+        );
         let least_gain = least_gain.max(new.doubt());
         if self.record.is_none_or(|record| (rank.0, rank.1 + least_gain) < (record.0, record.1)) {
             (self.record, self.fruitless) = (Some(rank), 0);

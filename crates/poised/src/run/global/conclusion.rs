@@ -19,9 +19,8 @@ pub(super) fn conclude(
     };
     let mut minima = Vec::from_iter(basins.iter().filter(|basin| basin.is_minimum()));
     minima.sort_by(|a, b| archive.compare(a.id, b.id));
-    let is_level = |basin: &Basin, id: Id| {
-        archive.get(basin.id).fun - archive.get(id).fun <= basin.doubt()
-    };
+    let is_level =
+        |basin: &Basin, id: Id| archive.get(basin.id).fun - archive.get(id).fun <= basin.doubt();
     let listed = Vec::from_iter(minima.iter().map(|basin| (basin.id, basin.count)));
     let Some(leader) = minima.first().filter(|leader| is_level(leader, best)) else {
         return Summary { minima: listed, ..unexamined(basins, best, limit, evaluator) };

@@ -8,7 +8,10 @@ use crate::domain::{Domain, Prober, Walls};
 /// Within linear constraints, a random walk takes this many steps for each axis between two points.
 const STEPS_PER_AXIS: usize = 3;
 /// Real variables keep this share of their range off each bound, where a model is often degenerate.
-const MARGIN: f64 = 0.05;
+const MARGIN: f64 = 0.08;
+/// In the middle of a range, points lie this much closer than an even sample's would. People choose
+/// their bounds round the values that they find plausible.
+const MIDDLE_SPACING: f64 = 0.6;
 /// No two points of a domain that is scaled by its widths are this far apart.
 const ACROSS: f64 = 1e6;
 
@@ -87,11 +90,13 @@ fn place(domain: &Domain, inside: &[f64], shares: &[f64]) -> Vec<f64> {
         let Some((lower, upper)) = domain.own_range(axis) else { return inside[axis] };
         // Each value of a grid gets its whole cell.
         let margin = |end: f64| match domain.grain(axis, end) {
-            _ if !domain.grid(axis).is_discrete() => -k!(MARGIN) * (upper - lower),
+            _ if !domain.grid(axis).is_discrete() => -MARGIN * (upper - lower),
             grain => 0.5 * grain,
         };
         let (from, to) = (lower - margin(lower), upper + margin(upper));
-        (from + shares[axis] * (to - from)).clamp(lower, upper)
+        let t = 2.0 * shares[axis] - 1.0;
+        let share = 0.5 + 0.5 * t * (MIDDLE_SPACING + (1.0 - MIDDLE_SPACING) * t * t);
+        (from + share * (to - from)).clamp(lower, upper)
     };
     (0..inside.len()).map(entry).collect()
 }

@@ -21,7 +21,7 @@ const LEADERS_WORKERS: f64 = 2.0;
 const OTHERS_WORKERS: f64 = 0.5;
 
 /// A descent within this distance of a better basin is on its way there.
-const NEARING: f64 = 0.02;
+const NEARING: f64 = 0.05;
 
 /// A descent has bettered the record if by this share of its depth below the sample.
 const CLEAR_GAIN: f64 = 1e-4;
@@ -55,7 +55,7 @@ pub(super) struct Global {
 impl Global {
     pub(super) fn new(launcher: Launcher, evaluator: &Evaluator) -> Self {
         let (basins, active, paused, origins, finished) = Default::default();
-        let starts = Starts::new(launcher.settings().seed, evaluator);
+        let starts = Starts::new(launcher.settings(), evaluator);
         let legal_points = evaluator.domain().count_points(MOST_COUNTED);
         Self { launcher, starts, basins, active, paused, origins, finished, legal_points }
     }
@@ -127,7 +127,6 @@ impl Global {
             (violation, value + doubt) < (other_violation, other_value)
         };
         let is_unclaimed = !self.origins.is_empty()
-            && (self.active.is_empty() || knob!("EAGER", 0) > 0.0)
             && self.active.iter().all(|runner| beats(runner.best(), 0.0))
             && self.basins.iter().all(|basin| beats(basin.id, basin.doubt()))
             && !self.origins.contains(&best);
@@ -155,25 +154,28 @@ impl Global {
         if is_over {
             return leads || self.finished < MOST_FINISHED;
         }
-        leads && self.basins.fruitless() as f64 >= knob!("WAIT", 1) * 2f64.powi(runner.resumptions() as i32)
+        leads && self.basins.fruitless() as f64 >= 2f64.powi(runner.resumptions() as i32)
     }
 
     fn launch(&mut self, from: Id, evaluator: &mut Evaluator) {
-        self.starts.strike_off(from);
+        self.starts.strike_off(from, evaluator.domain());
         self.origins.push(from);
         let is_noisy = |summary: &Summary| summary.rated_best.is_some();
         let is_noisy = self.basins.iter().flat_map(|basin| &basin.summary).any(is_noisy);
         let (number, domain) = (self.origins.len(), evaluator.domain());
-        let launcher = self.launcher.for_one_of_many(number, self.starts.spread(), is_noisy, domain);
+        let launcher = self.launcher.for_one_of_many(number, is_noisy, domain);
         self.advance(Runner::new(launcher, domain.clone(), number, from), evaluator);
     }
 
     /// Lets a descent go on, and then keeps it going, pauses it or drops it.
     fn advance(&mut self, mut runner: Runner, evaluator: &mut Evaluator) {
-        let (queued, n) = (evaluator.queued(), evaluator.domain().dimension());
-        let share = if self.active.is_empty() { k!(LEADERS_WORKERS) } else { k!(OTHERS_WORKERS) };
-        let allowance = (share * (n + 1) as f64).min(knob!("WSHARE", 1) * self.launcher.settings().batch as f64).ceil() as usize;
+        let (queued, free) = (evaluator.queued(), evaluator.free_workers());
+        let n = evaluator.domain().dimension();
+        let share = if self.active.is_empty() { LEADERS_WORKERS } else { OTHERS_WORKERS };
+        let allowance =
+            ((share * (n + 1) as f64).ceil() as usize).min(self.launcher.settings().batch);
         if let Some((summary, id)) = runner.advance(allowance, evaluator) {
+            evaluator.withdraw(queued);
             self.settle(id, Some(summary), evaluator);
         } else if let Some(basin) = self.destination_of(&runner, evaluator) {
             runner.pause(queued, evaluator);
@@ -183,6 +185,8 @@ impl Global {
             let basin = self.settle(runner.best(), None, evaluator);
             self.paused.push((basin, runner));
         } else {
+            // A point that waited in the queue would take the next worker from a better descent.
+            runner.hold(queued + free, evaluator);
             self.active.push(runner);
         }
     }
@@ -195,7 +199,7 @@ impl Global {
             return None;
         }
         let (point, is_fresh) = (evaluator.recall(runner.best()).point, runner.resumptions() == 0);
-        let distance = if is_fresh { k!(NEARING) } else { SAME_MINIMUM };
+        let distance = if is_fresh { NEARING } else { SAME_MINIMUM };
         let found = self.basins.near(&point, distance, domain).find(|(_, basin)| {
             basin.count > 0
                 && archive.compare(basin.id, runner.best()).is_le()

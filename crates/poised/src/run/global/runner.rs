@@ -8,16 +8,18 @@ use crate::run::Summary;
 use crate::run::descent::Descent;
 use crate::run::launch::Launcher;
 
-/// A descent cannot catch up if, over this many evaluations for each variable, it has gained less
-/// than this share of its way to the best value. Progress on a lattice comes in fewer, larger steps.
-const WINDOW: f64 = 2.0;
+/// A descent cannot catch up if, over `WINDOW · (n + 1)` evaluations, it has gained less than the
+/// share `PACE` of its gap to the best value.
+const WINDOW: f64 = 3.0;
 const PACE: f64 = 0.3;
-const DISCRETE_WINDOW: f64 = 3.0;
-const DISCRETE_PACE: f64 = 0.2;
 
-/// A descent is only adding digits if, over this many evaluations for each variable, it has gained
-/// less than this share of its depth below the sample. Other basins come before those digits.
-const PATIENCE: f64 = 4.0;
+/// An evaluation that is one of k under way teaches less than it would alone. It counts as
+/// `k^-CROWDING` in a window, since k workers are about `k^0.7` times as fast as one.
+const CROWDING: f64 = 0.3;
+
+/// A descent is only adding digits if, over `PATIENCE · (n + 1)` evaluations, it has gained less than
+/// the share `MERE_DIGITS` of its depth below the sample. Other basins come before those digits.
+const PATIENCE: f64 = 3.0;
 const MERE_DIGITS: f64 = 1e-6;
 /// Each resumption adds this many times the patience, so that an examination has time to end.
 const MORE_PATIENCE: f64 = 4.0;
@@ -29,6 +31,8 @@ pub(super) struct Runner {
     trace: Vec<Rank>,
     /// The points that it wanted when it was paused.
     held: Vec<(Vec<f64>, Request)>,
+    /// The fraction of an evaluation that `trace` has no entry for yet.
+    effort: f64,
     resumptions: usize,
     /// Whether it goes on to its minimum, however poor that is.
     is_finishing: bool,
@@ -43,9 +47,9 @@ impl Runner {
             let result = summary.result(&evaluator).unwrap_or(from);
             (evaluator, (summary, result))
         });
-        let standing = Standing { center: from, best: from, samples: 0 };
+        let standing = Standing { center: from, best: from, samples: 0, under_way: 0 };
         let (trace, held, resumptions, is_finishing) = Default::default();
-        Self { descent, standing, trace, held, resumptions, is_finishing }
+        Self { descent, standing, effort: 0.0, trace, held, resumptions, is_finishing }
     }
 
     /// Its best evaluation so far.
@@ -69,14 +73,22 @@ impl Runner {
             Err(standing) => standing?,
         };
         let rank = evaluator.archive().rank_of(standing.center);
-        self.trace.extend((self.standing.samples..standing.samples).map(|_| rank));
+        let width = self.standing.under_way.clamp(1, allowance.max(1)) as f64;
+        self.effort += (standing.samples - self.standing.samples) as f64 / width.powf(CROWDING);
+        self.trace.extend((0..self.effort as usize).map(|_| rank));
+        self.effort = self.effort.fract();
         self.standing = standing;
         None
     }
 
-    /// Takes back what it has wanted beyond the first `queued` points.
-    pub(super) fn pause(&mut self, queued: usize, evaluator: &mut Evaluator) {
+    /// Takes back what it has wanted beyond the first `queued` points, until it next advances.
+    pub(super) fn hold(&mut self, queued: usize, evaluator: &mut Evaluator) {
         self.held = evaluator.withdraw(queued);
+    }
+
+    /// The same, and its progress so far is forgotten.
+    pub(super) fn pause(&mut self, queued: usize, evaluator: &mut Evaluator) {
+        self.hold(queued, evaluator);
         self.trace.clear();
     }
 
@@ -98,29 +110,24 @@ impl Runner {
     /// Whether it gains too slowly to catch up with the best, or to matter if it is the best.
     pub(super) fn lags(&self, depth_of: impl Fn(f64) -> f64, evaluator: &Evaluator) -> bool {
         let size = (evaluator.domain().dimension() + 1) as f64;
-        let patience = k!(PATIENCE) * size * (1.0 + MORE_PATIENCE * self.resumptions as f64);
+        let patience = PATIENCE * size * (1.0 + MORE_PATIENCE * self.resumptions as f64);
         let adds_digits = self.progress(patience as usize).is_some_and(|(old, new)| {
-            new.0 == 0.0 && (old.1 - new.1).abs() <= k!(MERE_DIGITS) * depth_of(new.1)
+            new.0 == 0.0 && (old.1 - new.1).abs() <= MERE_DIGITS * depth_of(new.1)
         });
         !self.is_finishing && (adds_digits || self.is_losing(evaluator))
     }
 
     fn is_losing(&self, evaluator: &Evaluator) -> bool {
         let (archive, n) = (evaluator.archive(), evaluator.domain().dimension());
-        let (window, pace) = if evaluator.domain().has_discrete_axes() {
-            (k!(DISCRETE_WINDOW), k!(DISCRETE_PACE))
-        } else {
-            (k!(WINDOW), k!(PACE))
-        };
-        let window = (window * (n + 1) as f64 + knob!("WINDOW0", 0)) as usize;
+        let window = (WINDOW * (n + 1) as f64) as usize;
         let Some(best) = archive.best_id().map(|id| archive.rank_of(id)) else { return false };
         // The first sample gains nothing, and is no part of the window.
         let is_behind = archive.rank_of(self.best()) > best && self.trace.len() > window + n;
         self.progress(window).filter(|_| is_behind).is_some_and(|(old, new)| {
             if best.0 > 0.0 {
-                old.0 - new.0 < pace * (new.0 - best.0)
+                old.0 - new.0 < PACE * (new.0 - best.0)
             } else {
-                (old.1 - new.1).abs() < pace * (new.1 - best.1)
+                (old.1 - new.1).abs() < PACE * (new.1 - best.1)
             }
         })
     }

@@ -22,8 +22,6 @@ pub(super) struct Survey<'a> {
     region: &'a mut TrustRegion,
     prober: &'a mut Prober,
     pub(super) batch: usize,
-    /// The rise of a scalar objective, above the first center, from which it is compressed.
-    pub(super) knee: Option<f64>,
     /// Whether a later search takes earlier evaluations in the place of probes.
     pub(super) reuses: bool,
 }
@@ -49,16 +47,7 @@ impl<'a> Survey<'a> {
         region: &'a mut TrustRegion,
         prober: &'a mut Prober,
     ) -> Self {
-        Self {
-            settings,
-            normalizes,
-            parts,
-            region,
-            prober,
-            batch: settings.batch,
-            knee: None,
-            reuses: false,
-        }
+        Self { settings, normalizes, parts, region, prober, batch: settings.batch, reuses: false }
     }
 
     /// Returns the samples for a first model, the center first, in the units that it has set.
@@ -112,7 +101,7 @@ impl<'a> Survey<'a> {
         let mut spanning =
             samples[..samples.len().min(evaluator.domain().dimension() + 1)].to_vec();
         let spreads = units::spreads(&spanning, layout);
-        let mut knees = if self.normalizes {
+        let knees = if self.normalizes {
             knees::find(&spanning, layout, evaluator).await?
         } else {
             Vec::new()
@@ -122,18 +111,6 @@ impl<'a> Survey<'a> {
         // What lies beyond a knee is no part of the slope, and must not pass for an ordinary violation.
         for (slope, knee) in slopes.iter_mut().zip(&knees) {
             *slope = slope.min(knee.violation / self.region.radius().min(1.0));
-        }
-        if let Some(knee) = self.knee.filter(|_| {
-            self.normalizes && layout.outer.is_none() && !self.parts.model.needs_gradient()
-        }) {
-            let knee = Knee {
-                limits: (f64::NEG_INFINITY, samples[0].outputs[0]),
-                violation: knee,
-            };
-            spanning
-                .iter_mut()
-                .for_each(|sample| Knee::compress_all(&[knee], &mut sample.outputs[..1]));
-            knees.insert(0, knee);
         }
         let units = units::measure(&spanning, layout, &slopes, self.normalizes);
         evaluator.set_units(Units::new(units, knees, layout));

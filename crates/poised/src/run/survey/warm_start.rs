@@ -32,10 +32,10 @@ const BORROWED_NEW_SHARE: f64 = 0.3;
 /// Takes other searches' evaluations into the set, in the place of probes.
 pub(super) fn borrow(set: &mut SpanningSet, sampler: &Sampler<'_>) {
     let radius = sampler.radius;
-    for (distance, sample) in sampler.evaluator.near(&set.samples[0].point, knob!("REUSE", BORROWED.end) * radius) {
+    for (distance, sample) in sampler.evaluator.near(&set.samples[0].point, BORROWED.end * radius) {
         if distance > BORROWED.start * radius
             && sampler.is_usable(&sample, &set.samples[..1])
-            && set.explore(&sample.point, k!(BORROWED_NEW_SHARE))
+            && set.explore(&sample.point, BORROWED_NEW_SHARE)
         {
             set.samples.push(sample);
         }

@@ -37,7 +37,7 @@ const WIDEST: f64 = 0.5;
 
 /// A step keeps this share of the reach from every known point. Every third miss in a row it keeps
 /// the second share, which stands in for a repair of the geometry.
-const SPACING: f64 = 0.05;
+const SPACING: f64 = 0.15;
 const WIDE_SPACING: f64 = 0.5;
 const EXPLORES_EVERY: usize = 3;
 /// From the points under way it keeps this share, since the model has yet to learn from them.
@@ -88,11 +88,8 @@ impl Scout {
     /// Gives each free worker a step, and judges the steps that come back first.
     pub(crate) async fn iterate(&mut self, evaluator: &mut Evaluator) -> Phase {
         evaluator.count_iteration();
-        while evaluator.has_room() {
-            let Some(ticket) = self.start_step(evaluator) else { break };
-            self.steps.push((ticket, self.radius));
-        }
-        let mut arrival = evaluator.next_arrival().await?;
+        let mut arrival =
+            evaluator.next_arrival(|evaluator| self.employ_workers(evaluator)).await?;
         if arrival.is_none() {
             self.shrink();
         }
@@ -108,8 +105,15 @@ impl Scout {
         Ok(())
     }
 
+    fn employ_workers(&mut self, evaluator: &mut Evaluator) {
+        while evaluator.has_room() {
+            let Some(ticket) = self.start_step(evaluator) else { break };
+            self.steps.push((ticket, self.radius));
+        }
+    }
+
     fn shrink(&mut self) {
-        (self.radius, self.misses) = (self.radius * k!(SHRINKAGE), 0);
+        (self.radius, self.misses) = (self.radius * SHRINKAGE, 0);
     }
 
     /// Moves to a better point. Only a step that `is_current` says anything of the radius.
@@ -117,8 +121,7 @@ impl Scout {
         let Some(id) = sample.id.filter(|id| sample.is_ok() && self.is_better(*id, evaluator))
         else {
             self.misses += usize::from(is_current);
-            if self.misses as f64 >= k!(PATIENCE_PER_AXIS) * self.point.len() as f64
-            {
+            if self.misses as f64 >= PATIENCE_PER_AXIS * self.point.len() as f64 {
                 self.shrink();
             }
             return;
@@ -183,10 +186,7 @@ impl Scout {
         self.known.truncate(KEPT);
 
         let successes = self.known.iter().filter(|(id, _)| archive.get(*id).failure.is_none());
-        let near = Vec::from_iter(
-            successes
-                .take((k!(MODELLED) * n + 1).min(MOST_MODELLED.max(2 * n))),
-        );
+        let near = Vec::from_iter(successes.take((MODELLED * n + 1).min(MOST_MODELLED.max(2 * n))));
         if near.len() <= n {
             return None;
         }
@@ -211,7 +211,7 @@ impl Scout {
             let is_apart =
                 |other: &[f64], least: f64| frame.gaps(&candidate, other).any(|gap| gap > least);
             self.known.iter().all(|(_, other)| is_apart(other, spacing))
-                && under_way.iter().all(|other| is_apart(other, k!(SPACING_UNDER_WAY)))
+                && under_way.iter().all(|other| is_apart(other, SPACING_UNDER_WAY))
         };
         let predict = |step: &[f64]| {
             domain.displace(frame.center, step, &mut point);

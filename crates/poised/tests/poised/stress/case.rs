@@ -139,7 +139,11 @@ impl Case {
         self.settings.asynchronous = random.random_bool(0.8);
         let is_short = self.settings.max_evals < Some(100);
         self.workers = Some(Workers {
-            silent_after: if random.random_bool(0.3) { random.random_range(0..40) } else { usize::MAX },
+            silent_after: if random.random_bool(0.3) {
+                random.random_range(0..40)
+            } else {
+                usize::MAX
+            },
             kills: if is_short && random.random_bool(0.2) { 0.05 } else { 0.0 },
         });
     }

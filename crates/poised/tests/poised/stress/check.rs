@@ -145,7 +145,10 @@ pub fn minima_were_evaluated(run: &Run<'_>, outcome: &Outcome) -> Verdict {
         require!(*count > 0, "no search led to a minimum");
     }
     let is_first = outcome.minima.first().is_some_and(|minimum| minimum.x == outcome.x);
-    require!(is_first || outcome.status != Status::Converged, "the result is not the first minimum");
+    require!(
+        is_first || outcome.status != Status::Converged,
+        "the result is not the first minimum"
+    );
     Ok(())
 }
 

@@ -35,7 +35,9 @@ pub fn nothing_better_is_near(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     for attempt in 0..300 {
         let length = 10_f64.powf(random.random_range(-5.0..-2.0));
         let (axis, mut trial) = (random.random_range(0..n), x.clone());
-        for i in (0..n).filter(|i| (attempt % 2 == 0 || *i == axis) && !run.case.kinds[*i].is_discrete()) {
+        for i in
+            (0..n).filter(|i| (attempt % 2 == 0 || *i == axis) && !run.case.kinds[*i].is_discrete())
+        {
             let reach = 0.01 * black_box.sizes[i];
             let moved = x[i] + length * black_box.sizes[i] * random.random_range(-1.0..1.0);
             let near = moved.clamp(outcome.x[i] - reach, outcome.x[i] + reach);

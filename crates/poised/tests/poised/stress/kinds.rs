@@ -75,7 +75,8 @@ pub fn redraw(case: &mut Case, i: usize, random: &mut Random) {
         }
         3 => {
             let count = pick(random, &[1, 2, 5, 40]);
-            let mut values = Vec::from_iter((0..count).map(|_| *size * random.random_range(-3.0..3.0)));
+            let mut values =
+                Vec::from_iter((0..count).map(|_| *size * random.random_range(-3.0..3.0)));
             values.sort_by(f64::total_cmp);
             let (lower, upper, start) = (values[0], values[count - 1], pick(random, &values));
             (Kind::Listed(values), lower, upper, start)

@@ -49,7 +49,11 @@ pub fn drive(
                 let before = (optimizer.nfev(), optimizer.ask());
                 drop(optimizer);
                 optimizer = start(journal.as_deref())?;
-                assert_eq!((optimizer.nfev(), optimizer.ask()), before, "the journal's run differs");
+                assert_eq!(
+                    (optimizer.nfev(), optimizer.ask()),
+                    before,
+                    "the journal's run differs"
+                );
             }
         }
     }
