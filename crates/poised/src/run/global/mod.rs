@@ -17,7 +17,7 @@ use crate::evaluator::{Evaluator, Stop};
 
 /// The best descent may keep this many workers busy for each variable, and any other this many. Beyond
 /// that, another descent is the better use of a worker.
-const LEADERS_WORKERS: f64 = 2.0;
+const LEADERS_WORKERS: f64 = 3.0;
 const OTHERS_WORKERS: f64 = 0.5;
 
 /// A descent within this distance of a better basin is on its way there.
