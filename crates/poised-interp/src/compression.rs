@@ -13,11 +13,6 @@ const LEAST_EVIDENCE: f64 = 1.5;
 /// of far points, which a logarithm would otherwise be blamed for.
 const JACOBIAN_WEIGHT: f64 = 0.85;
 
-/// With fewer than `LEAST_RANK` points beyond those of a plane there is no evidence, and the knee is
-/// `BLIND_KNEE` times the median rise.
-const LEAST_RANK: usize = 2;
-const BLIND_KNEE: f64 = 3.0;
-
 /// A logarithm on values far above the center's, so that a few huge ones do not swamp a model.
 ///
 /// A rise `d > 0` above the center is fitted as `g(d) = k ln(1 + d / k)`. That keeps the order of the
@@ -54,19 +49,13 @@ impl Compression {
     }
 
     fn choose(&mut self, factor: View<'_>, rises: &[f64]) -> Option<f64> {
-        let sizes = &mut self.compressed;
-        vector::collect(
-            sizes,
-            rises.iter().copied().filter(|rise| rise.is_normal() && *rise > 0.0),
-        );
-        sizes.sort_unstable_by(f64::total_cmp);
-        let (smallest, largest) = (*sizes.first()?, *sizes.last()?);
-        if factor.cols() < LEAST_RANK {
-            return Some(BLIND_KNEE * sizes[(sizes.len() - 1) / 2]).filter(|knee| knee.is_finite());
-        }
+        // The points of a plane say nothing of the curvature.
+        let sizes = rises.iter().copied().filter(|rise| factor.cols() > 0 && *rise > 0.0);
+        let (smallest, largest) = (sizes.clone().reduce(f64::min)?, sizes.reduce(f64::max)?);
         let knees = std::iter::successors(Some(HIGHEST_KNEE * largest), |k| Some(k / KNEE_SPACING));
         let mut best = (None, self.misfit(factor, rises, None) - LEAST_EVIDENCE);
-        for knee in knees.take(MOST_KNEES).take_while(|knee| (smallest..f64::MAX).contains(knee)) {
+        for knee in knees.take(MOST_KNEES).take_while(|knee| *knee >= smallest && knee.is_normal())
+        {
             let misfit = self.misfit(factor, rises, Some(knee));
             if misfit < best.1 {
                 best = (Some(knee), misfit);

@@ -42,7 +42,7 @@ fn it_ends_by_itself_and_lists_distinct_true_minima() {
 fn a_limit_is_a_success_only_once_the_best_point_has_been_examined() {
     let whole = from_the_worst_well().minimize(wells).unwrap();
     let mut endings = Vec::new();
-    for budget in (1..200).step_by(7) {
+    for budget in (1..whole.nfev).step_by(7) {
         let result = from_the_worst_well().max_evals(budget).minimize(wells).unwrap();
         assert_eq!(points(&result), points(&whole)[..budget], "the budget changes no point");
         let slope = 4.0 * result.x[0] * (result.x[0].powi(2) - 1.0) + 0.2;

@@ -77,8 +77,10 @@ fn every_kind_together_reaches_the_minimum_under_a_constraint() {
 
 #[test]
 fn an_integer_without_bounds_travels_far() {
-    let result = Solver::new([1.0]).integrality([true]).minimize(bowl(&[12_345.3])).unwrap();
-    assert!(result.success && result.x == [12_345.0] && result.nfev < 100, "{result}");
+    for (start, least) in [(1.0, 12_345.3), (0.0, -1e7), (50.0, 3e4)] {
+        let result = Solver::new([start]).integrality([true]).minimize(bowl(&[least])).unwrap();
+        assert!(result.success && result.x == [least.round()] && result.nfev < 100, "{result}");
+    }
 }
 
 #[test]

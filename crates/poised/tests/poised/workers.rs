@@ -36,7 +36,7 @@ fn each_value_frees_a_worker_at_once() {
     for batch in [2, 5, 40] {
         let solver = Solver::new([-1.2, 1.0]).batch(batch).asynchronous(true).max_evals(20_000);
         let mut optimizer = solver.optimizer().unwrap();
-        assert_eq!(tell_in_turn(&mut optimizer, rosenbrock, |_| false, 80), batch);
+        assert_eq!(tell_in_turn(&mut optimizer, rosenbrock, |_| false, 50), batch);
         assert_solves_rosenbrock(&optimizer.into_outcome());
     }
 }
@@ -94,4 +94,19 @@ fn threads_go_on_while_one_of_them_is_stuck() {
     let solver = Solver::new([0.0, 0.0]).batch(3).asynchronous(true);
     let result = solver.minimize_parallel(function).unwrap();
     assert!(result.success && result.nfev == calls.into_inner(), "{result}");
+}
+
+#[test]
+fn the_best_descent_of_a_global_search_gets_most_of_the_workers() {
+    let evaluations = |search: Search| {
+        let solver = Solver::within([-2.0; 4], [2.0; 4]).search(search).target(1e-8);
+        let mut optimizer =
+            solver.batch(16).asynchronous(true).max_evals(20_000).optimizer().unwrap();
+        let valley = |x: &[f64]| rosenbrock(&x[..2]) + rosenbrock(&x[2..]);
+        tell_in_turn(&mut optimizer, valley, |_| false, 0);
+        assert!(optimizer.outcome().success);
+        optimizer.nfev()
+    };
+    let (local, global) = (evaluations(Search::Local), evaluations(Search::Global));
+    assert!(global < 2 * local, "{global} against {local}");
 }

@@ -67,9 +67,9 @@ impl Model for Sampled {
         let outgrows_quadratic = design.capacity >= (n + 1) * (n + 2) / 2;
         self.prior =
             Prior::new(design.adapts, outgrows_quadratic, noisy && !design.kernel.is_linear());
-        // A merit function or a regression needs the objective's own values.
-        let (models, compresses) = (Models::new(design.memory), layout.is_plain() && !noisy);
-        self.models = if design.adapts && compresses { models.with_compression() } else { models };
+        // A merit function weighs the objective against the constraints, and needs its true values.
+        let (models, compresses) = (Models::new(design.memory), design.adapts && layout.is_plain());
+        self.models = if compresses { models.with_compression() } else { models };
         self.least_change = LeastChange::default();
         (self.fitted, self.age) = (false, 0);
         Ok(())

@@ -79,11 +79,10 @@ impl<'a> Frame<'a> {
             let distances = (0..DISTANCES).map(|k| reach * NEARER.powi(k));
             let offered = distances.flat_map(|distance| [y - distance, y + distance]);
             let mut values = self.domain.neighbours(axis, y);
-            values.extend(
-                offered
-                    .map(|y| self.domain.nearest_on_grid(axis, y))
-                    .filter(|value| (value - y).abs() <= (1.0 + ROUNDING) * reach),
-            );
+            values.extend(offered.filter_map(|to| match self.domain.nearest_on_grid(axis, to) {
+                value if (value - y).abs() <= (1.0 + ROUNDING) * reach => Some(value),
+                value => self.domain.next_on_grid(axis, value, (y - value).signum()),
+            }));
             lattice.push_values(&Vec::from_iter(values.iter().map(|value| value - y)))?;
         }
         Ok(lattice)

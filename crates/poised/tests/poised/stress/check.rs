@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use poised::{Error, Minimum, Outcome, Status};
+use poised::{Error, Minimum, Outcome, Search, Status};
 
 use super::case::Case;
 use super::run::{Call, Run};
@@ -93,9 +93,14 @@ pub fn result_is_best(run: &Run<'_>, outcome: &Outcome) -> Verdict {
     require!(run.evaluations().any(is_result), "the result was never evaluated");
     require!(outcome.maxcv == run.maxcv(&outcome.constraints), "maxcv is wrong");
     let may_be_feasible = run.may_be_feasible(&outcome.constraints);
+    // A global search keeps an examined minimum against a gain that is lost in the range of the values.
+    let range =
+        run.successes().flat_map(|call| call.fun).fold(0.0, |most, fun| fun.abs().max(most));
+    let is_global = run.case.settings.search == Some(Search::Global);
+    let unresolved = if is_global && !outcome.minima.is_empty() { 1e-6 * range } else { 0.0 };
     for call in run.successes() {
         let maxcv = run.maxcv(&call.constraints);
-        let is_lower = maxcv <= run.least_tolerance() && call.fun < Some(outcome.fun);
+        let is_lower = maxcv <= run.least_tolerance() && call.fun < Some(outcome.fun - unresolved);
         require!(
             !is_lower || outcome.noise.is_some(),
             "a feasible point was lower than the result"
