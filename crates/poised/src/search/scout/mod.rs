@@ -187,7 +187,8 @@ impl Scout {
 
         let successes = self.known.iter().filter(|(id, _)| archive.get(*id).failure.is_none());
         let near = Vec::from_iter(successes.take((MODELLED * n + 1).min(MOST_MODELLED.max(2 * n))));
-        if near.len() <= n {
+        // A model of half the slopes already does as well as a random step.
+        if 2 * near.len() <= n {
             return None;
         }
         let outputs = Vec::from_iter(near.iter().map(|(id, _)| archive.get(*id).outputs));
