@@ -105,7 +105,8 @@ impl Solver<'_> {
                         scope.spawn(move || {
                             let evaluate = || complete(function(&x), &x, constraint_fns);
                             let evaluation = panic::catch_unwind(AssertUnwindSafe(evaluate));
-                            sender.send((x, evaluation))
+                            // The run may have ended, and then nobody wants the value.
+                            _ = sender.send((x, evaluation));
                         });
                     }
                 }

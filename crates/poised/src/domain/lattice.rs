@@ -111,6 +111,6 @@ impl Domain {
 
     fn value_of(&self, axis: usize, y: f64) -> f64 {
         let i = self.free[axis];
-        self.warp.to_x(i, self.start[i] + self.scales[axis] * y)
+        self.warp.to_x(i, self.warped_start[i] + self.scales[axis] * y)
     }
 }

@@ -75,8 +75,8 @@ pub(crate) enum Scaling {
 pub(crate) struct Domain {
     warp: Warp,
     /// The `x` of the start.
-    origin: Vec<f64>,
     start: Vec<f64>,
+    warped_start: Vec<f64>,
     set: FeasibleSet,
     /// The variable and the scale of each of the first axes.
     free: Vec<usize>,
@@ -127,14 +127,14 @@ impl Domain {
         let mut domain = Self {
             scales: scales_at(&start, &free),
             guessed: scaling != Scaling::Own && settings.scale.is_none(),
-            origin: start.iter().enumerate().map(|(i, w)| warp.to_x(i, *w)).collect(),
+            start: start.iter().enumerate().map(|(i, w)| warp.to_x(i, *w)).collect(),
             warp,
             oblique: Oblique::default(),
             lower: Vec::new(),
             upper: Vec::new(),
             rows: Rows::default(),
             free,
-            start,
+            warped_start: start,
             set,
         };
         domain.add_axes(&tableau, &coupled);
@@ -176,8 +176,8 @@ impl Domain {
 
     fn set_box(&mut self, axis: usize) {
         let (i, scale) = (self.free[axis], self.scales[axis]);
-        self.lower[axis] = (self.set.lower[i] - self.start[i]) / scale;
-        self.upper[axis] = (self.set.upper[i] - self.start[i]) / scale;
+        self.lower[axis] = (self.set.lower[i] - self.warped_start[i]) / scale;
+        self.upper[axis] = (self.set.upper[i] - self.warped_start[i]) / scale;
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -186,7 +186,7 @@ impl Domain {
 
     /// The start, within the bounds and linear constraints.
     pub(crate) fn start(&self) -> &[f64] {
-        &self.origin
+        &self.start
     }
 
     /// Whether `x` meets the bounds, the grids and the linear constraints.
@@ -200,7 +200,7 @@ impl Domain {
     }
 
     fn meets_rows(&self, x: &[f64]) -> bool {
-        let holds = |row: &Row| self.excess(row, x) <= row.rounding(x) + row.rounding(&self.origin);
+        let holds = |row: &Row| self.excess(row, x) <= row.rounding(x) + row.rounding(&self.start);
         self.set.rows.iter().all(holds)
     }
 
@@ -227,7 +227,7 @@ impl Domain {
     /// Writes the `x` of `y`. It satisfies the bounds exactly, lies exactly on a bound if `y` does,
     /// and equals the start if `y` is zero.
     pub(crate) fn to_x(&self, y: &[f64], x: &mut [f64]) {
-        x.copy_from_slice(&self.start);
+        x.copy_from_slice(&self.warped_start);
         for (axis, &i) in self.free.iter().enumerate().filter(|(axis, _)| y[*axis] != 0.0) {
             x[i] = match y[axis] {
                 y if y <= self.lower[axis] => self.set.lower[i],
@@ -238,7 +238,7 @@ impl Domain {
         self.oblique.shift(&y[self.free.len()..], &self.set, x);
         if !self.warp.is_identity() {
             for (i, x) in x.iter_mut().enumerate() {
-                *x = if *x == self.start[i] { self.origin[i] } else { self.warp.to_x(i, *x) };
+                *x = if *x == self.warped_start[i] { self.start[i] } else { self.warp.to_x(i, *x) };
             }
         }
     }
@@ -250,14 +250,14 @@ impl Domain {
             self.free.iter().enumerate().map(|(axis, &i)| self.entry_of(axis, x[i])),
         );
         y.resize(self.dimension(), 0.0);
-        self.oblique.add_coordinates(&self.start, x, &mut y[self.free.len()..]);
+        self.oblique.add_coordinates(&self.warped_start, x, &mut y[self.free.len()..]);
     }
 
     /// The entry of `y` at which the variable that this axis moves has the value `x`.
     #[inline]
     fn entry_of(&self, axis: usize, x: f64) -> f64 {
         let i = self.free[axis];
-        (self.warp.to_w(i, x) - self.start[i]) / self.scales[axis]
+        (self.warp.to_w(i, x) - self.warped_start[i]) / self.scales[axis]
     }
 
     /// The variable of each of the first axes, and its rate of change along that axis at `x`.
@@ -274,7 +274,7 @@ impl Domain {
 
     /// A gradient with respect to `x` that has these slopes along the axes, and none across them.
     pub(crate) fn gradient_in_x(&self, x: &[f64], slopes: &[f64]) -> Vec<f64> {
-        let mut gradient = vec![0.0; self.start.len()];
+        let mut gradient = vec![0.0; self.warped_start.len()];
         for ((i, rate), slope) in self.rates(x).zip(slopes) {
             gradient[i] = slope / rate;
         }
@@ -284,7 +284,7 @@ impl Domain {
 
     /// The first-order change of `x` for a displacement of `y`, ignoring the bounds.
     pub(crate) fn move_in_x(&self, x: &[f64], displacement: &[f64]) -> Vec<f64> {
-        let mut change = vec![0.0; self.start.len()];
+        let mut change = vec![0.0; self.warped_start.len()];
         for ((i, rate), entry) in self.rates(x).zip(displacement) {
             change[i] = entry * rate;
         }
@@ -296,7 +296,7 @@ impl Domain {
     /// depends on the axis.
     pub(crate) fn guessed_size(&self, axis: usize) -> Option<f64> {
         (self.guessed && axis < self.free.len() && !self.rows.touch(axis))
-            .then(|| self.start[self.free[axis]].abs() / self.scales[axis])
+            .then(|| self.warped_start[self.free[axis]].abs() / self.scales[axis])
     }
 
     /// Multiplies the scale of an axis. That moves every point whose entry for it is not zero.
@@ -327,7 +327,7 @@ impl Domain {
         for axis in 0..self.free.len() {
             if self.guessed_size(axis).is_some() {
                 let i = self.free[axis];
-                (self.origin[i], self.start[i]) = (x[i], self.warp.to_w(i, x[i]));
+                (self.start[i], self.warped_start[i]) = (x[i], self.warp.to_w(i, x[i]));
                 self.set_box(axis);
             }
         }
@@ -341,7 +341,7 @@ impl Domain {
 
     /// The entry of `y` at which the variable that this axis moves is zero.
     pub(crate) fn zero_of(&self, axis: usize) -> Option<f64> {
-        self.free.get(axis).map(|&i| -self.start[i] / self.scales[axis])
+        self.free.get(axis).map(|&i| -self.warped_start[i] / self.scales[axis])
     }
 
     /// The variable that an axis moves, if it is just one.
@@ -353,14 +353,15 @@ impl Domain {
     /// counts by `|y|` alone, so that its rounding does not end the search along the others.
     pub(crate) fn largest_magnitude(&self, y: &[f64]) -> f64 {
         let own = self.free.iter().zip(&self.scales).zip(y);
-        let magnitudes = own.map(|((&i, scale), y)| (self.start[i] / scale + y).abs());
+        let magnitudes = own.map(|((&i, scale), y)| (self.warped_start[i] / scale + y).abs());
         magnitudes.filter(|magnitude| *magnitude < COARSE).fold(vector::max_abs(y), f64::max)
     }
 
     /// Recomputes the entries of `y` from `x` where rounding or a grid has moved `x` noticeably.
     pub(crate) fn snap(&self, x: &[f64], y: &mut [f64]) {
         for (axis, ((&i, scale), y)) in self.free.iter().zip(&self.scales).zip(y).enumerate() {
-            if ((*y * scale).abs() * SNAP_RATIO..COARSE * scale).contains(&self.start[i].abs())
+            if ((*y * scale).abs() * SNAP_RATIO..COARSE * scale)
+                .contains(&self.warped_start[i].abs())
                 || *self.warp.grid(i) != Grid::Continuous
             {
                 *y = self.entry_of(axis, x[i]);
@@ -415,8 +416,11 @@ impl Domain {
     /// The largest entry of the start, in the units of `y`. The rounding of `x` is in proportion to
     /// it.
     pub(crate) fn start_size(&self) -> f64 {
-        let sizes =
-            self.free.iter().zip(&self.scales).map(|(&i, scale)| self.start[i].abs() / scale);
+        let sizes = self
+            .free
+            .iter()
+            .zip(&self.scales)
+            .map(|(&i, scale)| self.warped_start[i].abs() / scale);
         sizes.fold(0.0, f64::max)
     }
 

@@ -33,7 +33,7 @@ fn a_cycle_of_inequalities_is_eliminated_and_other_variables_keep_their_axes() {
     ];
     let domain = domain(&problem(&[0.0, 0.3, 0.9, 4.0], &rows)).unwrap();
     assert_eq!((domain.dimension(), &domain.free[..], domain.upper[0]), (2, &[3][..], 0.25));
-    assert!(domain.is_box() && domain.start[..3].iter().all(|x| (x - 0.4).abs() < 1e-14));
+    assert!(domain.is_box() && domain.warped_start[..3].iter().all(|x| (x - 0.4).abs() < 1e-14));
     assert_eq!((domain.guessed_size(0), domain.guessed_size(1)), (Some(1.0), None));
 }
 
@@ -112,7 +112,7 @@ fn random_walks_stay_feasible_in_a_space_of_the_right_dimension() {
         assert_eq!(domain.dimension(), dimension, "seed {seed}");
         domain.rescale(0, 0.5);
         let (mut center, mut y, mut x) = (vec![0.0; dimension], Vec::new(), problem.x0.clone());
-        let mut sizes: Vec<f64> = domain.start.iter().map(|x| x.abs()).collect();
+        let mut sizes: Vec<f64> = domain.warped_start.iter().map(|x| x.abs()).collect();
         for _ in 0..20 {
             let step: Vec<f64> = center.iter().map(|_| random.random_range(-1.0..1.0)).collect();
             domain.displace(&center, &step, &mut y);

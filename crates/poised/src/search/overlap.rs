@@ -23,7 +23,7 @@ const USEFUL_RADII: f64 = 30.0;
 /// Why a point was started, if not just to improve the model.
 enum Errand {
     /// This share of a step.
-    Step(Proposal, Departure, f64),
+    Step(Proposal, Box<Departure>, f64),
     /// To replace this point of the model's.
     Repair(Vec<f64>),
 }
@@ -129,7 +129,7 @@ impl LocalSearch {
                 shape: proposal.shape(self.surrogate.model(), &self.merit),
                 region: self.region.get(),
             };
-            self.errands.under_way.push((ticket, Errand::Step(proposal, departure, 1.0)));
+            self.errands.under_way.push((ticket, Errand::Step(proposal, Box::new(departure), 1.0)));
         }
     }
 
@@ -196,7 +196,7 @@ impl LocalSearch {
                     fraction,
                     reference,
                     verdict,
-                    departure: Some(departure),
+                    departure: Some(*departure),
                 };
                 trial.verdict = self.verdict_on(&trial, evaluator);
                 return Some(trial);
