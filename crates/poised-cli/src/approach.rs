@@ -1,7 +1,7 @@
 //! Whether a value has come to rest at one of its limits. The summary and the report both ask.
 
-/// A point is on a bound or a linear constraint within this share of the distances that the run's
-/// first steps had from it. Steps land on those exactly, but for rounding.
+/// A point is on a bound or a linear constraint if its slack is within this share of the median
+/// slack at the run's first points. Steps land on those limits exactly, but for rounding.
 const EXACT: f64 = 1e-8;
 /// The same for a nonlinear constraint, which is only approached, and which programs print with
 /// about six digits.
@@ -21,7 +21,7 @@ pub(crate) struct Approach {
 }
 
 impl Approach {
-    /// How many of the first successes tell the scale, for this many variables: a first sample's.
+    /// The number of first successes that set the scale of a slack: the size of a first sample.
     pub(crate) fn early_count(variables: usize) -> usize {
         2 * variables + 1
     }

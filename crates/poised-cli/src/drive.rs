@@ -27,8 +27,8 @@ struct Run<'a> {
     progress: Progress<'a>,
     /// The points whose programs are running.
     under_way: Vec<Vec<f64>>,
-    /// Some until an evaluation has been told. These lacked a value, and wait to see whether any
-    /// other of the first batch has it.
+    /// The first evaluations that lacked a value. They are held back until another shows whether
+    /// the problem file or the point is at fault. None once an evaluation has been told.
     doubtful: Option<Vec<Ended<'a>>>,
 }
 
@@ -142,7 +142,8 @@ impl<'a> Run<'a> {
             doubtful.push(ended);
             return Ok(());
         }
-        // Only a success clears the doubts, but a failure must not hold up its worker.
+        // A success releases the held evaluations. If none is held, a failure is told at once too,
+        // so that it does not hold up its worker.
         let is_clear = ended.trace.values(self.problem).is_ok()
             || self.doubtful.as_ref().is_some_and(Vec::is_empty);
         let cleared = self.doubtful.take_if(|_| is_clear).into_iter().flatten();

@@ -109,8 +109,8 @@ impl Simulation<'_> {
         Ok(())
     }
 
-    /// Furnishes the folder and runs the commands, until one fails. An interrupt leaves no trace,
-    /// and an error is no fault of this point.
+    /// Writes the input files and runs the commands, until one fails. None after an interrupt. An
+    /// error is poised's own, and not a failure of this point.
     pub(crate) fn run(&self, interrupt: &Interrupt) -> Result<Option<Trace>, Error> {
         let (program, began) = (&self.problem.program, SystemTime::now());
         self.furnish()?;

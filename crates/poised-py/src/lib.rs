@@ -1,7 +1,7 @@
 //! `poised._core`, the native half of the Python package.
 //!
-//! The Python half puts arguments into one form and dresses the result. This half does all that
-//! happens once for each evaluation.
+//! The Python half normalizes the arguments and builds the result. This half does all that happens
+//! once for each evaluation.
 
 mod black_box;
 mod error;

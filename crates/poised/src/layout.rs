@@ -49,7 +49,8 @@ impl Layout {
     pub(crate) fn objective_deviation(&self, outputs: &[f64], deviations: &[f64]) -> f64 {
         let (own, count) = (&deviations[..self.first_constraint()], self.first_constraint());
         let weighted = |i: usize| match &self.outer {
-            // The second term is all that is left where the residuals vanish.
+            // A residual r ± σ changes its square by up to σ (2|r| + σ). The σ² matters where r
+            // vanishes.
             Some(Outer::Squares) if i >= usize::from(self.smooth) => {
                 own[i] * (2.0 * outputs[i].abs() + own[i])
             }

@@ -35,10 +35,10 @@ pub struct Outcome {
     pub start_projected: bool,
     /// The residuals or components at `x`.
     pub components: Vec<f64>,
-    /// Their Jacobian at `x`, with a row for each: by differences if the run converged, and otherwise
-    /// by the models. It is blind to moves that fixed variables
-    /// and linear equalities forbid, so a fixed variable's column is zero. Empty until
-    /// the run has ended, and if it ended before the first model.
+    /// Their Jacobian at `x`, with a row for each: by differences if the run converged, and
+    /// otherwise by the models. It leaves out the directions that fixed variables and linear
+    /// equalities forbid, so a fixed variable's column is zero. Empty until the run has ended, and
+    /// if it ended before the first model.
     #[serde(default, with = "crate::float")]
     pub jacobian: Vec<Vec<f64>>,
     /// For least squares, each parameter's standard error: the roots of the diagonal of

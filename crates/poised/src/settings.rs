@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use crate::error::ensure;
 use crate::{Error, Method, Search, Variant};
 
-/// About half of a float's digits: what a last step can be trusted to reach.
+/// About `√ε`, half of a float's digits: the accuracy that a last step can be trusted to reach.
 const DEFAULT_FEASIBILITY_TOL: f64 = 1e-8;
 
-/// The default budget, for each of n + 1 variables.
+/// The default budget is this many times n + 1 evaluations.
 const DEFAULT_BUDGET: usize = 500;
 
 /// The radii whose squares, and products with the outputs, stay far from overflow.

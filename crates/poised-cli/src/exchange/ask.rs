@@ -92,7 +92,7 @@ fn waiting<'a>(problem: &'a Problem, desk: &mut Desk<'a>) -> Result<Vec<Point<'a
             });
         }
     }
-    // Until all are furnished none is printed, so none counts as asked.
+    // No point is printed until all have their input files, so none counts as asked before then.
     tickets.into_iter().try_for_each(|ticket| desk.register.write(ticket))?;
     Ok(points)
 }

@@ -226,7 +226,7 @@ impl Found {
             Take::Max => f64::max,
             _ => return self,
         };
-        // Those two would pass over a NaN.
+        // `f64::min` and `f64::max` would ignore a NaN.
         let pick = |a: f64, b: f64| if a.is_nan() || b.is_nan() { f64::NAN } else { pick(a, b) };
         self.values = self.values.into_iter().reduce(pick).into_iter().collect();
         self

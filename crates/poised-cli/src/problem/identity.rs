@@ -37,7 +37,8 @@ pub(super) struct Comparison {
     /// The programs and scripts that have been edited where they are. That is also how a program
     /// is mended.
     pub(super) edited: Vec<String>,
-    /// Stands for just these changes to just this journal. None if they cannot be harmless.
+    /// The value of `same_function` that accepts exactly these changes to this journal. None if
+    /// they cannot be harmless.
     pub(super) token: Option<String>,
 }
 

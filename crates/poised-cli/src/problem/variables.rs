@@ -124,7 +124,8 @@ impl Variable {
             Kind::Real => return self.real_lost_by(format).map(Value::Real),
             Kind::Category(_) => return None,
             Kind::Listed { values, .. } => values.clone(),
-            // The largest have the most digits, and of two neighbours one ends in no zero.
+            // The ends of the range have the most digits, and of two neighbours at least one does
+            // not end in zero.
             Kind::Integer => [lower, lower + 1.0, upper - 1.0, upper]
                 .into_iter()
                 .filter(|x| (lower..=upper).contains(x))

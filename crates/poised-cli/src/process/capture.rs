@@ -48,8 +48,8 @@ impl Capture {
 fn keep(bytes: &mut Vec<u8>, chunk: &[u8]) {
     bytes.extend_from_slice(chunk);
     if bytes.len() > 2 * KEPT {
-        // The first four bytes stay, to show the encoding. The marks keep the cut line from being
-        // read.
+        // The first four bytes stay, to show the encoding. The `????` keeps the cut line from being
+        // read as a value.
         bytes.splice(4..KEPT, *b"????");
     }
 }

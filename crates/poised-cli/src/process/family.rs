@@ -73,7 +73,7 @@ mod system {
 
         pub(crate) fn ask_to_end(&self) {
             self.signal(Signal::SIGTERM);
-            // A stopped process hears that only once it goes on.
+            // A stopped process handles the signal only once it is continued.
             self.signal(Signal::SIGCONT);
         }
 

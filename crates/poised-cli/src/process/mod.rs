@@ -89,8 +89,8 @@ impl<'a> Runner<'a> {
     }
 }
 
-/// A program that has just been copied is busy while another evaluation's new process, not yet
-/// started, still holds the file open for writing.
+/// Retries while the executable is busy (`ETXTBSY`). A file that has just been copied stays open
+/// for writing in another evaluation's child, between its fork and its exec.
 fn spawn(command: &mut Command) -> io::Result<Child> {
     let mut child = family::spawn(command);
     Stopwatch::new(CLOSING).wait(|| {

@@ -4,14 +4,14 @@ use super::chart::{self, Axis, Chart, Dot, Kind, Size};
 use super::data::{Entry, Quantity, Report, number_at};
 use super::words::{escaped, short};
 
-/// The share of a run that counts as its early probes, and has no say in an axis.
+/// This first share of a run is left out when an axis is fitted.
 const EARLY: f64 = 0.25;
-/// The share of the later values, at each end, that may be wild too.
+/// The share of the later values, at each end, that is left out too, as possible outliers.
 const WILD: f64 = 0.1;
 /// Values this near the best, relative to it, only polish the result. An axis fitted to them would
 /// show nothing of the way there.
 const SETTLED: f64 = 1e-6;
-/// Fewer values than this say too little about which of them are wild.
+/// Fewer values than this are too few to tell outliers among them.
 const LEAST_SAMPLE: usize = 8;
 /// Positive values that span more than this factor get a logarithmic axis.
 const LOGARITHMIC_SPAN: f64 = 100.0;
@@ -41,7 +41,8 @@ impl<'a> Course<'a> {
         Self { report, typical }
     }
 
-    /// The least and the largest of the typical values but for the wild ones, and the result's.
+    /// The least and the largest of the typical values without the outliers, and the result's
+    /// value.
     fn core(&self, value: impl Fn(&Entry<'_>) -> f64) -> [f64; 3] {
         let mut values: Vec<f64> = self.typical.iter().map(|entry| value(entry)).collect();
         values.sort_unstable_by(f64::total_cmp);

@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::approach::Approach;
 use crate::problem::{Constraint, Kind, Problem, Variable};
 
-/// In a run that has not judged it itself, a violation is not worth the word below this share of
+/// Where the run has not judged feasibility itself, a violation is not reported below this share of
 /// the first points' distance from the limit.
 const NEGLIGIBLE: f64 = 1e-6;
 

@@ -16,7 +16,8 @@ const LIMIT_ROUNDING: f64 = 16.0 * f64::EPSILON;
 #[derive(Clone, Debug)]
 pub(super) struct Feasibility {
     rule: Tolerance,
-    /// What rounding alone allows, and what the rule does.
+    /// For each constraint, the violation that rounding alone explains, and the one that the rule
+    /// allows.
     roundings: Vec<f64>,
     tolerances: Vec<f64>,
     pub(super) has_spreads: bool,
@@ -68,7 +69,8 @@ impl Feasibility {
         self.verdicts.insert(id, is_within(violations, &self.tolerances));
     }
 
-    /// Forgets the final verdicts, since the scales that they were made in have changed.
+    /// Forgets the final verdicts of "infeasible", since the scales that they were made in have
+    /// changed.
     pub(super) fn reopen(&mut self) {
         self.verdicts.retain(|_, is_met| !*is_met);
     }
@@ -77,7 +79,7 @@ impl Feasibility {
         self.verdict(id).unwrap_or_else(|| is_within(violations, &self.tolerances))
     }
 
-    /// Whether it is met on more than a guess.
+    /// Whether the constraints are met by tolerances that are not a guess.
     pub(super) fn is_proven(&self, id: Id, violations: impl Iterator<Item = f64>) -> bool {
         match self.rule {
             Tolerance::BySlope(_) => {

@@ -6,7 +6,8 @@ use std::hash::{BuildHasherDefault, Hasher};
 use super::Id;
 use crate::History;
 
-/// An id for each point, under the point's hash or, where that is taken, the next free number.
+/// A hash table from points to ids. A point's key is its hash or, after a collision, the next free
+/// number.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index(HashMap<u64, Id, BuildHasherDefault<Prehashed>>);
 
@@ -25,7 +26,7 @@ impl Index {
 
     /// The point's key, and the id that is filed under it.
     fn search(&self, x: &[f64], history: &History) -> (u64, Option<Id>) {
-        // Adding zero makes the two zeros one.
+        // Adding zero turns −0 into 0, so that both have one hash.
         let mix = |hash: u64, x: &f64| {
             (hash ^ (x + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29)
         };

@@ -16,8 +16,8 @@ use crate::{Evaluation, History, Record};
 /// An evaluation's place in the history.
 pub(crate) type Id = usize;
 
-/// An evaluation's violation unless that is tolerated, then its value, then its violation in any
-/// case.
+/// The key that orders evaluations, least first: the violation (zero if within the tolerance), the
+/// objective, and the violation itself.
 pub(crate) type Rank = (f64, f64, f64);
 
 #[derive(Clone, Debug, Default)]
@@ -68,7 +68,7 @@ impl Archive {
         self.known
     }
 
-    /// The number of the others.
+    /// The number of evaluations that this run has made.
     pub(crate) fn evaluations(&self) -> usize {
         self.history.len() - self.known
     }
@@ -195,7 +195,8 @@ impl Archive {
         self.layout().is_some_and(|layout| self.feasibility.is_met(id, layout.violations(outputs)))
     }
 
-    /// Whether it meets them on evidence that can support a success.
+    /// Whether it meets the constraints by tolerances that are not a guess, as a claim of success
+    /// requires.
     pub(crate) fn is_proven(&self, id: Id) -> bool {
         let record = self.get(id);
         let proven =

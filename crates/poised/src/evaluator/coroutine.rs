@@ -21,8 +21,8 @@ pub(crate) struct Ledger {
     /// Set in place of an answer, to end the run.
     pub(crate) stop: Option<Status>,
     pub(crate) iterations: usize,
-    /// For one of several searches: the most points that it should have under way, and where it says
-    /// that it stands.
+    /// Where several searches share the workers: the most points that the running one should have
+    /// under way, and the progress that it reports.
     pub(super) allowance: usize,
     pub(super) standing: Option<Standing>,
 }
@@ -33,7 +33,8 @@ impl Ledger {
     }
 }
 
-/// Where the ledger lies between the two. Boxed, it changes hands as one word.
+/// The slot through which the run and its driver swap the ledger. The ledger is boxed, so a swap
+/// moves one pointer.
 #[derive(Clone, Default)]
 pub(super) struct Counter(Arc<Mutex<Box<Ledger>>>);
 

@@ -1,26 +1,30 @@
-//! Telling a black box that has stopped working from one that fails by chance or in places.
+//! Detects an *outage*: a black box that has stopped working, as opposed to one that fails by
+//! chance or in some places.
 
 use super::{Evaluator, Stop};
 use crate::Status;
 use crate::archive::Archive;
 
-/// The fewest failures in a row that raise a suspicion, and the fewest further ones, beside known
-/// successes, that confirm it. Sliding along an edge seldom makes so long a streak.
+/// An outage is suspected after at least `LEAST_STREAK` failures in a row, and confirmed by at
+/// least `LEAST_PROBES` more beside known successes. A search along the edge of a failing region
+/// seldom has so long a streak.
 const LEAST_STREAK: usize = 8;
 const LEAST_PROBES: usize = 3;
 
 /// The fewest failures in a row of any outage.
 pub(crate) const LEAST_OUTAGE: usize = LEAST_STREAK + LEAST_PROBES;
 
-/// Discrete variables have no points beside a success, so there the streak alone must tell.
+/// The streak that counts as an outage where there is no new point beside a success to try, as with
+/// discrete variables.
 const UNCONFIRMED_STREAK: usize = 40;
-/// Where failures are common, each stage is made so long that chance would pass it this seldom.
+/// Where failures are common, both stages are lengthened until chance alone would pass each with at
+/// most this probability.
 const CHANCE: f64 = 1e-4;
 
 /// A higher rate of failures counts as this one, so that an outage still ends within 100 of them.
 const HIGHEST_RATE: f64 = 0.8;
 
-/// The failures in a row that would be unlikely at the rate that the run had before this streak.
+/// The least `k` with `rate^k ≤ CHANCE`, for the run's rate of failures before this streak.
 fn unlikely_streak(archive: &Archive) -> usize {
     let (failures, all) = (archive.failures(), archive.evaluations());
     let rate = (failures - archive.streak()) as f64 / (all - archive.streak() + 1) as f64;

@@ -7,12 +7,13 @@ use super::{Answer, Evaluator, Sample, Stop};
 use crate::Settings;
 use crate::domain::Prober;
 
-/// Spare points lie at distances from the whole of their reach down to this share of it, and this
-/// many draws that give no new point, each from farther out, end the search for one.
+/// A *spare* is a random point near the best one, for a worker that would otherwise be idle. Its
+/// distance is log-uniform between `NEAREST_SPARE` and 1 times the reach. Each draw that gives no
+/// new point moves that range outward, and `SPARE_TRIES` of them end the attempt.
 const NEAREST_SPARE: f64 = 0.1;
 const SPARE_TRIES: usize = 8;
 
-/// Tells a point that was [started](Evaluator::start) from the others.
+/// Identifies a point that was [started](Evaluator::start).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ticket(u64);
 
@@ -131,7 +132,8 @@ impl Evaluator {
         (0..self.queued()).all(|slot| self.ledger.wanted.is_overdue(slot))
     }
 
-    /// Whether a point may never come back. Only more evaluations can tell.
+    /// Whether a point is slow enough that it may never come back. It becomes overdue only as other
+    /// points finish.
     pub(crate) fn has_straggler(&self) -> bool {
         self.ledger.wanted.has_straggler()
     }
@@ -152,7 +154,8 @@ impl Evaluator {
         self.overlap.spare_reach = reach;
     }
 
-    /// Where searches share the workers, the idle ones go to another search instead.
+    /// Gives each idle worker a spare point, unless other searches share the workers and can use
+    /// them.
     pub(super) fn start_spares(&mut self) {
         if !self.overlaps() || self.is_shared() || self.free_workers() == 0 {
             return;

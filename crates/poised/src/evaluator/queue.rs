@@ -1,10 +1,11 @@
 //! The points that a run wants and that have no value yet, in the order wanted.
 
-/// A point is overdue once each worker could have finished this many others since it began. Where
-/// the times vary tenfold, the slowest is overtaken by three.
+/// A point is *overdue* once more than `OVERTAKEN · workers` others have finished since it began.
+/// Where the times vary tenfold, the slowest sees only about `3 · workers` finish.
 const OVERTAKEN: usize = 8;
 
-/// From this many, it is a straggler, and idle workers go on so that it can become overdue.
+/// After `STRAGGLING · workers` others it is a *straggler*, and idle workers get points so that it
+/// can become overdue.
 const STRAGGLING: usize = 2;
 
 /// The search that wants a point.

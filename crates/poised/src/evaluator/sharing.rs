@@ -56,7 +56,7 @@ impl Evaluator {
         self.owner != RUN
     }
 
-    /// Notes where the search is, for whoever runs it.
+    /// Records the search's center, for the global search to read.
     pub(crate) fn stand_at(&mut self, center: &Sample) {
         if self.is_shared() {
             self.center = center.id.or_else(|| self.find(&center.point)).or(self.center);

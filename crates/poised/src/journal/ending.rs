@@ -81,7 +81,8 @@ impl Stored {
         Self { journal, problem, message, x, fun, feasible, standard_errors, minima }
     }
 
-    /// A failure costs a report its last words, and is no reason to fail the run.
+    /// Ignores a failure to write: a report then lacks the ending, which is no reason to fail the
+    /// run.
     pub(super) fn write(&self, journal: &Path) {
         let path = path_beside(journal);
         if let (Ok(()), Ok(text)) = (parse::refuse_special_file(&path), serde_json::to_string(self))

@@ -75,8 +75,8 @@ pub(crate) struct Line {
     /// The folder that holds its files.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) folder: Option<String>,
-    /// Whether the run began anew before this evaluation, with all earlier ones as its warm
-    /// start.
+    /// Whether a resumed run could not replay the earlier evaluations, and took them all as its
+    /// warm start before this one.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) restart: bool,
     /// Whether the failures just before it were an outage, and the run went back to before them.

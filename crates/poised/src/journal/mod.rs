@@ -88,7 +88,7 @@ impl Journal {
         if let Some(stored) = ending {
             let is_feasible = stored.feasible;
             let ending = journal.ending.insert(stored.into_ending(&lines));
-            // The run's last word on its result stands above the guess made at the time.
+            // The run's final verdict on its result replaces the one stored with the evaluation.
             ending.index.iter().for_each(|index| lines[*index].infeasible = !is_feasible);
         }
         let mut best = (f64::INFINITY, f64::INFINITY);

@@ -27,7 +27,7 @@ pub(crate) struct Writer {
     is_torn: bool,
     /// Lines not yet on disk. What a failed write leaves here goes out with the next.
     backlog: Vec<u8>,
-    /// Whether the next line is the first after a restart, or after an outage.
+    /// The `restart` and `retry` marks for the next line. [`Line`] has their meanings.
     restart: bool,
     retry: bool,
     /// The run's problem, and what has changed in it that no line records yet.

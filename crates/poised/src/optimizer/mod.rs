@@ -298,7 +298,7 @@ impl Optimizer {
         });
     }
 
-    /// Runs the run until it wants points, and hands out those that the limits allow.
+    /// Advances the run until it wants points, and hands out those that the limits allow.
     fn advance(&mut self) {
         self.resume();
         if let Some(best) = self.ledger.archive.best().filter(|_| self.settings.maximize) {

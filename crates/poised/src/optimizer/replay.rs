@@ -56,10 +56,12 @@ impl Optimizer {
         };
         let (mut is_retraced, is_outage) =
             if lines.is_empty() { (true, false) } else { retraces(&lines)? };
-        // A run that takes another path cannot say how the journal's ended, but the failures can.
+        // If the replay left the journal's path, only the trailing failures can show that the
+        // earlier run ended in an outage.
         let streak = trailing_failures(&lines);
         if is_outage || (!is_retraced && (LEAST_OUTAGE..lines.len()).contains(&streak)) {
-            // A restart that met only failures is made again.
+            // If the dropped failures include a line marked `restart`, the replay is not tried
+            // again: all lines become a warm start.
             is_retraced = !drop_trailing_failures(&mut lines) && retraces(&lines)?.0;
             writer.retry();
             warnings.push(format!(
@@ -220,7 +222,7 @@ fn trailing_failures(lines: &[Line]) -> usize {
     lines.iter().rev().take_while(|line| line.has_failed()).count()
 }
 
-/// Says whether the run had restarted at one of them.
+/// Drops the failures at the end, and says whether one of them was marked `restart`.
 fn drop_trailing_failures(lines: &mut Vec<Line>) -> bool {
     lines.split_off(lines.len() - trailing_failures(lines)).iter().any(|line| line.restart)
 }

@@ -1,4 +1,4 @@
-//! From the archive and the run's last word to the result.
+//! From the archive and the run's summary to the result.
 
 use super::{Optimizer, State};
 use crate::archive::{Archive, Id};

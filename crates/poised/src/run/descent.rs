@@ -1,4 +1,4 @@
-//! From one point down to a local minimum, over every kind of variable.
+//! A *descent* goes from one point down to a local minimum, over every kind of variable.
 //!
 //! The scout descends while the grids are coarse beside its region. A local search goes on with the
 //! variables whose grids are still fine, and each is fixed once the search reaches its grid. At last
@@ -14,20 +14,23 @@ use crate::domain::{Domain, Scaling};
 use crate::evaluator::{Evaluator, Sample};
 use crate::search::{Phase, Scout, Settled};
 
-/// A search can follow a grid while its radius is this many steps of it.
+/// A local search treats a gridded variable as real while its radius is at least this many grid
+/// steps.
 const STEPS_IN_A_RADIUS: f64 = 2.0;
-/// When a search stops at a grid, those within this share of its step are fixed with it.
+/// When a search stops at the coarsest grid, every variable whose grid step is at least this share
+/// of that grid's is fixed.
 const LIKE_GRAIN: f64 = 0.3;
 
-/// The scout begins at this radius and ends below the second, in widths of the box. From there on, a
-/// local search does better with the variables that are still free.
+/// The scout begins at the radius `SCOUTS_FIRST` and ends below `SCOUTS_LAST`, in widths of the
+/// box. From there on, a local search does better with the variables that are still free.
 const SCOUTS_FIRST: f64 = 0.25;
 const SCOUTS_LAST: f64 = 0.015;
 /// Whatever follows the scout, or a move to a neighbour, begins at this radius.
 const AFTER_SCOUT: f64 = 2.0 * SCOUTS_LAST;
 
-/// A format whose last digit is below this share of a scale is finer than the examination, which then
-/// has the last word. So it has where it finds noise.
+/// A variable that is rounded to printed digits need not be fixed if its last digit is below this
+/// share of its scale. The examination does not resolve so fine a grid, so its verdict stands. It
+/// also stands where the values are noisy.
 const FINE_FORMAT: f64 = 1e-5;
 
 pub(super) struct Descent {
@@ -98,8 +101,8 @@ impl Descent {
         self.whole.gridded_axes().any(|axis| self.whole.grid(axis).is_unordered())
     }
 
-    /// Runs local searches on the variables that are fine enough, with ever more of them fixed. If
-    /// the scout has been, they begin at its radius.
+    /// Runs local searches on the variables whose grids are fine enough, and fixes more of them
+    /// after each. The first begins at `radius`, if that is given.
     async fn refine(
         &mut self,
         mut id: Id,
@@ -132,7 +135,8 @@ impl Descent {
             self.summary = Local::new(launcher).run(opening, evaluator).await;
             (id, status) = (self.summary.result(evaluator).unwrap_or(id), self.summary.status);
 
-            // The width of a range of many decades is no scale for a result in the lowest of them.
+            // A range of many decades is too wide a scale for a result near its lower end, so a new
+            // search takes its scales from that result.
             if scaling == Scaling::Width
                 && self.launcher.is_in_low_decades(evaluator.archive().get(id).x)
                 && status == Status::Converged

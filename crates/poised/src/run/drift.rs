@@ -7,28 +7,30 @@ use crate::domain::Domain;
 use crate::evaluator::Evaluator;
 use crate::search::LocalSearch;
 
-/// A constraint's unit is its slope. Once that is off by this factor, the constraint is lost beside
-/// the others or hides them, and its tolerance is as far off.
+/// A constraint's unit is its slope when the search began. Once the slope has changed by this
+/// factor, the constraint is negligible beside the others or dominates them, and its tolerance is
+/// wrong by as much.
 const UNIT_DRIFT: f64 = 1e3;
 
-/// A scale is revised once its variable acts this many times more, or less, strongly than the median
-/// one. A metric learns as much only slowly, and `lean` has none.
+/// A scale is revised once its variable's strength (see `measure_strengths`) is this many times
+/// above or below the median. A model's metric adapts to that only slowly, and `lean` has none.
 const SCALE_DRIFT: f64 = 1e3;
 
-/// A model may be wrong for a while, so scales must be off at this many looks in a row.
+/// A model may be wrong for a while, so the scales must be off at this many checks in a row.
 const PERSISTENCE: usize = 3;
 
 /// No scale grows by more than this at a time: its variable may just have lost its effect.
 const MOST_GROWTH: f64 = 1e3;
 
-/// A slope that vanishes at the solution would drift for ever, so there are only so many renewals.
+/// The most new searches that drift may cause. A slope that vanishes at the solution would drift
+/// for ever.
 const MOST_RENEWALS: usize = 20;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct DriftWatch {
-    /// The number of evaluations at the last look.
+    /// The number of evaluations at the last check.
     looked: usize,
-    /// The looks in a row that have found a scale off.
+    /// The checks in a row that have found a scale off.
     doubts: usize,
     renewals: usize,
     strengths: Vec<f64>,
@@ -37,7 +39,8 @@ pub(super) struct DriftWatch {
 }
 
 impl DriftWatch {
-    /// Looks once in n + 1 evaluations, and says how to start afresh if that is called for.
+    /// Checks once in n + 1 evaluations. Returns the scales and radius for a new search, if one is
+    /// needed.
     pub(super) fn look(
         &mut self,
         search: &mut LocalSearch,
@@ -61,7 +64,8 @@ impl DriftWatch {
         Some(revision)
     }
 
-    /// Looks at the constraints that are broken, or hold the step back.
+    /// Whether the slope of a constraint that is violated or has a nonzero multiplier is far from
+    /// 1.
     fn has_unit_drifted(&mut self, search: &LocalSearch) -> bool {
         let (model, layout) = (search.surrogate().model(), search.merit().layout());
         let ([gradient, ..], weights) = (&mut self.work, search.multipliers());
@@ -98,13 +102,13 @@ impl DriftWatch {
                 .filter(|(_, factor)| *factor != 1.0)
         };
         let factors = Vec::from_iter((0..n).filter_map(factor));
-        // The radius was that of the strongest variable.
+        // The strongest variable had limited the radius, which can grow now that its scale shrinks.
         let finest = factors.iter().map(|(_, factor)| *factor).reduce(f64::min)?.min(1.0);
         Some(Revision { factors, radius: search.region().radius() / finest.sqrt() })
     }
 
-    /// For each axis, the root of the objective's curvature along it. With components, their slopes
-    /// stand for the part of that which the outer function adds.
+    /// Sets each axis's *strength* to `√|Hₖₖ|`, for the model's Hessian `H`. With components, the
+    /// squared norm of the Jacobian's column stands for the curvature that the outer function adds.
     fn measure_strengths(&mut self, search: &LocalSearch) {
         let (model, layout) = (search.surrogate().model(), search.merit().layout());
         let ([axis, step, image], n) = (&mut self.work, search.center().point.len());

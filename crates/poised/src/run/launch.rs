@@ -1,4 +1,5 @@
-//! Starting a search: the first from the user's start, and later ones from an earlier evaluation.
+//! Starting a search: the first from the user's start, and each new search from an earlier
+//! evaluation.
 
 use poised_linalg::vector;
 use poised_policy::acceptance::ConstraintFilter;
@@ -12,7 +13,7 @@ use crate::problem::{MANY_DECADES, Problem};
 use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
 use crate::{Recipe, Settings};
 
-/// A later search begins at no less than this many final radii, so that it has some way to go.
+/// A new search begins at no less than this many final radii, so that it has some way to go.
 const FINAL_RADII: f64 = 100.0;
 
 /// After stepping back from a bound, the radius is this share of the way to it.
@@ -21,7 +22,7 @@ const SHORT_STEPS: f64 = 0.3;
 /// A descent of a global search begins at this radius, in widths of the box.
 const BOX_RADIUS: f64 = 0.2;
 
-/// Where a later search begins.
+/// Where a new search begins, and with which scales and radius.
 pub(super) struct Relaunch {
     pub(super) from: Id,
     pub(super) revision: Revision,
@@ -35,8 +36,9 @@ impl Relaunch {
 
     /// From half way between the start and an evaluation, with short steps.
     ///
-    /// A long step may land on a bound that switches off part of a model, such as a variance of
-    /// zero. The other variables then lose their say, and the search cannot find its way back.
+    /// A long step may land on a bound that switches off part of the user's model, such as a
+    /// variance of zero. Other variables then have no effect, and the search cannot find its way
+    /// back.
     pub(super) async fn half_way_back(id: Id, evaluator: &mut Evaluator) -> Phase<Option<Self>> {
         let start = evaluator.recall(evaluator.first().unwrap_or(id)).point;
         let (end, mut middle) = (evaluator.recall(id).point, [Sample::default()]);
@@ -164,7 +166,7 @@ impl Launcher {
             region.reset(radius.min(region.initial_radius()));
         }
         evaluator.place_spares_within(region.radius());
-        // Where points overlap, those of a sample can all wait in the queue at once.
+        // In an asynchronous run, all points of the first sample can wait in the queue at once.
         let batch = if evaluator.overlaps() {
             settings.batch.max(evaluator.domain().dimension() + 1)
         } else {

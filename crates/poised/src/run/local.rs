@@ -12,17 +12,19 @@ use crate::domain::Prober;
 use crate::evaluator::Evaluator;
 use crate::search::{Halt, LocalSearch, Phase, Settled};
 
-/// The searches in a row that may add nothing to the point that an examination gave them. By then
-/// the method itself has stopped making progress.
+/// The run stalls after this many new searches in a row that did not improve on the point that an
+/// examination gave them.
 const MOST_FRUITLESS: usize = 4;
 
 /// The points that one conclusion examines: the center, then any that turn out to rank above it.
 const MOST_EXAMINED: usize = 4;
 
-/// A second search has gained if by this share of a gain that an examination would be sure of.
+/// A confirming search (see `second_opinion`) counts as a gain if it lowers the value by this share
+/// of the least gain that an examination can resolve.
 const SECOND_GAIN: f64 = 0.5;
 
-/// During an examination, idle workers look for a better point within this many scales.
+/// During an examination, spare points lie within this distance, in units of
+/// `min(initial radius, 1)`.
 const SPARE_REACH: f64 = 0.01;
 
 /// What follows a search.
@@ -37,12 +39,12 @@ pub(super) struct Local {
     noise: Noise,
     drift: DriftWatch,
     prober: Prober,
-    /// The best evaluation when an examination last sent the search on, and how many searches in a
-    /// row have not clearly bettered theirs.
+    /// The best evaluation when an examination last called for a new search, and how many searches
+    /// in a row have not clearly improved on the point that they were given.
     sent_on_from: Option<Id>,
     fruitless: usize,
     has_stepped_back: bool,
-    /// With such noise, the value at the last point that passed the examination.
+    /// The value at the last point that passed the examination but needed a confirming search.
     confirmed_at: Option<f64>,
     summary: Summary,
 }
@@ -142,7 +144,8 @@ impl Local {
         }
     }
 
-    /// Checks between iterations that the search's premises still hold.
+    /// Checks between iterations whether newly found noise, or a drift of the scales or units,
+    /// calls for a new search.
     async fn watch(
         &mut self,
         search: &mut LocalSearch,
@@ -237,8 +240,9 @@ impl Local {
         Ok(self.stall("It settled away from the best feasible point."))
     }
 
-    /// Random noise, or rounding in a narrow valley, can hide a gentle slope from any one model. So a new search, in scales that the
-    /// examination has measured, must gain nothing before the point counts as confirmed.
+    /// Random noise, or rounding in a narrow valley, can hide a gentle slope from any one model. So
+    /// a new search, in scales that the examination has measured, must gain nothing before the
+    /// point counts as confirmed.
     fn second_opinion(
         &mut self,
         id: Id,

@@ -1,4 +1,4 @@
-//! A whole run: the survey of the problem, then the searches that a strategy directs.
+//! A whole run: the survey of the problem, then one or more searches, local or global.
 
 mod descent;
 mod drift;
@@ -22,7 +22,8 @@ use crate::evaluator::{Coroutine, Evaluator, RUN, Stop};
 use crate::problem::Problem;
 use crate::{Recipe, Search, Settings, Status};
 
-/// A local run goes on this many times from a late value that betters its result.
+/// The most new searches that a local run begins because a point that was still under way at its
+/// end proved better than the result.
 const MOST_SEQUELS: usize = 5;
 
 /// Whether the run is one search, which reads each round before it asks for the next.

@@ -6,14 +6,15 @@ use crate::Record;
 use crate::domain::Domain;
 use crate::layout::Layout;
 
-/// The Gram matrix holds no singular value below this share of the largest to two digits.
+/// Singular values are computed from the Gram matrix, which loses their digits below this share of
+/// the largest.
 const RANK_TOLERANCE: f64 = 1e-6;
 
 /// The least singular value must be this many times the slopes' error. The standard errors are then
 /// right to about a quarter.
 const ERROR_MARGIN: f64 = 2.0;
 
-/// Equalities whose normals agree to this share count as one.
+/// Equality constraints count as one if their normals agree to this relative tolerance.
 const SAME_EQUALITY: f64 = 1e-5;
 
 const NO_MODEL: &str = "the run ended before it had a model";
@@ -25,7 +26,7 @@ const TOO_ROUGH: &str =
 /// Each output's gradient with respect to the search's variables, in the user's units.
 pub(super) struct Slopes {
     pub(super) rows: Matrix,
-    /// The share by which a variable's slopes may be off.
+    /// The relative error of a variable's slopes.
     pub(super) error: f64,
 }
 

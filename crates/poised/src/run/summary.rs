@@ -10,10 +10,11 @@ use crate::archive::{Archive, Id};
 use crate::evaluator::{Evaluator, Stop};
 use crate::search::{Halt, LocalSearch, Phase, Settled};
 
-/// The error of a model's slopes that is assumed where the values are smooth. With noise, nothing is.
+/// The relative error that is assumed of a model's slopes where the values are smooth. With noise
+/// it is taken to be 1.
 const MODEL_SLOPE_ERROR: f64 = 5e-6;
 
-/// A model's slopes below this share of the largest are its own errors.
+/// A model's slopes below this share of the largest are within its error, and are set to zero.
 const NO_EFFECT: f64 = 1e-9;
 
 /// A value this many standard deviations above another is clearly worse. The lowest of some
@@ -26,7 +27,7 @@ pub(crate) struct Summary {
     /// Sentences that follow the status in the message.
     pub(crate) remarks: Vec<String>,
     pub(crate) warnings: Vec<String>,
-    /// Those of the nonlinear constraints, in the user's units.
+    /// The multipliers of the nonlinear constraints, in the user's units.
     pub(crate) multipliers: Vec<f64>,
     /// The result, where the lowest value may not be trusted. With noise it is the evaluation that
     /// the model rates best.
@@ -110,7 +111,7 @@ impl Summary {
         Status::Stalled
     }
 
-    /// A value that is lower than the result's by less than this does not put it in doubt.
+    /// The margin by which a value must be lower than the result's to count as better.
     pub(super) fn doubt(&self) -> f64 {
         let luck = self.rated_best.and(self.noise).map_or(0.0, |noise| CLEARLY_WORSE * noise);
         self.margin.max(luck)
@@ -146,7 +147,7 @@ impl Summary {
         self.set_slopes(slopes.map(|rows| Slopes { rows, error }).as_ref(), evaluator);
     }
 
-    /// Takes the better figures of an examination that the result has passed.
+    /// Takes the more accurate slopes and multipliers of an examination that the result has passed.
     pub(super) fn adopt(&mut self, findings: &Findings, evaluator: &Evaluator) {
         if let Some(slopes) =
             findings.slopes.as_ref().filter(|s| vector::all_finite(s.rows.as_slice()))
@@ -177,8 +178,8 @@ impl Summary {
     }
 }
 
-/// The feasible point of the model's whose smoothed objective is least, unless what was seen there is
-/// clearly worse than the best seen.
+/// The feasible point of the model's set with the least smoothed objective, among those whose
+/// observed value is not clearly worse than the best observed.
 fn rated_best(search: &LocalSearch, noise: f64, evaluator: &mut Evaluator) -> Option<Id> {
     let (model, layout) = (search.surrogate().model(), search.merit().layout());
     let (set, least) = (model.points()?, evaluator.archive().get(evaluator.best()?).fun);

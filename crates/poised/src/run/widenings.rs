@@ -1,13 +1,14 @@
-//! Setting a noisy search going again, from a wider region.
+//! A *widening* sets a settled search going again from a larger radius, with the model that it has.
 
 use crate::search::{LocalSearch, Settled, TrustRegion};
 
-/// With noise: the widenings in a row that may gain nothing, and the widenings of a search that the
-/// noise did not stop.
+/// A noisy search ends after `FRUITLESS_WIDENINGS` widenings in a row with no gain. If it settles
+/// for another reason than the noise floor, it is widened only the first `CLEAN_WIDENINGS` times.
 const FRUITLESS_WIDENINGS: usize = 3;
 const CLEAN_WIDENINGS: usize = 2;
 
-/// A widening's radius over the noise floor. Beyond the first radius it is the second number.
+/// A widening's radius is `WIDENING` times the noise floor, but at most the larger of the initial
+/// radius and `LEAST_WIDENING` times the floor.
 const WIDENING: f64 = 30.0;
 const LEAST_WIDENING: f64 = 3.0;
 

@@ -1,24 +1,24 @@
 //! How far the model can be believed, by its errors at the latest points.
 
-/// An error within this many times the merit's rounding or noise is no fault of the model's.
+/// A model's error is ignored up to this many times the merit's rounding or noise.
 const FORGIVEN: f64 = 8.0;
 
-/// How a model did at one point.
+/// The model's prediction error at one point.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Miss {
-    /// The merit found less the merit predicted.
+    /// The actual merit minus the predicted one.
     pub(super) error: f64,
-    /// The change of the merit that was predicted, and the merit that it is a change from.
+    /// The predicted change of the merit, from `value` at the center.
     pub(super) predicted: f64,
     pub(super) value: f64,
     /// The point's distance from the center.
     pub(super) length: f64,
 }
 
-/// The last three misses, newest first.
+/// The model's errors at the last three points, newest first.
 #[derive(Clone, Debug)]
 pub(super) struct Accuracy {
-    /// Each as a distance: the error's share of the predicted change, times the step's length.
+    /// Each error as a distance: `|error / predicted| · max(length, resolution)`.
     distances: [f64; 3],
     errors: [f64; 3],
     lengths: [f64; 3],

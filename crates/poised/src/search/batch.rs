@@ -1,4 +1,6 @@
-//! The other points of a round: steps at other radii, and points that improve the model.
+//! The other points of a round: steps at other radii, and explorers.
+//!
+//! An *explorer* is a geometry point: it is placed to improve the model, not to lower the merit.
 
 use poised_linalg::vector;
 
@@ -14,7 +16,7 @@ const CANDIDATES: usize = 8;
 /// and shorter, since either may be the better guess.
 const RADII: [f64; 6] = [3.0, 0.4, 9.0, 0.15, 1.7, 0.7];
 
-/// Steps that differ by less than this share of the first one's length teach the same.
+/// Two steps that differ by less than this share of the first step's length are duplicates.
 pub(super) const DISTINCT: f64 = 0.1;
 
 /// How many points a round has, and how many of them may be steps. The rest are explorers.
@@ -55,7 +57,9 @@ pub(super) struct Explorer {
 }
 
 impl Explorer {
-    /// Moves the last of the `samples` by `radius`, away from the others.
+    /// Moves the last of the `samples` by `radius` in the best of several random directions: the
+    /// one with the largest product of the model's variance and the squared distance to the other
+    /// samples.
     pub(super) fn place_last(
         &mut self,
         samples: &mut [Sample],

@@ -1,18 +1,20 @@
-//! The phase in which a nearly stationary model has to prove itself.
+//! The criticality step: where the model is nearly stationary, the region shrinks and the model is
+//! *certified* on it, that is, its geometry is repaired until it meets the standard.
 
 use poised_policy::criticality::{Demand, Stationarity};
 
 use super::{LocalSearch, Phase};
 use crate::evaluator::Evaluator;
 
-/// A policy that shrinks the radius by any usual factor has passed the range of floats after this
-/// many certifications.
+/// The most certifications in one criticality step. By then, any usual shrinking factor has taken
+/// the radius below the range of floats.
 const MOST_CERTIFICATIONS: usize = 2000;
 
 /// A certification gives up after this many repairs for each point that the model holds.
 const REPAIRS_PER_POINT: usize = 5;
 
-/// A measure that may be wrong shrinks the region by at most this factor before a step.
+/// With an inexact gradient, the radius policy may shrink the radius to no less than this share
+/// before a step.
 const MOST_SHRINKAGE: f64 = 0.25;
 
 /// The largest criticality measure that a model has had, up to 1.
@@ -20,8 +22,8 @@ const MOST_SHRINKAGE: f64 = 0.25;
 pub(super) struct Steepest(f64);
 
 impl Steepest {
-    /// The measure over the largest so far, if that is below 1. Criticality tests take the measure
-    /// for a radius, so an objective in small units would otherwise seem stationary everywhere.
+    /// `measure / min(1, largest measure so far)`. Criticality tests compare the measure with a
+    /// radius, so an objective in small units would otherwise seem stationary everywhere.
     fn relative(&mut self, measure: f64) -> f64 {
         if !measure.is_normal() {
             return measure;
@@ -64,8 +66,8 @@ impl LocalSearch {
         };
         let old = self.region.radius();
         self.region.set(self.policies.radius.before_step(self.region.get(), measure));
-        // A wrong model's measure must neither end the run nor widen the region, which makes it
-        // more wrong.
+        // An inaccurate model's measure must neither end the run nor widen the region, on which the
+        // model would be less accurate still.
         let bounded = self.region.radius().clamp(MOST_SHRINKAGE * old, old);
         if !state.exact && bounded != self.region.radius() {
             self.region.reset(bounded);

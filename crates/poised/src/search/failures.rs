@@ -1,8 +1,9 @@
 //! Steering round the places where the black box fails.
 //!
-//! One failure may be chance, so a point right beside it is tried. If that fails too, both are
-//! hazards. A fence then separates the hazards near the center from the points that succeeded, and
-//! steps slide along it as along a linear constraint.
+//! One failure may be chance, so a point right beside it is tried. If that fails too, it is
+//! recorded as a *hazard*: a point taken to lie in a region where evaluations fail. A [`Fence`]
+//! then separates the hazards near the center from the points that succeeded, and steps slide along
+//! it as along a linear constraint.
 
 use poised_interp::{Metric, PointSet};
 use poised_linalg::{Matrix, vector};
@@ -13,18 +14,19 @@ use crate::domain::{Domain, Enclosure, Fence};
 /// A fence needs a hazard within this many radii.
 const REACH: f64 = 4.0;
 
-/// The points within each of these numbers of radii are tried in turn, until a plane separates
-/// them: a curved edge looks flat only from near.
+/// The distances from the center, in radii, within which a separating plane is sought, in turn. The
+/// boundary of the failing region may be curved, and then looks flat only from near.
 const VIEWS: [f64; 4] = [REACH * REACH, REACH, 2.0, 1.01];
 
 /// Above this many variables, the fence's quadratic program costs too much.
 const MAX_DIMENSION: usize = 200;
 
-/// The hazards that are remembered, for each variable and besides: enough for several planes.
+/// The latest `KEPT_PER_VARIABLE · n + KEPT_BESIDES` hazards are kept: enough to locate several
+/// planes.
 const KEPT_PER_VARIABLE: usize = 6;
 const KEPT_BESIDES: usize = 10;
 
-/// The successes round which a fence is raised.
+/// The trust region, and the successful points that a fence must leave on the center's side.
 #[derive(Clone, Copy)]
 pub(super) struct Ground<'a> {
     pub(super) center: &'a [f64],
@@ -41,8 +43,8 @@ pub(super) struct Failures {
     /// `normal · displacement ≤ slack`; no fence if the normal is empty.
     normal: Vec<f64>,
     slack: f64,
-    /// Failed steps since the center moved or the radius answered for one. About n are needed to
-    /// locate the plane between failures and successes.
+    /// The failed steps since a step was last accepted or a failure last went to the radius policy.
+    /// About n are needed to locate the plane between failures and successes.
     streak: usize,
     program: Program,
     solver: QpSolver,
@@ -109,8 +111,8 @@ impl Failures {
         }
     }
 
-    /// Lists the steps, in radii and each followed by −1, to the hazards and then the successes
-    /// within reach. Returns the number of hazards.
+    /// Fills `near` with a row `(s / radius, −1)` for the step `s` to each hazard, and then each
+    /// success, within `reach` radii. Returns the number of hazards.
     fn gather(&mut self, ground: Ground<'_>, reach: f64) -> usize {
         let Ground { center, successes, metric, radius } = ground;
         let (n, [offset, step]) = (center.len(), &mut self.work);

@@ -70,14 +70,14 @@ impl Policies {
     }
 }
 
-/// Why a search has stopped. Only a strategy turns that into a status.
+/// Why a search has stopped, or *settled*. The run turns that into a status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Settled {
     /// The resolution is as fine as was asked, at a center that seems feasible.
     Resolved,
     /// The same, at a center that breaks a constraint.
     Infeasible,
-    /// Averaging at the radius where noise hides the curvature has stopped paying.
+    /// Noise keeps the resolution from falling, and more samples there have brought no gain.
     NoiseFloor,
     /// Evaluations fail in every attempt along some direction.
     Blocked,
@@ -108,8 +108,8 @@ impl From<Stop> for Halt {
 
 pub(crate) type Phase<T = ()> = Result<T, Halt>;
 
-/// A descent from one point. It holds no evaluator, so it can be left between iterations and taken
-/// up again, and several can share one.
+/// One trust-region search from one point. It holds no evaluator, so it can be paused between
+/// iterations, and several searches can share one.
 pub(crate) struct LocalSearch {
     surrogate: Surrogate,
     region: TrustRegion,

@@ -1,7 +1,7 @@
-//! What a search does differently when the values are noisy: it keeps the radius above the noise
-//! and averages there, for as long as that pays.
+//! What a search does differently when the values are noisy: it keeps the resolution at the *noise
+//! floor*, below which noise hides the curvature, and samples there while the merit falls.
 
-/// The samples at the noise floor, for each variable, that may pass without a gain.
+/// A search settles after more than `PATIENCE · (n + 1)` samples at the noise floor with no gain.
 const PATIENCE: usize = 5;
 
 #[derive(Clone, Debug, Default)]
@@ -22,7 +22,7 @@ impl NoiseWatch {
         self.holds += 1;
     }
 
-    /// Whether averaging has stopped paying.
+    /// Whether too many samples at the noise floor have brought no gain.
     pub(super) fn is_exhausted(&self, dimension: usize) -> bool {
         self.holds > PATIENCE * (dimension + 1)
     }

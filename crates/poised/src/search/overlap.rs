@@ -16,22 +16,22 @@ use crate::model::Flaw;
 /// While there are steps worth taking, at most this share of the points under way are repairs.
 const MOST_REPAIRS: f64 = 0.5;
 
-/// A late point enters the model within this many radii. One of an earlier search may lie too far
-/// away to help.
+/// A point that is neither a step nor a repair enters the model only within this many radii, or if
+/// it is better than the center. One that an earlier search started may lie too far away.
 const USEFUL_RADII: f64 = 30.0;
 
-/// Why a point was started, if not just to improve the model.
+/// The purpose of a point under way. Explorers have none on record.
 enum Errand {
-    /// This share of a step.
+    /// A trial step, and the fraction of it that is evaluated.
     Step(Proposal, Box<Departure>, f64),
-    /// To replace this point of the model's.
+    /// A geometry step, to replace this interpolation point.
     Repair(Vec<f64>),
 }
 
 #[derive(Default)]
 pub(super) struct Errands {
     under_way: Vec<(Ticket, Errand)>,
-    /// What the next free worker is to mend.
+    /// The flaw that the next free worker is to repair.
     pub(super) flaw: Option<Flaw>,
 }
 
@@ -50,7 +50,8 @@ impl Errands {
 }
 
 impl LocalSearch {
-    /// The counterpart of [`try_step`](Self::try_step). None if what came back was no step.
+    /// The asynchronous form of [`try_step`](Self::try_step). None if the point that came back was
+    /// not a trial step.
     pub(super) async fn exchange(
         &mut self,
         proposal: Proposal,
@@ -61,7 +62,8 @@ impl LocalSearch {
             return Ok(self.receive(ticket, sample, evaluator));
         }
         let (mut flaw, end) = (self.errands.flaw.take(), self.end_of(&proposal, evaluator));
-        // Neither a step that is not worth a point nor one that has its value needs a worker.
+        // No worker is needed for a step that has been evaluated already, nor for one that is not
+        // worthwhile while there is no flaw to repair.
         let needs_worker = match self.is_worthwhile(&proposal) {
             true => evaluator.find(&end).is_none(),
             false => flaw.is_some(),
@@ -110,7 +112,7 @@ impl LocalSearch {
         point
     }
 
-    /// Starts a step, unless it is not worthwhile or a point under way will teach the same.
+    /// Starts a step, unless it is not worthwhile or nearly duplicates a point under way.
     fn start_step(&mut self, proposal: Proposal, evaluator: &mut Evaluator) {
         let end = self.end_of(&proposal, evaluator);
         let least = batch::DISTINCT * proposal.length;
@@ -174,7 +176,7 @@ impl LocalSearch {
         self.surrogate.screen(&self.merit).apply(&mut sample);
         self.begin_round();
         match self.errands.take(ticket) {
-            // A change of the penalty may have voided the promise.
+            // The penalty may have changed, so that the step no longer predicts a decrease.
             Some(Errand::Step(proposal, departure, fraction))
                 if proposal.promise(&self.merit) > 0.0 =>
             {

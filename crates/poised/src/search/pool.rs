@@ -1,10 +1,10 @@
-//! Storage that phases hand back, so that a warm iteration allocates nothing.
+//! Buffers that are reused, so that iterations after the first few allocate nothing.
 
 #[derive(Debug, Default)]
 pub(super) struct Pool<T>(Vec<T>);
 
 impl<T: Default> Pool<T> {
-    /// A value whose contents mean nothing.
+    /// A used or new value, whose contents the caller must overwrite.
     pub(super) fn take(&mut self) -> T {
         self.0.pop().unwrap_or_default()
     }

@@ -1,4 +1,4 @@
-//! Computing a step, and what the model promises for it.
+//! Computing a step, and its *promise*: the decrease of the merit that the model predicts.
 
 use poised_linalg::vector;
 use poised_policy::Penalty;
@@ -26,9 +26,9 @@ pub(super) struct Proposal {
     pub(super) radius: f64,
     /// None if the solver failed; the step is then zero.
     pub(super) prediction: Option<Prediction>,
-    /// The sum of the sizes of the constraints' multipliers.
+    /// `‖λ‖₁` of the constraints' multipliers.
     multipliers: f64,
-    /// The merit's parts at the center that it was made at.
+    /// The objective and the violation at the center that it was computed at.
     objective: f64,
     violation: f64,
 }
@@ -50,8 +50,8 @@ impl Proposal {
         self.promise(merit) > f64::EPSILON * value.abs()
     }
 
-    /// Whether it promises a gain, and is either needed for feasibility or else both above the noise
-    /// and long enough to teach the model something.
+    /// Whether it predicts a decrease, and either removes much of the violation, or is longer than
+    /// `shortest` with a predicted decrease above the noise.
     pub(super) fn is_worthwhile(&self, merit: &Merit, shortest: f64) -> bool {
         let restores = |prediction: Prediction| {
             self.violation > NO_VIOLATION && prediction.violation > RESTORING_SHARE * self.violation
@@ -73,17 +73,18 @@ impl Proposal {
     }
 }
 
-/// What the latest step showed: how far the violation could fall, and within what radius.
+/// What the latest subproblem showed: the `attainable` decrease of the violation within `radius`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outlook {
     pub(super) attainable: f64,
     pub(super) radius: f64,
     pub(super) has_failed: bool,
-    /// The steps in a row that ended at the model's minimizer, and were too short or promised too little to count.
+    /// The number of *drowned* steps in a row: interior steps from a feasible center that were
+    /// negligibly short, or predicted a decrease below the noise.
     pub(super) drowned: usize,
 }
 
-/// The step solver, held to its contract.
+/// The step solver, with checks on what it returns.
 pub(super) struct Proposer {
     step: Box<dyn Step>,
     outlook: Outlook,
@@ -133,7 +134,8 @@ impl Proposer {
         }
     }
 
-    /// Takes back the proposal that an iteration went by. A step below `shortest` counts for nothing.
+    /// Records the iteration's proposal in the outlook, and recycles it. A step shorter than
+    /// `shortest` is negligible.
     pub(super) fn retire(&mut self, proposal: Proposal, merit: &Merit, shortest: f64) {
         let attainable = proposal.prediction.unwrap_or_default().attainable;
         let has_failed = proposal.prediction.is_none();
@@ -145,7 +147,7 @@ impl Proposer {
         self.discard(proposal);
     }
 
-    /// Takes back any other.
+    /// Recycles a proposal without recording it.
     pub(super) fn discard(&mut self, proposal: Proposal) {
         self.spare.give(proposal);
     }

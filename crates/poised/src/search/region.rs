@@ -13,12 +13,13 @@ const LEAST_REFINEMENT: f64 = 1e-3;
 /// Points closer than this many ulps cannot be told apart after a step's rounding.
 const ROUNDING_ULPS: f64 = 4.0;
 
-/// Once the radius is this many times the resolution, the search has travelled far, and the
-/// resolution is kept at the second number of rounding errors or more.
+/// A radius above `FAR_TRAVEL · max(resolution, rounding)` shows that the center has travelled far.
+/// The resolution is then kept at `TRAVEL_ROUNDINGS · rounding` or more.
 const FAR_TRAVEL: f64 = 1e6;
 const TRAVEL_ROUNDINGS: f64 = 1e3;
 
-/// A radius and a resolution that are always positive and finite, the first at least the second.
+/// The radius Δ and its lower bound, the resolution ρ (as in Powell's methods). Both are finite,
+/// and `Δ ≥ ρ > 0`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TrustRegion {
     current: Region,
@@ -87,13 +88,14 @@ impl TrustRegion {
         self.set(Region::with_resolution(radius, resolution));
     }
 
-    /// Halves the resolution, for want of anything better to do at this one.
+    /// Sets the radius and the resolution to half the resolution. It is the last resort when a
+    /// repair fails.
     pub(super) fn give_ground(&mut self) {
         self.reset(0.5 * self.resolution());
     }
 
-    /// Coarsens a resolution that a center which has travelled far, and is held only to this
-    /// `rounding`, cannot use.
+    /// Raises the resolution of a search that has travelled far, so that it stays well above the
+    /// `rounding` error of the center's coordinates.
     pub(super) fn keep_up_with(&mut self, rounding: f64) {
         let Region { radius, resolution, .. } = self.current;
         if radius > FAR_TRAVEL * rounding.max(resolution) {
@@ -101,12 +103,12 @@ impl TrustRegion {
         }
     }
 
-    /// The size against which distances are small, while the variables are.
+    /// The magnitude that is assumed for coordinates near zero: `min(initial radius, 1)`.
     pub(crate) fn least_size(&self) -> f64 {
         self.initial_radius.min(1.0)
     }
 
-    /// The least distance that coordinates of this magnitude can hold.
+    /// The shortest distance that survives rounding, in coordinates of this magnitude.
     pub(super) fn rounding(&self, magnitude: f64) -> f64 {
         ROUNDING_ULPS * f64::EPSILON * magnitude.max(self.least_size())
     }

@@ -1,4 +1,4 @@
-//! When a search has settled, and the ways in which a strategy may set it going again.
+//! When a search has settled, and the ways in which the run may set it going again.
 
 use poised_linalg::vector;
 
@@ -7,8 +7,8 @@ use super::proposal::NO_VIOLATION;
 use super::{LocalSearch, Phase, Settled};
 use crate::evaluator::Evaluator;
 
-/// The iterations without a new evaluation after which the search gives up. A widening counts as
-/// several, so that widenings that find nothing new end too.
+/// A search gives up after `IDLE_STALL` iterations with no new evaluation. A widening counts as
+/// `IDLE_WIDENING` of them, so that a loop of widenings ends too.
 const IDLE_STALL: usize = 5000;
 const IDLE_WIDENING: usize = 10;
 
@@ -16,18 +16,20 @@ const IDLE_WIDENING: usize = 10;
 const FARTHEST_CENTER: f64 = 1e100;
 const LOWEST_MERIT: f64 = -1e150;
 
-/// An infeasible search refines on while a step could remove this share of the violation.
+/// An infeasible search goes on below the final radius while a step could remove this share of the
+/// violation.
 const USEFUL_RESTORATION: f64 = 0.01;
 
 /// A higher penalty can help if a step could remove this share of the violation, or of the radius.
 const ANY_RESTORATION: f64 = 1e-6;
 
-/// A search ends once its model has this often had its minimizer well within the final radius, or no
-/// gain above the known rounding. Repairing it further would only repeat the examination.
+/// A search ends after this many drowned steps in a row (see `Outlook::drowned`). Further geometry
+/// steps would only repeat the work of the examination.
 const DROWNED_STEPS: usize = 2;
 
-/// A settled search takes up to this many more steps, while each gains this share of the value. That
-/// happens in a nearly exact fit, whose standard errors depend on the last digits of the residuals.
+/// A settled search takes up to `LAST_STEPS` more steps, while each lowers the merit by the share
+/// `LAST_GAIN`. That happens in a nearly exact fit, whose standard errors depend on the last digits
+/// of the residuals.
 const LAST_STEPS: usize = 3;
 const LAST_GAIN: f64 = 0.5;
 
@@ -80,7 +82,8 @@ impl LocalSearch {
         }
     }
 
-    /// The least distance from the center that both `y` and `x` can hold.
+    /// The shortest step from the center that survives rounding, both in the search's variables `y`
+    /// and in the user's `x`.
     pub(super) fn rounding(&self, evaluator: &Evaluator) -> f64 {
         let (domain, center) = (evaluator.domain(), &self.center().point);
         self.region.rounding(domain.largest_magnitude(center)).max(domain.largest_grain(center))
@@ -121,7 +124,8 @@ impl LocalSearch {
         raised.is_some_and(|penalty| self.merit.set_penalty(penalty))
     }
 
-    /// Evaluates the steps that were too short to be worth it before, since no later one will cover them.
+    /// Evaluates steps that were too short to be worthwhile before, since no longer one will
+    /// follow.
     pub(crate) async fn take_last_steps(&mut self, evaluator: &mut Evaluator) -> Phase {
         for _ in 0..LAST_STEPS {
             let before = self.value();

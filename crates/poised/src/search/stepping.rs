@@ -12,12 +12,13 @@ use super::trial::{Trial, Verdict};
 use super::{LocalSearch, Phase};
 use crate::evaluator::{Evaluator, Sample};
 
-/// A step to the model's minimizer counts for nothing below this share of the final radius. The model
-/// may still be coarse: from 0.1 on, its error shows in the final values of `stopping.py`.
+/// A step to the model's minimizer is negligible below this share of the final radius. The model
+/// may still be inaccurate: with a share of 0.1 or more, its error shows in the final values of the
+/// benchmark `stopping.py`.
 const NEGLIGIBLE_STEP: f64 = 0.05;
 
-/// The most times that a policy may ask for another step in one iteration. A penalty that doubles,
-/// or a step that halves, has passed the range of a float's digits by then.
+/// The most times that a policy may ask for another step in one iteration. By then a penalty that
+/// doubles, or a step that halves, has changed by more than a float's 53 bits.
 const MOST_RETRIES: usize = 60;
 
 /// After a failure, this share of the step is tried: near enough to gain as much, if the failure
@@ -98,7 +99,7 @@ impl LocalSearch {
         if !is_worthwhile {
             return Ok(trial);
         }
-        // Beside a fence, a failure is no surprise.
+        // With a fence nearby, a failure is unlikely to be chance, so there is no second try.
         if !trial.sample.is_ok() && self.failures.fence().is_none() {
             self.shorten(&mut trial, SECOND_TRY, evaluator).await?;
         }
@@ -123,7 +124,7 @@ impl LocalSearch {
         })
     }
 
-    /// Where points overlap, a round has only the point that a phase needs.
+    /// In an asynchronous run, a round has only the one point that a phase needs.
     fn round_shape(&self, evaluator: &Evaluator) -> RoundShape {
         RoundShape::new(
             if evaluator.overlaps() { 1 } else { self.batch },
@@ -289,7 +290,7 @@ impl LocalSearch {
 
     /// Gives the model the round's points, and moves the center if the trial was accepted.
     pub(super) fn move_on(&mut self, trial: Trial, progress: &mut Progress) {
-        // A step that was good from its own center may have been overtaken.
+        // An accepted step from an earlier center may be no better than the present center.
         let is_overtaken = trial.departure.as_ref().is_some_and(|from| {
             from.center.point != self.center().point
                 && trial.sample.is_ok()
@@ -313,7 +314,8 @@ impl LocalSearch {
         }
         progress.model_error = self.accuracy.model_error(self.region.resolution());
         self.round.recycle(trial.sample);
-        // A paper's criticality test says for itself when its search ends, as does a given final radius.
+        // A negligible step ends the search only if neither a criticality test nor the user's final
+        // radius decides that.
         let is_free = self.policies.criticality.is_none() && self.region.has_default_end();
         let shortest = if is_free { NEGLIGIBLE_STEP * self.region.final_radius() } else { 0.0 };
         self.proposer.retire(trial.proposal, &self.merit, shortest);

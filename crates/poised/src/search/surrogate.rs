@@ -13,7 +13,7 @@ use crate::merit::Merit;
 use crate::model::{Focus, Model, Offer, Start};
 use crate::step::Context;
 
-/// Moves the center and the model's idea of it together.
+/// Keeps the search's center and the model's center the same.
 pub(crate) struct Surrogate {
     model: Box<dyn Model>,
     center: Sample,

@@ -35,14 +35,14 @@ pub(super) struct Trial {
     /// The point at this share of the step. It means nothing if the step is invalid.
     pub(super) sample: Sample,
     pub(super) fraction: f64,
-    /// The merit that it has to beat.
+    /// The reference value in the ratio `(reference − merit) / predicted decrease`.
     pub(super) reference: f64,
     pub(super) verdict: Verdict,
     /// None if the step was made in this iteration.
     pub(super) departure: Option<Departure>,
 }
 
-/// How things stood when a step was made.
+/// The search's state when a step was started. An asynchronous run judges the step by it.
 #[derive(Debug)]
 pub(super) struct Departure {
     pub(super) center: Sample,
@@ -52,7 +52,7 @@ pub(super) struct Departure {
 }
 
 impl Proposal {
-    /// A model of several outputs counts as linear along the step.
+    /// The model's slope and curvature along the step. A model of several outputs counts as linear.
     pub(super) fn shape(&self, model: &dyn Model, merit: &Merit) -> Shape {
         let promise = self.promise(merit);
         if !merit.layout().is_plain() {
@@ -79,7 +79,8 @@ impl Trial {
         self.departure.as_ref().map_or_else(|| self.proposal.shape(model, merit), |from| from.shape)
     }
 
-    /// The successful sample beside a center with the outputs `before`, and the model's error.
+    /// Compares the successful sample with a center whose outputs are `before`. Returns what the
+    /// acceptance rule needs, and the model's error.
     pub(super) fn assess<'a>(
         &self,
         merit: &Merit,
@@ -106,8 +107,8 @@ impl Trial {
         (trial, Miss { error: trial.merit.after - (value - predicted), predicted, value, length })
     }
 
-    /// Writes the gradient at the sample. Without the true one it is the model's, with the curvature along
-    /// the step corrected by the model's `error`.
+    /// Writes the gradient at the sample. Without the true one it is the model's, with the
+    /// curvature along the step corrected by the model's `error`.
     pub(super) fn gradient(
         &self,
         model: &dyn Model,

@@ -8,8 +8,8 @@ use crate::domain::Enclosure;
 use crate::evaluator::{Evaluator, Sample};
 use crate::model::Flaw;
 
-/// The attempts to get a model, for each point that it needs and besides. One is enough for each
-/// point unless evaluations fail.
+/// Getting a model may take `ATTEMPTS_PER_POINT` attempts for each point that it needs, plus
+/// `SPARE_ATTEMPTS`. One for each point is enough unless evaluations fail.
 const ATTEMPTS_PER_POINT: usize = 4;
 const SPARE_ATTEMPTS: usize = 8;
 
@@ -72,8 +72,8 @@ impl LocalSearch {
         asks.then(|| self.find_flaw(evaluator).is_none())
     }
 
-    /// Holds the model to the standard, if the geometry policy asks for that. After a step on a
-    /// model that `was_trusted`, the radius is to blame, and nothing is repaired.
+    /// Finds a flaw, if the geometry policy asks for an inspection. After a step on a model that
+    /// `was_trusted`, a poor ratio is put down to the radius, and nothing is repaired.
     pub(super) fn inspect_geometry(
         &mut self,
         progress: &mut Progress,
@@ -88,11 +88,12 @@ impl LocalSearch {
         flaw
     }
 
-    /// Takes the radius policy's region, but no refinement that would drown the curvature in noise.
-    /// Another sample to average is wanted then.
+    /// Takes the radius policy's region, but keeps the resolution at the noise floor or above.
+    /// Where the floor binds, it returns a flaw that asks for one more sample.
     pub(super) fn update_radius(&mut self, progress: &Progress, is_late: bool) -> Option<Flaw> {
         let region = self.policies.radius.update(progress);
-        // Several late steps may bring the same news, and only the first is to act on it.
+        // A late step was made at another center or radius. It counts only if it would move the
+        // radius the right way: down after a poor step, and not down after a good one.
         let agrees = (region.radius < self.region.radius()) == progress.is_poor();
         if is_late && !agrees {
             return None;
@@ -108,8 +109,8 @@ impl LocalSearch {
         Some(Flaw::Missing)
     }
 
-    /// Spends a round of evaluations on a flaw. Where they fail it tries nearer, and then gives
-    /// ground.
+    /// Spends a round of evaluations on a flaw. If the model keeps none of them, it tries nearer
+    /// the center. At last it drops the flawed point, or else halves the resolution.
     pub(super) async fn repair_geometry(&mut self, flaw: Flaw, evaluator: &mut Evaluator) -> Phase {
         for share in REPAIR_DISTANCES {
             self.place_repairs(flaw, share * self.region.radius(), evaluator);

@@ -19,7 +19,7 @@ pub(crate) enum Grid {
 }
 
 impl Grid {
-    /// Whether the values are the problem's own, and not those of a format.
+    /// Whether the variable is discrete by nature, and not just rounded to a number of digits.
     pub(crate) fn is_discrete(&self) -> bool {
         matches!(self, Self::Integer | Self::Listed(_) | Self::Categories(_))
     }
@@ -28,7 +28,7 @@ impl Grid {
         matches!(self, Self::Categories(_))
     }
 
-    /// The value that is nearest to `x`. Adding zero makes the two zeros one.
+    /// The value that is nearest to `x`. Adding zero turns −0 into 0.
     pub(crate) fn nearest(&self, x: f64) -> f64 {
         let read = |text: String| text.parse().unwrap_or(x) + 0.0;
         match self {

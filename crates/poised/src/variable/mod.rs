@@ -6,7 +6,7 @@ pub(crate) use self::grid::Grid;
 use crate::Error;
 use crate::error::ensure;
 
-/// Seventeen significant digits write every float exactly, and so do the second number of decimals.
+/// `ALL_DIGITS` significant digits write every float exactly, and so do `ALL_DECIMALS` decimals.
 const ALL_DIGITS: usize = 17;
 const ALL_DECIMALS: usize = 340;
 

@@ -2,10 +2,11 @@
 
 use crate::report::words::exact;
 
-/// An axis reaches past its core to values within this many of the core's spans. So the core keeps
-/// a quarter of the axis where the wild values lie to one side.
+/// An axis spans its *core*, the typical values, and extends to other values within this many times
+/// that span. So the core keeps a quarter of the axis where the outliers lie to one side.
 const REACH: f64 = 3.0;
-/// A logarithm has tamed them already, so what lies as far out there is wilder.
+/// `REACH` for a logarithmic axis. It is smaller, since the logarithm has already drawn the
+/// outliers in.
 const LOGARITHMIC_REACH: f64 = 1.0;
 /// The share of an axis that is left free at each end, so that no dot sits on the frame.
 const MARGIN: f64 = 0.04;

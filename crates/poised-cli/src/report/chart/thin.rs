@@ -7,7 +7,7 @@ pub(super) type Pixel = (i32, i32);
 const RARE: f64 = 0.1;
 
 /// Keeps one dot in each cell of a grid, which is as fine as the allowance permits. So a lone dot
-/// always stays. The dots of a cell draw lots, so that each layer keeps its share of a crowd.
+/// always stays. A cell's dot is chosen at random, so that each layer keeps its share of a crowd.
 pub(super) fn scatter(layers: &mut [Vec<Pixel>], (width, height): Pixel, allowance: usize) {
     let (rare, mut common): (Vec<_>, Vec<_>) =
         layers.iter_mut().partition(|pixels| pixels.len() as f64 <= RARE * allowance as f64);

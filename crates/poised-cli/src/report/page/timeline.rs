@@ -12,8 +12,8 @@ use crate::text::duration;
 /// With more workers, only every second or third has its row.
 const MOST_ROWS: usize = 64;
 const MOST_PAUSES_DRAWN: usize = 100;
-/// The run was stopped, if nothing was under way for this many seconds and also for this many
-/// typical evaluations. Such a pause is cut out, lest a night flatten an hour's work.
+/// A gap with nothing under way is a pause if it lasts both this many seconds (`.0`) and this many
+/// typical evaluations (`.1`). Pauses are cut out, so that a night does not dwarf an hour's work.
 const LEAST_PAUSE: (f64, f64) = (2.0, 5.0);
 
 /// An evaluation, in seconds of the run.

@@ -11,9 +11,9 @@ use crate::run::Summary;
 /// Two descents that end within this distance have found the same minimum.
 pub(super) const SAME_MINIMUM: f64 = 1e-3;
 
-/// The search is over once this many descents in a row have not bettered the best value, and the
-/// next is less likely than this to do so. That takes 19 descents if all end at one minimum, and 39
-/// if no two do.
+/// The global search is over once `LEAST_FRUITLESS` descents in a row have not improved the best
+/// value, and the next one's chance to do so is below `NEGLIGIBLE_CHANCE`. That takes 19 descents
+/// if all end at one minimum, and 39 if no two do.
 const LEAST_FRUITLESS: usize = 12;
 const NEGLIGIBLE_CHANCE: f64 = 0.025;
 
@@ -22,7 +22,7 @@ pub(super) struct Basin {
     pub(super) id: Id,
     pub(super) point: Vec<f64>,
     pub(super) count: usize,
-    /// What the descent had to say, if it ended by itself.
+    /// The descent's summary. None if it was only paused.
     pub(super) summary: Option<Summary>,
 }
 
@@ -32,7 +32,7 @@ impl Basin {
         self.summary.as_ref().is_some_and(|summary| summary.status == Status::Converged)
     }
 
-    /// A value that is lower by less than this does not put it in doubt.
+    /// The margin by which another value must be lower to count as better.
     pub(super) fn doubt(&self) -> f64 {
         self.summary.as_ref().map_or(0.0, Summary::doubt)
     }
@@ -137,9 +137,10 @@ impl Basins {
         self.fruitless >= LEAST_FRUITLESS && self.chance_of_better() < NEGLIGIBLE_CHANCE
     }
 
-    /// The chance that one more descent finds a better minimum. It finds a new one about as often
-    /// as descents have found one that no other did (Good and Turing), and of the `w + 1` minima that
-    /// are then known, the new one is as likely to be the best as any other.
+    /// The chance that one more descent finds a better minimum: `(s + 1) / (d + 2) / (w + 1)`,
+    /// after `d` descents have found `w` minima, `s` of them only once. The first ratio is a
+    /// smoothed Good-Turing estimate of the chance of a new minimum, which is then as likely to be
+    /// the best of the `w + 1` as any other.
     fn chance_of_better(&self) -> f64 {
         let counts = || self.all.iter().map(|basin| basin.count).filter(|count| *count > 0);
         let singles = counts().filter(|count| *count == 1).count();

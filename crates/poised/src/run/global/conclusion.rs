@@ -1,4 +1,4 @@
-//! What a global search has to say when it ends.
+//! The summary of a global search.
 
 use super::basins::{Basin, Basins, SAME_MINIMUM};
 use crate::Status;
@@ -52,7 +52,7 @@ pub(super) fn conclude(
 /// The summary where the best point has not passed the examination.
 fn unexamined(basins: &Basins, best: Id, limit: Option<Status>, evaluator: &Evaluator) -> Summary {
     let archive = evaluator.archive();
-    // Only the descent that found the best value can speak of it.
+    // Only the summary of the descent that found the best value applies to it.
     let holds_best = |basin: &&Basin| {
         !basin.is_minimum() && archive.get(basin.id).fun <= archive.get(best).fun + basin.doubt()
     };

@@ -9,8 +9,8 @@ use crate::domain::{Domain, Prober, Walls};
 const STEPS_PER_AXIS: usize = 3;
 /// Real variables keep this share of their range off each bound, where a model is often degenerate.
 const MARGIN: f64 = 0.08;
-/// In the middle of a range, points lie this much closer than an even sample's would. People choose
-/// their bounds round the values that they find plausible.
+/// The spacing of points in the middle of a range, relative to a uniform sample's. They lie closer
+/// there because people center their bounds on the values that they find plausible.
 const MIDDLE_SPACING: f64 = 0.6;
 /// No two points of a domain that is scaled by its widths are this far apart.
 const ACROSS: f64 = 1e6;

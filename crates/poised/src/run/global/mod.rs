@@ -15,26 +15,28 @@ use crate::Status;
 use crate::archive::Id;
 use crate::evaluator::{Evaluator, Stop};
 
-/// The best descent may keep this many workers busy for each variable, and any other this many. Beyond
-/// that, another descent is the better use of a worker.
+/// The best descent may keep `LEADERS_WORKERS · (n + 1)` workers busy, and any other
+/// `OTHERS_WORKERS · (n + 1)`. Beyond that, another descent is the better use of a worker.
 const LEADERS_WORKERS: f64 = 3.0;
 const OTHERS_WORKERS: f64 = 0.5;
 
 /// A descent within this distance of a better basin is on its way there.
 const NEARING: f64 = 0.05;
 
-/// A descent has bettered the record if by this share of its depth below the sample.
+/// A descent improves the best value only if it lowers it by this share of its own depth (see
+/// `Starts::depth_of`).
 const CLEAR_GAIN: f64 = 1e-4;
 
-/// So many paused descents are kept, since each holds a model. At the end, so many of the best go on
-/// to their minima, for the result's list.
+/// At most `MOST_PAUSED` paused descents are kept, since each holds a model. At the end, the best
+/// `MOST_FINISHED` go on to their minima, for the result's list.
 const MOST_PAUSED: usize = 20;
 const MOST_FINISHED: usize = 10;
 
-/// The search gives up if this many points for each variable have all failed.
+/// The search gives up if its first `MOST_FAILURES · (n + 1)` points have all failed.
 const MOST_FAILURES: usize = 20;
 
-/// A lattice of more points than this is never exhausted before the descents seem complete.
+/// A lattice's points are counted up to this many. The descents stop long before they could exhaust
+/// a larger one.
 const MOST_COUNTED: usize = 100_000;
 
 pub(super) struct Global {
@@ -143,8 +145,8 @@ impl Global {
         has_tried_all || self.basins.seem_complete()
     }
 
-    /// Whether the best paused descent should go on. While it leads it gets another turn, each after
-    /// twice as many fruitless descents as the last.
+    /// Whether the best paused descent should go on. While its basin is the best it gets further
+    /// turns, each after twice as many fruitless descents as the last.
     fn should_resume(&mut self, is_over: bool, evaluator: &Evaluator) -> bool {
         let archive = evaluator.archive();
         self.paused.sort_by(|a, b| archive.compare(a.1.best(), b.1.best()));
@@ -191,8 +193,8 @@ impl Global {
         }
     }
 
-    /// The number of a better basin that a descent is on its way to. One that has been resumed is
-    /// meant to get further than any that was paused.
+    /// The number of a better basin that a descent is approaching. One that has gone on after a
+    /// pause is only merged with a finished descent, and only at the same minimum.
     fn destination_of(&self, runner: &Runner, evaluator: &Evaluator) -> Option<usize> {
         let (archive, domain) = (evaluator.archive(), evaluator.domain());
         if !runner.has_stepped(domain.dimension()) {
@@ -213,7 +215,7 @@ impl Global {
         self.basins.settle(id, summary, least_gain, evaluator)
     }
 
-    /// Stops the best descent that has not ended, for what its model says of its best point.
+    /// Stops the best unfinished descent, to get its summary for the result.
     fn hear_the_best(&mut self, limit: Status, evaluator: &mut Evaluator) {
         let runners = self.active.drain(..).chain(self.paused.drain(..).map(|(_, runner)| runner));
         let best = runners.min_by(|a, b| evaluator.archive().compare(a.best(), b.best()));

@@ -13,7 +13,7 @@ use crate::run::launch::Launcher;
 const WINDOW: f64 = 3.0;
 const PACE: f64 = 0.3;
 
-/// An evaluation that is one of k under way teaches less than it would alone. It counts as
+/// An evaluation made while k are under way is less informative than one made alone. It counts as
 /// `k^-CROWDING` in a window, since k workers are about `k^0.7` times as fast as one.
 const CROWDING: f64 = 0.3;
 
@@ -21,7 +21,8 @@ const CROWDING: f64 = 0.3;
 /// the share `MERE_DIGITS` of its depth below the sample. Other basins come before those digits.
 const PATIENCE: f64 = 3.0;
 const MERE_DIGITS: f64 = 1e-6;
-/// Each resumption adds this many times the patience, so that an examination has time to end.
+/// Each pause after which a descent goes on adds this multiple of `PATIENCE`, so that an
+/// examination has time to end.
 const MORE_PATIENCE: f64 = 4.0;
 
 pub(super) struct Runner {
@@ -61,7 +62,7 @@ impl Runner {
         self.resumptions
     }
 
-    /// Lets it read what has been told and want more, or end with its result.
+    /// Runs it until it waits for more points. Returns its summary and result if it ends instead.
     pub(super) fn advance(
         &mut self,
         allowance: usize,

@@ -7,17 +7,17 @@ use crate::archive::Id;
 use crate::domain::Domain;
 use crate::evaluator::{Evaluator, Sample, Ticket};
 
-/// For each variable, the sample has `FIRST_SAMPLE` points before the first descent, and
-/// `LATER_SAMPLE` more before each later one. A descent's own points teach more than random ones, so
-/// these are few.
+/// The sample gets `FIRST_SAMPLE · n` random points before the first descent, and
+/// `LATER_SAMPLE · n` more before each later one. These are few, since a descent's own points are
+/// more informative.
 const FIRST_SAMPLE: f64 = 0.5;
 const LATER_SAMPLE: f64 = 1.0;
 
-/// A point of the sample within this distance of a better end of a descent lies in its basin.
+/// A point of the sample is taken to lie in a better basin that is within this distance.
 const BASIN_RADIUS: f64 = 0.05;
 
-/// Once the sample has this many points to spare for each variable, the known basins seem to cover
-/// the box, and a descent may begin inside one.
+/// Once the sample has `COVERED · n` more points than the descents called for, the known basins
+/// seem to cover the box, and a descent may begin inside one.
 const COVERED: f64 = 10.0;
 
 /// With discrete variables, this share of the descents begin at a *hop*: the best minimum with some
@@ -26,7 +26,7 @@ const HOPS: f64 = 0.5;
 /// A hop draws one variable of the best point anew, and each other with this chance.
 const REDRAWN: f64 = 0.3;
 
-/// The draws after which nearly every point is taken to be known.
+/// If this many draws give no new point, nearly every point is taken to be known.
 const MOST_DRAWS: usize = 1000;
 
 /// What a free worker was given.
@@ -45,7 +45,8 @@ pub(super) struct Starts {
     pool: Vec<Id>,
     /// The lowest value of the whole sample.
     lowest: Option<f64>,
-    /// The points of the sample that have come back, less those that the descents have called for.
+    /// The sample's finished points, minus those required for the descents so far and the next. A
+    /// descent may begin once it is not negative.
     credit: f64,
     /// Whether the next descent should begin at a hop.
     is_hop_due: bool,
@@ -86,7 +87,7 @@ impl Starts {
         }
     }
 
-    /// How far a value lies below the best of the sample.
+    /// A value's *depth*: its distance from the lowest value of the sample.
     pub(super) fn depth_of(&self, value: f64) -> f64 {
         self.lowest.map_or(0.0, |lowest| (lowest - value).abs())
     }

@@ -1,5 +1,4 @@
-//! Where each constraint's violation begins to be compressed, from a sample whose first point is the
-//! center.
+//! Chooses each constraint's [`Knee`], from a sample whose first point is the center.
 
 use poised_linalg::vector;
 
@@ -7,17 +6,19 @@ use super::units::changes;
 use crate::evaluator::{Evaluator, Knee, Sample, Stop};
 use crate::layout::Layout;
 
-/// A knee lies this many times beyond a constraint's ordinary size, so that it leaves a polynomial
-/// alone over the distances of a few steps.
+/// By default a knee is this many times the larger of the constraint's distance to its limit and
+/// its median change. A polynomial is then not compressed within a few steps.
 const HEADROOM: f64 = 30.0;
 
-/// A probe leaps if it changes a constraint this many times more than the margin to its limit, or
-/// than the gentlest probe. A margin below the second share of that probe's change is rounding.
+/// A probe *leaps* if it violates a constraint, and changes it by more than `LEAP` times the lesser
+/// of the center's margin to the limit and the smallest change of any probe. A margin below
+/// `ON_LIMIT` times that change is rounding, and is left out.
 const LEAP: f64 = 1e3;
 const ON_LIMIT: f64 = 1e-12;
 
-/// A probe that leaps is made again at this share of its distance. A power up to the
-/// fourth falls by a factor within the range; an exponential falls more, or less on its plateau.
+/// A probe that leaps is repeated at the share `NEARER` of its distance. For a power up to the
+/// fourth, the change then falls by a factor within `POLYNOMIAL`. For an exponential it falls by
+/// more, or by less on a plateau.
 const NEARER: f64 = 0.25;
 const POLYNOMIAL: std::ops::Range<f64> = 1.5..300.0;
 

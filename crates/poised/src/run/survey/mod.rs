@@ -1,4 +1,5 @@
-//! The opening of a run: a first center, the first sample, the scales and the outputs' units.
+//! The *survey* opens a search: it finds a center, takes the first sample, and sets the variables'
+//! scales and the outputs' units.
 
 mod knees;
 mod scales;
@@ -16,13 +17,13 @@ use crate::search::{Parts, Phase, Sampler, Screen, Settled, SpanningSet, TrustRe
 
 pub(super) struct Survey<'a> {
     settings: &'a Settings,
-    /// Whether the outputs get units. A paper's constants are in the problem's own.
+    /// Whether the outputs are divided by units. A paper's constants assume unscaled outputs.
     normalizes: bool,
     parts: &'a mut Parts,
     region: &'a mut TrustRegion,
     prober: &'a mut Prober,
     pub(super) batch: usize,
-    /// Whether a later search takes earlier evaluations in the place of probes.
+    /// Whether a new search takes earlier evaluations in the place of probes.
     pub(super) reuses: bool,
 }
 
@@ -65,7 +66,7 @@ impl<'a> Survey<'a> {
         self.calibrate(set.samples, &layout, evaluator).await
     }
 
-    /// The same for a later search, from an earlier evaluation. The scales stay as they are.
+    /// The same for a new search, from an earlier evaluation. The scales stay as they are.
     pub(super) async fn resume(mut self, id: Id, evaluator: &mut Evaluator) -> Phase<Vec<Sample>> {
         evaluator.set_units(Units::default());
         let reuses = self.reuses;
@@ -108,7 +109,8 @@ impl<'a> Survey<'a> {
         };
         spanning.iter_mut().for_each(|sample| Knee::compress_all(&knees, &mut sample.outputs));
         let mut slopes = units::slopes(&spanning, layout, self.region.radius());
-        // What lies beyond a knee is no part of the slope, and must not pass for an ordinary violation.
+        // The slope is capped so that a change beyond the knee does not inflate the constraint's
+        // unit and tolerance.
         for (slope, knee) in slopes.iter_mut().zip(&knees) {
             *slope = slope.min(knee.violation / self.region.radius().min(1.0));
         }

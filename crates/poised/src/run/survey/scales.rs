@@ -16,23 +16,24 @@ use crate::search::{Phase, Probe, Sampler, SpanningSet};
 /// A start below this, but not zero, is first tried as the variable's scale.
 const TINY_START: f64 = 0.03;
 
-/// The responses beyond which a scale is too large or too small.
+/// A scale is too large if its [`Response`] is above `STRONG`, and too small if it is below
+/// `FAINT`.
 const STRONG: f64 = 1e4;
 const FAINT: f64 = 1e-5;
 
 /// A response below this may be rounding alone.
 const ROUNDING: f64 = 1e-13;
 
-/// The response at which a scale that was too small is aimed.
+/// The response to aim for when a scale that was too small is enlarged.
 const AUDIBLE: f64 = 1e-2;
 
-/// `FAINT` for a scale that is below the guess.
+/// Replaces `FAINT` for a scale below `TINY_START`.
 const WEAK: f64 = 1e-2;
 
-/// The response at which a scale below the guess is aimed, once it has proved weak.
+/// The response to aim for when such a scale is enlarged.
 const ORDINARY: f64 = 0.1;
 
-/// A scale whose probes keep failing shrinks by this factor, and then by its own size.
+/// A scale `s` whose probes keep failing becomes `s · min(s, AFTER_FAILURE)`.
 const AFTER_FAILURE: f64 = 1e-2;
 
 /// A scale that only a constraint finds too large shrinks by this factor at a time.
@@ -41,8 +42,8 @@ const GENTLE: f64 = 8.0;
 /// A longer probe has found a real effect if its response is this many times the last.
 const LOUDER: f64 = 10.0;
 
-/// A search ends once its bracket is within this factor, or its next scale within the second: the
-/// trust region mends so small an error by itself.
+/// The search for a scale ends once its bracket is within the factor `NARROW_BRACKET`, or the next
+/// scale is within the factor `SMALL_CHANGE`. The trust region adapts to so small an error.
 const NARROW_BRACKET: f64 = 30.0;
 const SMALL_CHANGE: f64 = 2.0;
 
@@ -52,8 +53,9 @@ const FINEST: f64 = 1e-12;
 /// The scales whose squares are normal numbers.
 const USABLE: Range<f64> = 1e-150..1e150;
 
-/// A start near a zero of an output makes every effect large beside the output's size, and an offset
-/// makes every effect small. These limit the two yardsticks, in units of that size.
+/// The limits of the two yardsticks of a [`Response`], as multiples of the output's size. A start
+/// near a zero of an output makes every effect large beside that size, and an offset makes every
+/// effect small.
 const LARGEST_YARDSTICK: f64 = 1e16;
 const SMALLEST_YARDSTICK: f64 = 1e-3;
 
@@ -65,15 +67,16 @@ pub(super) fn tiny_start(domain: &Domain, axis: usize) -> Option<f64> {
     domain.guessed_size(axis).filter(|size| (USABLE.start..TINY_START).contains(size))
 }
 
-/// A probe's effect on an output, by two yardsticks, so that neither a few wild probes nor an
-/// offset in the output makes an ordinary effect look odd.
+/// The change that a probe makes in an output, divided by each of two reference sizes, the
+/// *yardsticks*. With two, neither a few huge changes nor an offset in the output makes an ordinary
+/// change look extreme.
 #[derive(Clone, Copy, Debug, Default)]
 struct Response {
-    /// Over the output's size or the median effect, whichever is more.
+    /// `change / max(output's size, median change)`.
     usual: f64,
-    /// Over the output's size or the largest effect, whichever is less.
+    /// `change / min(output's size, largest change)`.
     modest: f64,
-    /// The first, for the objective alone.
+    /// `usual` for the objective alone.
     of_objective: f64,
 }
 
@@ -166,7 +169,7 @@ pub(super) async fn complete_and_rescale(
             break;
         }
     }
-    // Whatever no scale has tamed is probed again like any other direction.
+    // A probe that still fails or is an outlier is dropped, and its direction is probed again.
     set.rescalable.clear();
     set.retain(|sample, center| sampler.is_usable(sample, std::slice::from_ref(center)));
     sampler.complete(set, false).await

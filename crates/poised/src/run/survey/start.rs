@@ -5,8 +5,8 @@ use crate::evaluator::Sample;
 use crate::model::FirstSample;
 use crate::search::{Phase, Sampler, Settled, SpanningSet};
 
-/// Round a start that fails, both sides of this many axes are tried, and then this many random
-/// points. Together they are few enough to tell soon of a black box that never works.
+/// Round a start that fails, both sides of up to `AXES` axes are tried, and then `RANDOM_POINTS`
+/// random points. They are few, so that a black box that never works is reported soon.
 const AXES: usize = 5;
 const RANDOM_POINTS: usize = 16;
 

@@ -6,8 +6,8 @@ use poised_subproblem::Outer;
 use crate::evaluator::Sample;
 use crate::layout::Layout;
 
-/// The objective's unit is a power of two, so that multiplying it by one changes no rounding. A
-/// constraint's unit is its slope.
+/// One unit for each output. The objective's is a power of two, so that dividing by it adds no
+/// rounding error. A constraint's unit is its slope.
 pub(super) fn measure(
     samples: &[Sample],
     layout: &Layout,

@@ -11,21 +11,21 @@ use crate::search::{Sampler, SpanningSet, TrustRegion};
 /// A point farther out than this would overflow a model.
 const FARTHEST: f64 = 1e100;
 
-/// The region is narrowed to no less than this many final radii, nor below the second number, so
-/// that the search has some way to go.
+/// The radius is narrowed to no less than `max(FINAL_RADII · final radius, NARROWEST)`, so that the
+/// search has some way to go.
 const FINAL_RADII: f64 = 10.0;
 const NARROWEST: f64 = 1e-12;
 
 /// The distances, in radii, at which a point helps a model and keeps its system well conditioned.
 const USEFUL: Range<f64> = 1e-3..1e3;
 
-/// A point stands in for a probe if it is within this many radii, and this share of its direction
-/// is new.
+/// A point stands in for a probe if it is within `PROBE_REACH` radii, and the share `NEW_SHARE` of
+/// its direction is orthogonal to the span so far.
 const PROBE_REACH: f64 = 10.0;
 const NEW_SHARE: f64 = 0.05;
 
-/// A point of another search stands in for a probe at these distances, in radii, if this share of its
-/// direction is new. It was not chosen for this search, so the terms are stricter.
+/// The same two limits for a point of another search. They are stricter, since it was not chosen
+/// for this one.
 const BORROWED: Range<f64> = 0.1..2.0;
 const BORROWED_NEW_SHARE: f64 = 0.3;
 

@@ -1,4 +1,5 @@
-//! The points round a center that a new model needs.
+//! The points round a center that a new model needs. A *probe* is one of them: a point about one
+//! radius from the center, in a direction that the others do not span.
 
 mod spanning_set;
 
@@ -15,33 +16,36 @@ use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample};
 use crate::model::FirstSample;
 
-/// The failed probes along one direction after which its scale is doubted, after which probes lean
-/// at random, and after which the search is blocked.
+/// Counts of failed probes along one direction. After `DOUBT` the axis's scale is suspected, from
+/// `LEANING` on the direction may be perturbed at random, and at `MOST_FAILURES` the search is
+/// blocked.
 const DOUBT: usize = 5;
 const LEANING: usize = 6;
 const MOST_FAILURES: usize = 16;
 
-/// After the k-th pair of failures a probe is shorter by this factor to the power k, but never
-/// shorter than the second number of radii.
+/// The k-th pair of failures shortens a probe by a further factor `SHORTENING^k`, down to
+/// `SHORTEST` radii.
 const SHORTENING: f64 = 0.3;
 const SHORTEST: f64 = 1e-9;
 
 /// A side has no room if it offers less than this share of what was wanted.
 const CRAMPED: f64 = 0.1;
 
-/// Where the other side has no room, a second point goes this share of the way along the first's
-/// side: after a failure, and for a two-sided sample. They differ so that neither repeats the other.
+/// Where the opposite side has no room, a second point goes on the first one's side: at
+/// `SECOND_TRY` of its distance after a failure, and at `HALF_WAY` radii for a two-sided sample.
+/// The two differ so that neither repeats the other.
 const SECOND_TRY: f64 = 0.6;
 const HALF_WAY: f64 = 0.45;
 
 /// The negative side is taken only if it is roomier by more than rounding.
 const ROOMIER: f64 = 1.0 + 1e-6;
 
-/// A probe is placed only if it is more independent than it has to be once evaluated.
+/// The test of linear independence for placing a probe. It is stricter than the test after
+/// evaluation, so that rounding does not waste the evaluation.
 const PLACEABLE: f64 = 10.0 * INDEPENDENT;
 
-/// A sample this many times the others is an outlier. A few points may all lie within rounding of
-/// an output's zero, so the factor is large.
+/// A sample whose outputs are this many times the others' is an outlier. A few points may all lie
+/// within rounding of an output's zero, so the factor is large.
 const OUTLIER_FACTOR: f64 = 1e30;
 
 /// The tries at a step solver's entry point, each shorter than the last.
@@ -92,8 +96,8 @@ impl Sampler<'_> {
             let (axes, mut samples) = self.place_probes(set, &mut failures, self.batch)?;
             self.screen.evaluate(self.evaluator, &mut samples).await?;
             for (sample, &axis) in samples.into_iter().zip(&axes) {
-                // A probe that only shows its scale to be wrong holds its place until that is
-                // mended.
+                // Where the scale may yet change, an outlier or a probe that keeps failing stays in
+                // the set, as evidence for the rescaling.
                 let serves = if set.rescalable.contains(&axis) {
                     sample.is_ok() || failures[axis] >= DOUBT
                 } else {

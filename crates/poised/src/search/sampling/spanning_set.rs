@@ -4,11 +4,12 @@ use poised_linalg::{Matrix, vector};
 
 use crate::evaluator::Sample;
 
-/// A direction adds to the span if this share of it is new. Less may be rounding.
+/// A direction extends the span if its component orthogonal to the span is more than this share of
+/// its length. Less may be rounding.
 pub(super) const INDEPENDENT: f64 = 1e-12;
 
-/// Axes whose unexplored parts agree to this many parts in one are taken in order, so that rounding
-/// does not choose among them.
+/// Axes whose unexplored parts agree to about `1 / TIE` are taken in order, so that rounding does
+/// not choose among them.
 const TIE: f64 = 1e8;
 
 /// How one axis's probe went.
@@ -22,11 +23,11 @@ pub(crate) struct Probe {
 /// The points found so far, with the center first, and the directions that they span.
 pub(crate) struct SpanningSet {
     pub(crate) samples: Vec<Sample>,
-    /// The last probe that each axis led.
+    /// For each axis, the last probe that was made for it.
     pub(crate) probes: Vec<Probe>,
     /// The axes whose scales may yet change.
     pub(crate) rescalable: Vec<usize>,
-    /// Orthonormal rows.
+    /// An orthonormal basis of the span, as rows.
     explored: Matrix,
     /// The squared length of each axis's part outside their span.
     unexplored: Vec<f64>,
@@ -48,7 +49,8 @@ impl SpanningSet {
         self.unexplored.len() - self.explored.rows()
     }
 
-    /// Removes the explored part of a direction; twice, which makes it orthogonal to rounding.
+    /// Removes a direction's component in the span by Gram-Schmidt. The second pass removes what
+    /// rounding left of it.
     fn orthogonalize(&self, direction: &mut [f64]) {
         for row in self.explored.iter_rows().chain(self.explored.iter_rows()) {
             let along = vector::dot(row, direction);

@@ -1,15 +1,16 @@
-//! The scout's trust region: a box round the center that is never under one step wide.
+//! The scout's trust region: a box round the center that reaches at least one grid step along each
+//! axis.
 
 use poised_subproblem::{Lattice, StepError};
 
 use crate::domain::Domain;
 use crate::variable::Grid;
 
-/// A fine grid offers the values at this many distances on each side, from the whole reach down,
-/// each this share of the last. The next values are always offered.
+/// An ordered grid offers its values nearest to `center ± reach · NEARER^k`, for `k < DISTANCES`.
+/// The center's two neighbours on the grid are always offered.
 const DISTANCES: i32 = 6;
 const NEARER: f64 = 0.7;
-/// A step is long from this share of the reach.
+/// A step is long if it exceeds this share of the reach along some axis.
 const LONG_STEP: f64 = 0.8;
 /// Distances are compared with this much room for rounding.
 const ROUNDING: f64 = 1e-9;

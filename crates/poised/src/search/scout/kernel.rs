@@ -5,9 +5,9 @@
 
 use poised_linalg::{Cholesky, Matrix, vector};
 
-/// The weights of the kernel's terms, for points within the unit ball. The linear ones are all but
-/// free. The others are those of `default`: the Hessian's entries, its diagonal, its trace, and a
-/// cubic spline.
+/// The weights of the kernel's terms, for points within the unit ball. `LINEAR` is so large that
+/// the linear terms are hardly penalized. The others are those of the `default` method, for the
+/// Hessian's entries, its diagonal, its trace, and a cubic spline.
 const LINEAR: f64 = 1e3;
 const ENTRIES: f64 = 0.5;
 const DIAGONAL: f64 = 2.0;
@@ -18,11 +18,11 @@ const RIDGES: [f64; 4] = [1e-8, 1e-5, 1e-2, 1e2];
 
 /// `m(z) = Σ weightⱼ k(z, pⱼ)` for each output.
 pub(super) struct KernelModel {
-    /// A row for each entry of the points, and for its square.
+    /// The points' coordinates, with a column for each point, and their squares.
     entries: Matrix,
     squares: Matrix,
     norms: Vec<f64>,
-    /// The length that counts as 1.
+    /// The largest norm of a point, by which all coordinates are divided.
     unit: f64,
     /// A row for each output.
     weights: Matrix,

@@ -1,4 +1,5 @@
-//! The coarse part of a descent over discrete variables.
+//! The *scout*: a trust-region search on a lattice, for the coarse part of a descent over discrete
+//! variables.
 //!
 //! A [`LocalSearch`](super::LocalSearch) needs a poised set that shrinks with its region, and a
 //! lattice has neither. The scout instead fits a model to whatever evaluations are nearest, and
@@ -18,29 +19,29 @@ use crate::archive::Id;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample, Ticket};
 
-/// A model has this many points for each variable, and at most the second number in all: its cost
-/// is cubic in them.
+/// A model has up to `MODELLED · n + 1` points, but at most `max(MOST_MODELLED, 2n)`, since its
+/// cost is cubic in their number.
 const MODELLED: usize = 6;
 const MOST_MODELLED: usize = 200;
-/// The nearest points that are kept in view, so that an iteration's cost does not grow with the run.
+/// Only this many nearest points are kept, so that an iteration's cost does not grow with the run.
 const KEPT: usize = 400;
 /// With noise, a model regresses with this ridge.
 const NOISY_RIDGE: f64 = 1e-3;
 
-/// The radius halves after this many misses for each variable. No geometry is repaired, so the
-/// misses themselves must teach the model before the radius takes the blame.
+/// The radius is multiplied by `SHRINKAGE` after `PATIENCE_PER_AXIS · n` unsuccessful steps. There
+/// are no geometry steps, so those points must improve the model before the radius is cut.
 const PATIENCE_PER_AXIS: f64 = 0.7;
 const SHRINKAGE: f64 = 0.5;
-/// A long step that gains widens the region by this factor, to at most this share of the box.
+/// A long successful step multiplies the radius by `WIDENING`, up to `WIDEST` widths of the box.
 const WIDENING: f64 = 1.5;
 const WIDEST: f64 = 0.5;
 
-/// A step keeps this share of the reach from every known point. Every third miss in a row it keeps
-/// the second share, which stands in for a repair of the geometry.
+/// A step stays `SPACING` reaches away from every known point. Once in `EXPLORES_EVERY`
+/// unsuccessful steps it stays `WIDE_SPACING` away, which stands in for a geometry step.
 const SPACING: f64 = 0.15;
 const WIDE_SPACING: f64 = 0.5;
 const EXPLORES_EVERY: usize = 3;
-/// From the points under way it keeps this share, since the model has yet to learn from them.
+/// The spacing from the points under way. It is wider, since the model lacks their values.
 const SPACING_UNDER_WAY: f64 = 0.3;
 
 /// A center beyond this is on its way to overflow.
@@ -52,9 +53,9 @@ pub(crate) struct Scout {
     center: Id,
     point: Vec<f64>,
     radius: f64,
-    /// The steps that have gained nothing at this radius, less those that have gained.
+    /// The unsuccessful steps at this radius, minus the successful ones.
     misses: usize,
-    /// The evaluations in view with their points, and how many of the archive have been looked at.
+    /// The nearest evaluations with their points, and how many of the archive's have been read.
     known: Vec<(Id, Vec<f64>)>,
     looked: usize,
     score: Option<Score>,
@@ -116,7 +117,8 @@ impl Scout {
         (self.radius, self.misses) = (self.radius * SHRINKAGE, 0);
     }
 
-    /// Moves to a better point. Only a step that `is_current` says anything of the radius.
+    /// Moves to the sample if it is better. Only a step that `is_current`, made at the present
+    /// radius, counts toward a change of the radius.
     fn judge(&mut self, sample: &Sample, is_current: bool, evaluator: &mut Evaluator) {
         let Some(id) = sample.id.filter(|id| sample.is_ok() && self.is_better(*id, evaluator))
         else {
@@ -136,7 +138,8 @@ impl Scout {
         evaluator.stand_at(sample);
     }
 
-    /// A slight violation is worth a gain only if a real variable can mend it later.
+    /// Compares by score if both points are infeasible, or if their violations differ and a real
+    /// variable could remove a violation later. Otherwise it compares by rank.
     fn is_better(&self, id: Id, evaluator: &Evaluator) -> bool {
         let (archive, domain) = (evaluator.archive(), evaluator.domain());
         let is_mendable = (0..domain.dimension()).any(|axis| !domain.grid(axis).is_discrete());
@@ -187,7 +190,7 @@ impl Scout {
 
         let successes = self.known.iter().filter(|(id, _)| archive.get(*id).failure.is_none());
         let near = Vec::from_iter(successes.take((MODELLED * n + 1).min(MOST_MODELLED.max(2 * n))));
-        // A model of half the slopes already does as well as a random step.
+        // With about n / 2 points, a model's step is already as good as a random one.
         if 2 * near.len() <= n {
             return None;
         }

@@ -4,17 +4,20 @@ use poised_linalg::{Matrix, vector};
 
 use crate::layout::Layout;
 
-/// A typical change of a broken constraint outweighs this many of the objective.
+/// The weight of the constraints' violations against the objective, each in units of its typical
+/// change.
 const PENALTY: f64 = 10.0;
 
-/// Measures each part of the outputs in its typical change from the center, and compresses what is
-/// far beyond that by a logarithm: so wide a region holds values of every size.
+/// The scout's merit function. It divides the objective's change and each constraint's excess by
+/// their typical changes, and compresses each such `t` to `sign(t) · ln(1 + |t|)`, since a wide
+/// region holds values of every size.
 pub(super) struct Score {
     layout: Layout,
     /// The objective at the center, and its typical change.
     value: f64,
     unit: f64,
-    /// For each finite limit of a constraint: its output, its side, itself and its typical change.
+    /// For each finite limit of a constraint: the output's index, −1 for a lower limit or 1 for an
+    /// upper, the limit, and the output's typical change.
     limits: Vec<(usize, f64, f64, f64)>,
 }
 
