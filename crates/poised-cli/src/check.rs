@@ -1,4 +1,5 @@
-//! `poised check`: one evaluation, with all that it wrote, ran and read. It leaves the journal alone.
+//! `poised check`: one evaluation, with all that it wrote, ran and read. It leaves the journal
+//! alone.
 
 use std::path::Path;
 

@@ -64,8 +64,8 @@ impl Solver<'_> {
     /// Like [`minimize`](Self::minimize), but evaluates the points of each [`batch`](Self::batch)
     /// at once, on the current rayon pool. The run is the same as if they were evaluated in turn.
     ///
-    /// In an [asynchronous](Self::asynchronous) run, each point has a thread of its own instead, and
-    /// the next starts as soon as one has finished.
+    /// In an [asynchronous](Self::asynchronous) run, each point has a thread of its own instead,
+    /// and the next starts as soon as one has finished.
     ///
     /// # Errors
     /// As [`minimize`](Self::minimize). The other points of the round are finished and kept first.

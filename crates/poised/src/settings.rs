@@ -78,8 +78,8 @@ pub struct Settings {
     pub batch: usize,
     /// Whether a new point comes as soon as any one is told, and not once all of a round are.
     pub asynchronous: bool,
-    /// Where to look. By default the search is local if every variable has a start, or if a bound is
-    /// infinite.
+    /// Where to look. By default the search is local if every variable has a start, or if a bound
+    /// is infinite.
     pub search: Option<Search>,
     /// Whether the highest value of a scalar objective is sought. Every value that is given or
     /// shown keeps its own sign.

@@ -1,7 +1,7 @@
 //! The numbers that `poised ask` has given to points, in a file beside the journal.
 //!
-//! The journal alone says which points wait. This file only lets a number stand for a point from one
-//! command to the next, and makes commands that come at once take turns.
+//! The journal alone says which points wait. This file only lets a number stand for a point from
+//! one command to the next, and makes commands that come at once take turns.
 
 use std::fs::{self, File};
 use std::io::{Read, Write};

@@ -1,4 +1,4 @@
-//! `[targets]`: what the program's values should be, from the problem file or a file of measurements.
+//! `[targets]`: the program's wanted values, from the problem file or a file of measurements.
 
 use std::fs;
 use std::path::Path;

@@ -4,7 +4,7 @@ use super::chart::{self, Axis, Chart, Dot, Kind, Size};
 use super::data::{Entry, Quantity, Report, number_at};
 use super::words::{escaped, short};
 
-/// This first share of a run is left out when an axis is fitted.
+/// This first share of the successes is left out when an axis is fitted.
 const EARLY: f64 = 0.25;
 /// The share of the later values, at each end, that is left out too, as possible outliers.
 const WILD: f64 = 0.1;

@@ -189,8 +189,8 @@ impl Table {
         })
     }
 
-    /// The separator that gives the most rows of numbers is the right one. Of two that give as many,
-    /// it is the one that parts the headings too.
+    /// The separator that gives the most rows of numbers is the right one. Of two that give as
+    /// many, it is the one that splits the headings too.
     fn without_heading(
         candidates: impl Iterator<Item = (Option<u8>, Vec<Row>)>,
         columns: &[&Column],

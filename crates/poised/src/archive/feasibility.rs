@@ -69,8 +69,8 @@ impl Feasibility {
         self.verdicts.insert(id, is_within(violations, &self.tolerances));
     }
 
-    /// Forgets the final verdicts of "infeasible", since the scales that they were made in have
-    /// changed.
+    /// Forgets the final verdicts of "feasible", since the scales that they were made in have
+    /// changed. Those of "infeasible" stand.
     pub(super) fn reopen(&mut self) {
         self.verdicts.retain(|_, is_met| !*is_met);
     }

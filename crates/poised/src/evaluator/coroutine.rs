@@ -43,7 +43,7 @@ impl Counter {
         swap(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner), ledger);
     }
 
-    /// Lends the ledger to the driver until it resumes the run.
+    /// Lends the ledger to the driver until it polls the run again.
     pub(super) async fn suspend(&self, ledger: &mut Box<Ledger>) {
         self.exchange(ledger);
         let mut resumed = false;
@@ -67,7 +67,8 @@ impl<T> Coroutine<T> {
         Self { counter, future: Box::pin(future) }
     }
 
-    /// Goes on until the run wants points, or ends with a value. It must not be resumed after that.
+    /// Goes on until the run wants points, or ends with a value. It must not be called after the
+    /// end.
     pub(crate) fn resume(&mut self, ledger: &mut Box<Ledger>) -> Option<T> {
         self.counter.exchange(ledger);
         let poll = self.future.as_mut().poll(&mut Context::from_waker(Waker::noop()));

@@ -46,8 +46,8 @@ pub(crate) struct Evaluator {
     answers: Vec<Answer>,
     read: usize,
     overlap: Overlap,
-    /// The successes that this search has been given, in order. None if it is the only search, and so
-    /// may claim every evaluation.
+    /// The successes that this search has been given, in order. None if it is the only search, and
+    /// so owns every evaluation.
     own: Option<Vec<Id>>,
     /// Its center, and its best evaluation in any domain so far.
     center: Option<Id>,
@@ -67,7 +67,7 @@ enum Answer {
 }
 
 impl Evaluator {
-    /// Suspends `work` until its driver first resumes it, and whenever it waits for samples.
+    /// Suspends `work` until its driver first polls it, and whenever it waits for samples.
     pub(crate) fn spawn<T, F>(
         domain: Domain,
         settings: &Settings,
@@ -277,7 +277,7 @@ impl Evaluator {
         sample
     }
 
-    /// The successful evaluations within `radius` of a point, each with its distance, nearest first.
+    /// The successful evaluations within `radius` of a point, with their distances, nearest first.
     pub(crate) fn near(&self, point: &[f64], radius: f64) -> Vec<(f64, Sample)> {
         let mut y = Vec::new();
         let mut found: Vec<(f64, Sample)> = (0..self.archive().len())

@@ -161,8 +161,8 @@ impl Journal {
         self.history.get(*self.improvements.last()?)
     }
 
-    /// How the last run ended. None while a run adds evaluations, after it was killed, and where the
-    /// journal was copied without the `.ending` file beside it.
+    /// How the last run ended. None while a run adds evaluations, after it was killed, and where
+    /// the journal was copied without the `.ending` file beside it.
     pub fn ending(&self) -> Option<&Ending> {
         self.ending.as_ref()
     }

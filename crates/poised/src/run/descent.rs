@@ -1,8 +1,8 @@
 //! A *descent* goes from one point down to a local minimum, over every kind of variable.
 //!
 //! The scout descends while the grids are coarse beside its region. A local search goes on with the
-//! variables whose grids are still fine, and each is fixed once the search reaches its grid. At last
-//! the neighbours on the grids are tried.
+//! variables whose grids are still fine, and each is fixed once the radius nears its grid step. At
+//! last the neighbours on the grids are tried.
 
 use super::Summary;
 use super::launch::{Launcher, Relaunch};

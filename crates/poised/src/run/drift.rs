@@ -118,7 +118,8 @@ impl DriftWatch {
                 .quadratics()
                 .weighted_hessian(search.multipliers(), &mut self.lagrangian);
         }
-        // A sum of squares has the Hessian 2 JᵀJ + Σ wᵢ Hᵢ. Other outer functions are of degree one.
+        // A sum of squares has the Hessian 2 JᵀJ + Σ wᵢ Hᵢ. Other outer functions are taken to be
+        // homogeneous of degree one.
         let weight = if layout.is_fit() { 0.5 } else { search.value().abs() };
         let strength = |k: usize| {
             vector::collect(axis, (0..n).map(|j| f64::from(j == k)));

@@ -144,7 +144,7 @@ impl Launcher {
         self.recipe.scales
     }
 
-    /// Makes later searches do without the user's gradient, and says whether they can.
+    /// Makes new searches do without the user's gradient, and says whether they can.
     pub(super) fn drop_gradient(&mut self, domain: &Domain) -> bool {
         std::mem::take(&mut self.problem.gradient)
             && self.recipe.check_size(&self.problem, domain).is_ok()

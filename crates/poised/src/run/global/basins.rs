@@ -41,7 +41,8 @@ impl Basin {
 #[derive(Default)]
 pub(super) struct Basins {
     all: Vec<Basin>,
-    /// The best rank when a descent last clearly bettered it, and the descents that have ended since.
+    /// The best rank when a descent last clearly improved it, and the *fruitless* descents: those
+    /// that have ended since.
     record: Option<Rank>,
     fruitless: usize,
 }
@@ -79,8 +80,8 @@ impl Basins {
         self.leader(archive).is_some_and(|leader| leader.id == self.all[number].id)
     }
 
-    /// Notes that a descent has ended or been paused at an evaluation, and returns its basin's number.
-    /// It has been fruitless unless it has bettered the record by `least_gain`.
+    /// Notes that a descent has ended or been paused at an evaluation, and returns its basin's
+    /// number. It is fruitless unless it has improved the record by `least_gain`.
     pub(super) fn settle(
         &mut self,
         id: Id,

@@ -17,8 +17,8 @@ const PACE: f64 = 0.3;
 /// `k^-CROWDING` in a window, since k workers are about `k^0.7` times as fast as one.
 const CROWDING: f64 = 0.3;
 
-/// A descent is only adding digits if, over `PATIENCE · (n + 1)` evaluations, it has gained less than
-/// the share `MERE_DIGITS` of its depth below the sample. Other basins come before those digits.
+/// A descent is only adding digits if, over `PATIENCE · (n + 1)` evaluations, it has gained less
+/// than the share `MERE_DIGITS` of its depth below the sample. Other basins come first then.
 const PATIENCE: f64 = 3.0;
 const MERE_DIGITS: f64 = 1e-6;
 /// Each pause after which a descent goes on adds this multiple of `PATIENCE`, so that an

@@ -10,9 +10,10 @@ use crate::layout::Layout;
 /// its median change. A polynomial is then not compressed within a few steps.
 const HEADROOM: f64 = 30.0;
 
-/// A probe *leaps* if it violates a constraint, and changes it by more than `LEAP` times the lesser
-/// of the center's margin to the limit and the smallest change of any probe. A margin below
-/// `ON_LIMIT` times that change is rounding, and is left out.
+/// A probe *leaps* if it violates a constraint, and changes it by more than both
+/// `HEADROOM · margin` and `LEAP · min(margin, least)`. Here `margin` is the center's distance to
+/// the limit, and `least` the smallest change by any probe. A margin below `ON_LIMIT · least` is
+/// rounding, and is left out of the minimum.
 const LEAP: f64 = 1e3;
 const ON_LIMIT: f64 = 1e-12;
 

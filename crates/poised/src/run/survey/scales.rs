@@ -27,7 +27,7 @@ const ROUNDING: f64 = 1e-13;
 /// The response to aim for when a scale that was too small is enlarged.
 const AUDIBLE: f64 = 1e-2;
 
-/// Replaces `FAINT` for a scale below `TINY_START`.
+/// A scale below `TINY_START` is already too small if its response is below this.
 const WEAK: f64 = 1e-2;
 
 /// The response to aim for when such a scale is enlarged.
@@ -175,7 +175,8 @@ pub(super) async fn complete_and_rescale(
     sampler.complete(set, false).await
 }
 
-/// One for each guessed scale, if the search has not left the start. A tiny start becomes the scale.
+/// One for each guessed scale, if the search has not left the start. A tiny start becomes the
+/// scale.
 fn open_brackets(evaluator: &mut Evaluator, set: &SpanningSet, noisy: bool) -> Vec<Bracket> {
     let (center, (mut below, mut above)) = (&set.samples[0].point, Default::default());
     let is_fresh = set.samples.len() == 1 && vector::max_abs(center) == 0.0;
