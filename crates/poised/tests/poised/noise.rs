@@ -123,3 +123,19 @@ fn a_method_that_cannot_regress_says_so_and_returns_the_lowest_value() {
     assert!(result.warnings.iter().any(|warning| warning.contains("cannot smooth")));
     assert!(result.history.iter().all(|record| record.fun >= result.fun));
 }
+
+#[test]
+fn a_fit_to_five_digits_follows_its_narrow_valley_to_the_end() {
+    // Meyer's thermistor fit, with data that this point fits exactly.
+    const TRUE: [f64; 3] = [5.6e-3, 6181.0, 345.2];
+    let model = |x: &[f64], i: i32| x[0] * (x[1] / (45.0 + 5.0 * f64::from(i) + x[2])).exp();
+    let printed = |value: f64| format!("{value:.4e}").parse::<f64>().unwrap();
+    let residuals =
+        |x: &[f64]| Vec::from_iter((1..=16).map(|i| printed(model(x, i) - model(&TRUE, i))));
+    for seed in 0..40 {
+        let mut noise = noise(seed);
+        let start = [0.02, 4000.0, 250.0].map(|x| x * (1.0 + 0.03 * noise()));
+        let result = Solver::new(start).least_squares(residuals).unwrap();
+        assert!(result.success && result.fun < 1.0, "seed {seed}: {result}");
+    }
+}

@@ -214,11 +214,24 @@ impl Local {
         Ok(has_level)
     }
 
+    /// The Hessian in which valleys are sought. For a fit it is Gauss and Newton's, `2 JᵀJ`. Only
+    /// noise can hide a fit's valley, since exact residuals give the slope along it.
+    fn objective_hessian(&self, site: &Site<'_>, is_noisy: bool) -> Option<Matrix> {
+        let (layout, mut hessian) = (site.layout(), Matrix::default());
+        if layout.is_plain() {
+            hessian.assign(self.models.hessian(0)?);
+        } else if is_noisy && layout.is_fit() && layout.ranges.is_empty() {
+            let jacobian = self.models.gradients().view();
+            hessian.assign_product(jacobian.t(), jacobian);
+            vector::scale(hessian.as_mut_slice(), 2.0);
+        }
+        (hessian.rows() > 0).then_some(hessian)
+    }
+
     /// The first probe of each valley, and `vᵀ diag(H) v / (2 vᵀv)` for its direction `v`.
     fn valleys(&self, site: &Site<'_>, is_noisy: bool) -> Vec<(Vec<f64>, f64)> {
-        let Some(hessian) = self.models.hessian(0).filter(|_| site.layout().is_plain()) else {
-            return Vec::new();
-        };
+        let Some(hessian) = self.objective_hessian(site, is_noisy) else { return Vec::new() };
+        let hessian = hessian.view();
         let is_free = |&j: &usize| {
             let mut v = vec![0.0; self.probes.len()];
             v[j] = -self.probes[j];
