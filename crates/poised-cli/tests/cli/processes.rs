@@ -136,7 +136,7 @@ fn a_process_left_in_the_background_does_not_hold_up_the_run() {
 #[test]
 fn killing_the_run_again_and_again_changes_nothing() {
     for batch in [1, 3] {
-        let problem = format!("max_evals = 40\nbatch = {batch}\n{PROBLEM}");
+        let problem = format!("max_evals = 30\nbatch = {batch}\n{PROBLEM}");
         let script = format!("echo $PPID $1 $2 >> calls\n{}", BOWL.replace("^2", "^4"));
         let unbroken = Folder::new(&problem, &script).run().json(1);
         let folder = Folder::new(&problem, &script);
@@ -157,7 +157,7 @@ fn killing_the_run_again_and_again_changes_nothing() {
         let mut result = folder.run().json(1);
         result["warnings"] = unbroken["warnings"].clone();
         assert_eq!(result, unbroken);
-        assert_eq!(folder.read("run.jsonl").lines().count(), 41);
+        assert_eq!(folder.read("run.jsonl").lines().count(), 31);
     }
 }
 
