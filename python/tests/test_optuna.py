@@ -73,7 +73,7 @@ def test_a_last_step_that_falls_short_of_a_whole_one():
         return bowl(trial) - trial.suggest_float("share", np.float32(0.1), 2, step=0.1)
 
     study = new_study()
-    study.optimize(objective, n_trials=80)
+    study.optimize(objective, n_trials=160)
     assert study.best_params == pytest.approx({"x": 1.5, "y": -2, "share": 2}, abs=1e-3)
     assert_distinct(study)
 
