@@ -202,7 +202,8 @@ impl Local {
                 }
                 let rise = -0.5 * (site.gain(ahead) + site.gain(behind));
                 let length = vector::norm(&v);
-                has_level |= rise < LEVEL * usual * length * length;
+                // A fit's probes measure its residuals' slopes, which need no second opinion.
+                has_level |= site.layout().is_plain() && rise < LEVEL * usual * length * length;
                 self.learn_slope(&v, ahead, behind);
                 self.learn(&v, ahead, false);
                 if rise > VALLEY_RISE * site.clear_gain() || WIDENING * length > 1.0 {
