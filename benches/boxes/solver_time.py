@@ -13,6 +13,10 @@ from task import Task
 
 N = 10
 WINDOWS = 10
+# The whole function sinks by DROP after each PERIOD evaluations. So the search keeps finding better
+# minima, and does not end by itself.
+DROP = 200
+PERIOD = 400
 
 
 def rugged() -> Task:
@@ -29,12 +33,13 @@ def rugged() -> Task:
 
 def pauses(task: Task, evaluations: int) -> tuple[Vector, str]:
     """The solver's seconds before each evaluation, and why the run ended."""
-    found, resumed = [], time.process_time()
+    found: list[float] = []
+    resumed = time.process_time()
 
     def timed(x: Vector) -> float:
         nonlocal resumed
         found.append(time.process_time() - resumed)
-        value = float(task.f(x))
+        value = float(task.f(x)) - DROP * (len(found) // PERIOD)
         resumed = time.process_time()
         return value
 
