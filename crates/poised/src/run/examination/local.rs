@@ -216,12 +216,14 @@ impl Local {
     }
 
     /// The Hessian in which valleys are sought. For a fit it is Gauss and Newton's, `2 JᵀJ`. Only
-    /// noise can hide a fit's valley, since exact residuals give the slope along it.
+    /// noise can hide a fit's valley, since exact residuals give the slope along it. With no more
+    /// residuals than variables, flat directions mostly lead through equally good fits.
     fn objective_hessian(&self, site: &Site<'_>, is_noisy: bool) -> Option<Matrix> {
         let (layout, mut hessian) = (site.layout(), Matrix::default());
+        let is_overdetermined = layout.components > self.probes.len();
         if layout.is_plain() {
             hessian.assign(self.models.hessian(0)?);
-        } else if is_noisy && layout.is_fit() && layout.ranges.is_empty() {
+        } else if is_noisy && layout.is_fit() && layout.ranges.is_empty() && is_overdetermined {
             let jacobian = self.models.gradients().view();
             hessian.assign_product(jacobian.t(), jacobian);
             vector::scale(hessian.as_mut_slice(), 2.0);
