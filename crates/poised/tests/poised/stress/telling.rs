@@ -45,7 +45,8 @@ pub fn drive(
         answers.shuffle(random);
         for (evaluation, x) in answers {
             optimizer.tell(&x, evaluation)?;
-            if random.random_bool(workers.kills) {
+            // A run that resumes from an outage makes those evaluations again, as it should.
+            if random.random_bool(workers.kills) && optimizer.nfev() <= case.black_box.outage {
                 let before = (optimizer.nfev(), optimizer.ask());
                 drop(optimizer);
                 optimizer = start(journal.as_deref())?;
