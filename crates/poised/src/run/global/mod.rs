@@ -210,8 +210,12 @@ impl Global {
         found.map(|(number, _)| number)
     }
 
-    fn settle(&mut self, id: Id, summary: Option<Summary>, evaluator: &Evaluator) -> usize {
+    fn settle(&mut self, id: Id, mut summary: Option<Summary>, evaluator: &Evaluator) -> usize {
         let least_gain = CLEAR_GAIN * self.starts.depth_of(evaluator.archive().get(id).fun);
+        // One outlier can make an examination so coarse that its margin would hide a better basin.
+        if let Some(summary) = summary.as_mut().filter(|summary| summary.noise.is_none()) {
+            summary.margin = summary.margin.min(least_gain);
+        }
         self.basins.settle(id, summary, least_gain, evaluator)
     }
 
