@@ -103,7 +103,7 @@ def global_suite(
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     options.add_suites(
-        parser, [*local.suites.TARGETS, *boxes.SUITES], ["smooth", "squares", "real"]
+        parser, [*local.suites.NAMES, *boxes.SUITES], ["smooth", "squares", "real"]
     )
     parser.add_argument(
         "--workers",

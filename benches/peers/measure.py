@@ -11,6 +11,7 @@ import numpy as np
 from problem import Problem
 
 RECORDS = Path(__file__).with_name("records")
+SEEDS = 3  # the peers' runs from moved starts have the seeds 0 to SEEDS - 1
 Counts = list[int | None]  # one for each tolerance; None is a miss
 
 
@@ -23,6 +24,11 @@ class Record(TypedDict):
 def read_records(suite: str) -> dict[str, Record]:
     records: dict[str, Record] = json.loads((RECORDS / f"{suite}.json").read_text())
     return records
+
+
+def moved_record(suite: str, rotated: bool) -> Path:
+    """The file of the peers' counts from moved starts, by problem, peer and seed."""
+    return RECORDS / ("rotated" if rotated else "moved") / f"{suite}.json"
 
 
 def goals(problem: Problem, record: Record) -> list[float]:
@@ -65,9 +71,23 @@ class Score:
 
 
 def peer_scores(problems: list[Problem], records: dict[str, Record]) -> dict[str, Score]:
-    """The best peer comes first."""
+    """From the standard starts. The best peer comes first."""
     scores = {
         peer: Score([(p, records[p.name]["peers"][peer]) for p in problems])
         for peer in records[problems[0].name]["peers"]
     }
+    return _ranked(scores)
+
+
+def moved_peer_scores(problems: list[Problem], path: Path, seeds: int) -> dict[str, Score]:
+    """From the first `seeds` moved starts in that record. The best peer comes first."""
+    runs: dict[str, dict[str, list[Counts]]] = json.loads(path.read_text())
+    scores = {
+        peer: Score([(p, run) for p in problems for run in runs[p.name][peer][:seeds]], seeds)
+        for peer in runs[problems[0].name]
+    }
+    return _ranked(scores)
+
+
+def _ranked(scores: dict[str, Score]) -> dict[str, Score]:
     return dict(sorted(scores.items(), key=lambda item: item[1].cost))

@@ -11,13 +11,15 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+import measure
 import suites
-from measure import RECORDS, Record, evaluations_needed
-from meter import Meter
+import variants
+from measure import RECORDS, Counts, Record, evaluations_needed
+from meter import Meter, Solved
 from problem import OUTER, Problem, Vector
 from solvers import PEERS, POWELL, Solver, slsqp, trf
 
@@ -27,6 +29,7 @@ ENTRANTS = {
     "smooth": _SMOOTH,
     "unconstrained": _SMOOTH,
     "medium": ["FD-L-BFGS-B", "NEWUOA", "NLopt-BOBYQA"],
+    "large": ["FD-L-BFGS-B", "NEWUOA"],
     "noisy": ["NEWUOA", "Nelder-Mead", "Py-BOBYQA", "UOBYQA"],
     "bounds": ["BOBYQA", "COBYQA", "FD-L-BFGS-B", "NLopt-BOBYQA"],
     "linear": ["COBYLA", "COBYQA", "FD-SLSQP", "LINCOA"],
@@ -36,6 +39,12 @@ ENTRANTS = {
     "l1": _COMPOSITE,
 }
 UNBOUNDED = -1e15
+SECONDS = 90  # for one peer on one problem
+# From moved starts, a peer is run if it costs at most this many times the best on the standard
+# starts, or solves more cases. The others take hours and cannot catch up.
+CONTENDER = 4 / 3
+# These are also recorded moved but not rotated, which keeps their Hessians sparse.
+ALSO_UNROTATED = ("medium", "large")
 
 
 class Run(NamedTuple):
@@ -60,6 +69,8 @@ def attempt(solver: Solver, meter: Meter, seconds: int) -> None:
     signal.alarm(seconds)
     try:
         solver(meter.problem, meter)
+    except Solved:
+        pass
     except (Exception, OutOfTime) as error:
         if not meter.values:  # the peer is missing or broken, so its record would be false
             raise
@@ -68,27 +79,46 @@ def attempt(solver: Solver, meter: Meter, seconds: int) -> None:
         signal.alarm(0)
 
 
-def save_runs(suite: str, peer: str, path: str) -> None:
-    silence()
+def standard_runs(suite: str, peer: str) -> dict[str, Run]:
     runs = {}
     for p in suites.load(suite):
         meter = Meter(p)
-        attempt(PEERS[peer], meter, 90)
+        attempt(PEERS[peer], meter, SECONDS)
         values = meter.values[: p.budget]
         best = int(np.argmin(values))
         runs[p.name] = Run(values, values[best], meter.points[best].tolist())
-    Path(path).write_text(json.dumps(runs))
+    return runs
 
 
-def run_peer(suite: str, peer: str, pdfo_python: str) -> dict[str, Run]:
-    """Runs it in a process of its own, since the peers need two different NumPys."""
-    print(suite, peer, flush=True)
+def moved_runs(suite: str, peer: str, rotated: bool) -> dict[str, list[Counts]]:
+    """Each run ends once it has met every tolerance of the standard record."""
+    records = measure.read_records(suite)
+
+    def counts(p: Problem, seed: int) -> Counts:
+        goal = min(measure.goals(p, records[p.name]))
+        meter = Meter(variants.varied(p, seed, move=True, rotate=rotated), seed=seed, goal=goal)
+        attempt(PEERS[peer], meter, SECONDS)
+        return evaluations_needed(meter.values, p, records[p.name])
+
+    problems = [p for p in suites.load(suite) if p.name in records]
+    return {p.name: [counts(p, seed) for seed in range(measure.SEEDS)] for p in problems}
+
+
+def save(function: str, arguments: str, path: str) -> None:
+    silence()
+    Path(path).write_text(json.dumps(globals()[function](*json.loads(arguments))))
+
+
+def run_apart(pdfo_python: str, function: str, suite: str, peer: str, *more: bool) -> Any:
+    """Calls the function in a process of its own, since the peers need two different NumPys."""
+    print(function, suite, peer, flush=True)
     python = pdfo_python if peer in POWELL else sys.executable
-    program = "import record, sys; record.save_runs(*sys.argv[1:])"
+    program = "import record, sys; record.save(*sys.argv[1:])"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "runs.json"
-        subprocess.run([python, "-c", program, suite, peer, path], cwd=RECORDS.parent, check=True)
-        return {name: Run(*run) for name, run in json.loads(path.read_text()).items()}
+        command = [python, "-c", program, function, json.dumps([suite, peer, *more]), str(path)]
+        subprocess.run(command, cwd=RECORDS.parent, check=True)
+        return json.loads(path.read_text())
 
 
 def polished(p: Problem, x: Vector) -> float:
@@ -120,14 +150,33 @@ def make_record(p: Problem, twin: Problem, runs: dict[str, Run]) -> Record | Non
 
 
 def record_suite(suite: str, pdfo_python: str) -> dict[str, Record]:
-    runs = {peer: run_peer(suite, peer, pdfo_python) for peer in ENTRANTS[suite]}
+    runs = {peer: run_apart(pdfo_python, "standard_runs", suite, peer) for peer in ENTRANTS[suite]}
     problems = suites.load(suite)
     twins = suites.load("squares") if suite in ("smooth", "noisy") else problems
     records = {
-        p.name: make_record(p, twin, {peer: run[p.name] for peer, run in runs.items()})
+        p.name: make_record(p, twin, {peer: Run(*run[p.name]) for peer, run in runs.items()})
         for p, twin in zip(problems, twins, strict=True)
     }
     return {name: record for name, record in records.items() if record}
+
+
+def contenders(suite: str) -> list[str]:
+    records = measure.read_records(suite)
+    scores = measure.peer_scores([p for p in suites.load(suite) if p.name in records], records)
+    best = next(iter(scores.values()))
+    return [
+        peer
+        for peer, score in scores.items()
+        if score.cost <= CONTENDER * best.cost or sum(score.solved) > sum(best.solved)
+    ]
+
+
+def record_moved(suite: str, rotated: bool, pdfo_python: str) -> dict[str, object]:
+    runs = {
+        peer: run_apart(pdfo_python, "moved_runs", suite, peer, rotated)
+        for peer in contenders(suite)
+    }
+    return {name: {peer: runs[peer][name] for peer in runs} for name in measure.read_records(suite)}
 
 
 def record_stopping() -> dict[str, tuple[int, float]]:
@@ -138,9 +187,10 @@ def record_stopping() -> dict[str, tuple[int, float]]:
     return {name: (int(result.nfev), float(result.fun)) for name, result in results.items()}
 
 
-def write(name: str, rows: Mapping[str, object]) -> None:
+def write(path: Path, rows: Mapping[str, object]) -> None:
     lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(row)}" for key, row in rows.items())
-    (RECORDS / f"{name}.json").write_text("{\n" + lines + "\n}\n")
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("{\n" + lines + "\n}\n")
 
 
 def silence() -> None:
@@ -153,15 +203,22 @@ def main() -> None:
     known = [*ENTRANTS, "stopping"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pdfo-python", required=True, help="a Python that has pdfo and NumPy 1")
+    parser.add_argument("--moved", action="store_true", help="keep the standard starts' records")
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(known)}; by default all")
     args = parser.parse_args()
     if unknown := [name for name in args.names if name not in known]:
         parser.error(f"there is no record {unknown[0]}; choose from {', '.join(known)}")
     silence()
     for name in args.names or known:
-        write(
-            name, record_stopping() if name == "stopping" else record_suite(name, args.pdfo_python)
-        )
+        path = RECORDS / f"{name}.json"
+        if name == "stopping":
+            write(path, record_stopping())
+            continue
+        if not args.moved:
+            write(path, record_suite(name, args.pdfo_python))
+        for rotated in (True, False) if name in ALSO_UNROTATED else (True,):
+            rows = record_moved(name, rotated, args.pdfo_python)
+            write(measure.moved_record(name, rotated), rows)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import get_args
 
 import suites
-from measure import Score, peer_scores, read_records
+from measure import Score, read_records
 from problem import Noise, Problem
 from solvers import PEERS
 from trial import Trial
@@ -20,13 +20,15 @@ def judge(suite: str, trial: Trial, verbose: bool, plots: Path | None) -> Score:
     started = time.process_time()
     records = read_records(suite)
     problems = [p for p in suites.load(suite) if p.name in records]
-    peers = peer_scores(problems, records)
+    peers, is_alike = trial.recorded_peers(suite, problems, records)
     score = trial.score(problems, records)
     scores = {f"{trial.peer}, run now" if trial.peer else "poised": score, **peers}
-    print(f"{suite}: {len(problems)} problems, target {suites.TARGETS[suite]:.2f}")
+    print(f"{suite}: {len(problems)} problems")
     print_table(scores, next(iter(peers.values())), problems[0].tolerances)
-    if trial.moved or trial.rotated or trial.failures or trial.noise or trial.batch > 1:
-        print("  The peers' records are from the standard suite and its standard starts.")
+    if not is_alike:
+        print("  The peers' records are from the standard starts, so this is not like for like.")
+    if trial.failures or trial.noise or trial.batch > 1:
+        print("  The peers' records have no failures, no batches and the suite's own noise.")
     if trial.failures or trial.batch > 1:
         repeats = trial.seeds if trial.moved or trial.rotated or problems[0].noise else 1
         plain = replace(trial, failures=0.0, batch=1, seeds=repeats).score(problems, records)
@@ -58,8 +60,8 @@ def print_problems(problems: list[Problem], score: Score, peers: dict[str, Score
         own = score.on(p.name)
         rival = min(peers, key=lambda peer: peers[peer].on(p.name).cost)
         theirs = peers[rival].on(p.name)
-        counts = " ".join(str(counts) for _, counts in own.runs)
-        text = f"{p.name:26} n={len(p.x0):<3} {counts:20} {rival} {theirs.runs[0][1]}"
+        ours, its = (" ".join(str(counts) for _, counts in s.runs) for s in (own, theirs))
+        text = f"{p.name:26} n={len(p.x0):<3} {ours:20} {rival} {its}"
         rows.append((round(own.cost / theirs.cost, 9), text))
     print(f"  Some peer is cheaper on {sum(ratio > 1 for ratio, _ in rows)} problems.")
     for ratio, text in sorted(rows, reverse=True):
@@ -69,7 +71,7 @@ def print_problems(problems: list[Problem], score: Score, peers: dict[str, Score
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("suites", nargs="*", help=f"any of {', '.join(suites.TARGETS)}; by default all")
+    add("suites", nargs="*", help=f"any of {', '.join(suites.NAMES)}; by default all")
     add("--options", type=json.loads, default={}, help="keywords for poised, as JSON")
     add("--peer", choices=PEERS, help="run this peer in place of poised")
     add("--moved", action="store_true", help="move each start at random")
@@ -82,8 +84,8 @@ def arguments() -> argparse.Namespace:
     add("--plots", type=Path, metavar="FOLDER", help="draw each suite's data profile there")
     add("-v", "--verbose", action="store_true", help="print a row for each problem")
     args = parser.parse_args()
-    if unknown := [suite for suite in args.suites if suite not in suites.TARGETS]:
-        parser.error(f"there is no suite {unknown[0]}; choose from {', '.join(suites.TARGETS)}")
+    if unknown := [suite for suite in args.suites if suite not in suites.NAMES]:
+        parser.error(f"there is no suite {unknown[0]}; choose from {', '.join(suites.NAMES)}")
     if args.seeds < 1 or args.batch < 1:
         parser.error("--seeds and --batch must be at least 1")
     if not 0 <= args.failures < 1:
@@ -100,7 +102,7 @@ def arguments() -> argparse.Namespace:
 def main() -> None:
     args = arguments()
     trial = Trial(**{field.name: getattr(args, field.name) for field in fields(Trial)})
-    scores = [judge(s, trial, args.verbose, args.plots) for s in args.suites or suites.TARGETS]
+    scores = [judge(s, trial, args.verbose, args.plots) for s in args.suites or suites.NAMES]
     sys.exit(any(score.faults for score in scores))
 
 

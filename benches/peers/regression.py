@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import suites
-from measure import peer_scores, read_records
+from measure import read_records
 from trial import Trial
 
 
@@ -14,8 +14,9 @@ def check(limit: dict[str, Any]) -> bool:
     suite, settings = limit["suite"], limit.get("trial", {})
     records = read_records(suite)
     problems = [p for p in suites.load(suite) if p.name in records]
-    score = Trial(quick=True, **settings).score(problems, records)
-    ratio = score.cost / next(iter(peer_scores(problems, records).values())).cost
+    trial = Trial(quick=True, **settings)
+    score, (peers, _) = trial.score(problems, records), trial.recorded_peers(suite, problems, records)
+    ratio = score.cost / next(iter(peers.values())).cost
     solved = sum(score.solved)
     passed = ratio <= limit["ratio"] and solved >= limit["solved"] and not score.faults
     print(

@@ -1,16 +1,18 @@
-"""Smooth unconstrained functions for the suite medium."""
+"""Smooth unconstrained functions for the suites medium and large."""
 
 import numpy as np
 from numpy import arange, cos, exp, full, sin
 
-from problem import Problem, Vector, table
+from problem import Problem, Vector
 
 
 def problems(n: int) -> list[Problem]:
-    """Each function in n variables; n is 20 or 40."""
-    drawn = table(f"scalable_{n}")
-    keys = ("sines", "cosines", "root", "start", "rotation")
-    s, c, root, start, rotation = (np.array(drawn[key]) for key in keys)
+    """Each function in n variables; n is a multiple of 4."""
+    rng = np.random.default_rng(0)
+    rotation = np.linalg.qr(rng.normal(size=(n, n)))[0]
+    s, c = rng.integers(-100, 101, size=(2, 2 * n, n))
+    root = rng.uniform(-np.pi, np.pi, n)
+    start = root + 0.1 * rng.uniform(-np.pi, np.pi, n)
     i = arange(1, n + 1)
     target = s @ sin(root) + c @ cos(root)
 

@@ -1,4 +1,4 @@
-"""The ten suites."""
+"""The suites of local problems."""
 
 import json
 from dataclasses import replace
@@ -12,19 +12,19 @@ import more_wild
 import scalable
 from problem import OUTER, Problem
 
-# Each suite, with the ratio to its best peer that the default method aims for.
-TARGETS = {
-    "smooth": 0.55,
-    "unconstrained": 0.62,
-    "medium": 0.80,
-    "noisy": 0.45,
-    "bounds": 0.65,
-    "linear": 0.50,
-    "nonlinear": 0.50,
-    "squares": 0.68,
-    "minimax": 0.42,
-    "l1": 0.35,
-}
+NAMES = (
+    "smooth",
+    "unconstrained",
+    "medium",
+    "large",
+    "noisy",
+    "bounds",
+    "linear",
+    "nonlinear",
+    "squares",
+    "minimax",
+    "l1",
+)
 
 
 def load(suite: str) -> list[Problem]:
@@ -39,6 +39,8 @@ def load(suite: str) -> list[Problem]:
             return [replace(p, noise="relative") for p in load("smooth")]
         case "medium":
             return scalable.problems(20) + scalable.problems(40)
+        case "large":
+            return scalable.problems(100) + scalable.problems(200)
         case "minimax":
             return minimax.problems()
     names = json.loads(Path(__file__).with_name("cutest.json").read_text())

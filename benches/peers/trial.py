@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+import measure
 import poised
 import variants
 from measure import Counts, Record, Score, evaluations_needed, goals
@@ -36,12 +37,17 @@ class Trial:
                 faults += [f"{p.name}, seed {seed}: {fault}" for fault in found]
         return Score(runs, self.seeds, faults)
 
+    def recorded_peers(
+        self, suite: str, problems: list[Problem], records: dict[str, Record]
+    ) -> tuple[dict[str, Score], bool]:
+        """The peers' scores, best first, and whether they are from this trial's own starts."""
+        path = measure.moved_record(suite, self.rotated)
+        if self.moved and self.seeds <= measure.SEEDS and path.exists():
+            return measure.moved_peer_scores(problems, path, self.seeds), True
+        return measure.peer_scores(problems, records), not (self.moved or self.rotated)
+
     def _varied(self, p: Problem, seed: int) -> Problem:
-        rng = np.random.default_rng([*p.name.encode(), seed + 1])
-        if self.moved:
-            p = variants.moved(p, rng)
-        if self.rotated:
-            p = variants.rotated(p, rng)
+        p = variants.varied(p, seed, move=self.moved, rotate=self.rotated)
         return replace(p, noise=self.noise or p.noise)
 
     def _run(self, p: Problem, record: Record, seed: int) -> tuple[Counts, list[str]]:

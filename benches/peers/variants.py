@@ -8,6 +8,14 @@ from scipy.optimize import LinearConstraint
 from problem import Function, Problem
 
 
+def varied(p: Problem, seed: int, *, move: bool, rotate: bool) -> Problem:
+    """Every solver gets the same variant for the same seed."""
+    rng = np.random.default_rng([*p.name.encode(), seed + 1])
+    if move:
+        p = moved(p, rng)
+    return rotated(p, rng) if rotate else p
+
+
 def moved(p: Problem, rng: np.random.Generator) -> Problem:
     """Each entry of the start moves by up to a tenth of its size, or by up to 0.1 from zero."""
     x0 = p.x0 + np.where(p.x0 == 0, 1, p.x0) * rng.uniform(-0.1, 0.1, len(p.x0))
