@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from poised._arrays import Array
 from poised._core import Outputs
@@ -41,8 +41,7 @@ class Background(NamedTuple):
     maximize: bool
     best: int | None
     minima: list[tuple[list[float], float, int]]
-    feasible: NDArray[np.bool_]
-    times: Array  # when each evaluation began and ended; NaN where that is unknown
+    tolerance: float  # the largest violation that is shown as feasible
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,40 +70,57 @@ class History(Sequence[Record]):
     """The evaluations, in the order in which they were asked for, after those of a warm start.
 
     In an asynchronous run, it is the order in which they finished.
-
-    Attributes:
-        x: The points, one in each row; a list of dicts if the variables have names.
-        fun: The objective at each; NaN where the evaluation failed.
-        maxcv: The largest violation of a nonlinear constraint at each.
-        failures: Why each failed, or None.
     """
 
     def __init__(
-        self,
-        x: Array,
-        fun: Array,
-        maxcv: Array,
-        failures: list[str | None],
-        outputs: Outputs | list[Array],
-        layout: Layout,
-        space: Space | None,
-        background: Background | None,
+        self, outputs: Outputs, layout: Layout, space: Space | None, background: Background | None
     ) -> None:
-        self.x: Any = [space.decode(point) for point in x.tolist()] if space else x
-        self._codes = x
-        self.fun = fun
-        self.maxcv = maxcv
-        self.failures = failures
         self._outputs = outputs
         self._layout = layout
+        self._space = space
         self._background = background
+
+    @cached_property
+    def x(self) -> Any:
+        """The points, one in each row; a list of dicts if the variables have names."""
+        space = self._space
+        return [space.decode(point) for point in self._codes.tolist()] if space else self._codes
+
+    @cached_property
+    def fun(self) -> Array:
+        """The objective at each point; NaN where the evaluation failed."""
+        return self._outputs.fun()
+
+    @cached_property
+    def maxcv(self) -> Array:
+        """The largest violation of a nonlinear constraint at each point."""
+        return self._outputs.maxcv()
+
+    @cached_property
+    def failures(self) -> list[str | None]:
+        """Why each evaluation failed, or None."""
+        return self._outputs.failures()
+
+    @cached_property
+    def _codes(self) -> Array:
+        return self._outputs.points()
+
+    @cached_property
+    def _times(self) -> list[tuple[float, float]]:
+        """When each evaluation began and ended; NaN where that is unknown."""
+        return self._outputs.times()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The outputs are pickled as a plain list, from which no column can be read later.
+        columns = ("x", "fun", "maxcv", "failures", "_codes", "_times")
+        return {**vars(self), **{name: getattr(self, name) for name in columns}, "_space": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # The pickles of earlier releases lack these.
-        vars(self).update({"_codes": state["x"], "_background": None, **state})
+        vars(self).update({"_codes": state["x"], "_times": [], "_background": None, **state})
 
     def __len__(self) -> int:
-        return len(self.fun)
+        return len(self._outputs)
 
     @overload
     def __getitem__(self, index: int) -> Record: ...

@@ -24,7 +24,7 @@ class Progress:
         self._timed = 0
         # A journal's evaluations count too.
         opening = run.outcome()
-        later = len(opening["history"]["fun"]) - 1 - (opening["index"] or 0)
+        later = len(opening["history"]) - 1 - (opening["index"] or 0)
         self._gained_at = opening["nfev"] - max(later, 0)
         self._best = run.standing()[1]
         self._bar = tqdm(

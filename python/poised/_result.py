@@ -194,5 +194,5 @@ def make_result(
     result.minima = [Minimum(point(x), fun, count) for x, fun, count in fields["minima"]]
     result.start_projected = fields["start_projected"]
     result.warnings = fields["warnings"]
-    result.history = History(**fields["history"], layout=layout, space=space, background=background)
+    result.history = History(fields["history"], layout, space, background)
     return result

@@ -90,8 +90,7 @@ class Problem:
             maximize=self.settings.maximize,
             best=fields["index"],
             minima=[(x.tolist(), fun, count) for x, fun, count in fields["minima"]],
-            feasible=fields["history"]["maxcv"] <= tolerance,
-            times=fields["times"],
+            tolerance=tolerance,
         )
 
     def _quantities(self) -> list[Quantity]:

@@ -27,12 +27,7 @@ impl Expansion {
     ) {
         let (frame, center) =
             (&interpolation.frame, interpolation.local.row(interpolation.center()));
-        let slope = |(weight, dot): (&f64, &f64)| {
-            weight
-                * dot
-                * (frame.kernel.quadratic
-                    + dot * (3.0 * frame.kernel.cubic + 4.0 * frame.kernel.quartic * dot))
-        };
+        let slope = |(weight, dot): (&f64, &f64)| weight * frame.kernel.slope(*dot);
         vector::collect(
             &mut self.weights,
             weights.iter().zip(&interpolation.bearings.dots).map(slope),
@@ -65,11 +60,7 @@ impl Expansion {
     ) {
         let (frame, n) = (&interpolation.frame, interpolation.local.cols());
         let factor = frame.unit.powi(-2);
-        let bend = |(weight, dot): (&f64, &f64)| {
-            weight
-                * (frame.kernel.quadratic
-                    + dot * (6.0 * frame.kernel.cubic + 12.0 * frame.kernel.quartic * dot))
-        };
+        let bend = |(weight, dot): (&f64, &f64)| weight * frame.kernel.curvature(*dot);
         vector::collect(
             &mut self.weights,
             weights.iter().zip(&interpolation.bearings.dots).map(bend),

@@ -115,6 +115,22 @@ impl Frame {
         (0..p).for_each(|j| self.finish_features(local.row(j), features.row_mut(j)));
     }
 
+    /// Writes the gradient of each feature at `z`, one in each row.
+    pub(crate) fn feature_gradients(&self, z: &[f64], gradients: &mut Matrix) {
+        let (diagonal_scale, trace_scale) = self.feature_scales();
+        gradients.reset(self.feature_count(), z.len());
+        let Some(last) = self.feature_count().checked_sub(1) else { return };
+        vector::add_scaled(gradients.row_mut(last), 2.0 * trace_scale, z);
+        for i in 0..last {
+            if self.axes.rows() == 0 {
+                gradients[(i, i)] = 2.0 * diagonal_scale * z[i];
+            } else {
+                let factor = 2.0 * diagonal_scale * vector::dot(self.axes.row(i), z);
+                vector::add_scaled(gradients.row_mut(i), factor, self.axes.row(i));
+            }
+        }
+    }
+
     /// If there are `axes`, the features must hold the point's components along them.
     #[inline]
     fn finish_features(&self, z: &[f64], features: &mut [f64]) {

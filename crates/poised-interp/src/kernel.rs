@@ -86,6 +86,18 @@ impl Kernel {
         dot * dot * (0.5 * self.quadratic + dot * (self.cubic + self.quartic * dot))
     }
 
+    /// The first derivative of [`of_dot`](Self::of_dot).
+    #[inline]
+    pub(crate) fn slope(&self, dot: f64) -> f64 {
+        dot * (self.quadratic + dot * (3.0 * self.cubic + 4.0 * self.quartic * dot))
+    }
+
+    /// Its second derivative.
+    #[inline]
+    pub(crate) fn curvature(&self, dot: f64) -> f64 {
+        self.quadratic + dot * (6.0 * self.cubic + 12.0 * self.quartic * dot)
+    }
+
     pub(crate) fn check(&self) -> Result<(), InterpError> {
         let weights = [self.trace, self.diagonal, self.cubic, self.quartic, self.ridge];
         require(

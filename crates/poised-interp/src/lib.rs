@@ -3,7 +3,7 @@
 //! A [`PointSet`] holds points and their outputs. An [`Interpolation`] factorizes it under a
 //! [`Kernel`] and a [`Metric`], and keeps the factorization up as points come and go. [`Models`]
 //! and [`LeastChange`] fit quadratics on it; [`Lagrange`] and [`Poisedness`] judge and repair its
-//! geometry.
+//! geometry, and [`Uncertainty`] finds the directions in which it says least about the gradient.
 //!
 //! ```
 //! use poised_interp::{Interpolation, Kernel, Memory, Metric, Models, PointSet};
@@ -42,6 +42,7 @@ mod metric;
 mod models;
 mod point_set;
 mod poisedness;
+mod uncertainty;
 
 pub use error::InterpError;
 pub use evidence::{Advice, Evidence};
@@ -54,3 +55,4 @@ pub use models::{Memory, Models};
 pub use point_set::PointSet;
 pub use poised_subproblem::{Polytope, Quadratics};
 pub use poisedness::{Certificate, Neighborhood, Poisedness};
+pub use uncertainty::Uncertainty;

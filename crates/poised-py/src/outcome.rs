@@ -1,20 +1,29 @@
 //! An [`Outcome`] as Python objects.
 
+use std::sync::{Arc, Mutex};
+
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use poised::{History, Outcome};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyType};
 
-/// Each evaluation's outputs. They can fill hundreds of megabytes, so a row is copied only when it
-/// is read.
+use crate::timeline::Timeline;
+use crate::worker::lock;
+
+/// A history, as the sequence of each evaluation's outputs. A row or a column is copied only when
+/// it is read, so a result costs the same however long the run is.
 #[pyclass(frozen, sequence, module = "poised._core")]
-pub(crate) struct Outputs(History);
+pub(crate) struct Outputs {
+    history: History,
+    dimension: usize,
+    timeline: Arc<Mutex<Timeline>>,
+}
 
 #[pymethods]
 impl Outputs {
     fn __len__(&self) -> usize {
-        self.0.len()
+        self.history.len()
     }
 
     fn __getitem__<'py>(
@@ -22,8 +31,30 @@ impl Outputs {
         py: Python<'py>,
         index: usize,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let record = self.0.get(index).ok_or_else(|| PyIndexError::new_err(index))?;
+        let record = self.history.get(index).ok_or_else(|| PyIndexError::new_err(index))?;
         Ok(PyArray1::from_slice(py, record.outputs))
+    }
+
+    fn points<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let entries = self.history.iter().flat_map(|record| record.x.iter().copied());
+        PyArray1::from_iter(py, entries).reshape([self.history.len(), self.dimension])
+    }
+
+    fn fun<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        PyArray1::from_iter(py, self.history.iter().map(|record| record.fun))
+    }
+
+    fn maxcv<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        PyArray1::from_iter(py, self.history.iter().map(|record| record.maxcv))
+    }
+
+    fn failures(&self) -> Vec<Option<&str>> {
+        self.history.iter().map(|record| record.failure).collect()
+    }
+
+    /// When each evaluation began and ended.
+    fn times(&self) -> Vec<(f64, f64)> {
+        lock(&self.timeline).spans(&self.history).into_iter().map(Into::into).collect()
     }
 
     /// Pickles as a list of the rows.
@@ -31,7 +62,7 @@ impl Outputs {
         &self,
         py: Python<'py>,
     ) -> PyResult<(Bound<'py, PyType>, (Bound<'py, PyList>,))> {
-        let rows = self.0.iter().map(|record| PyArray1::from_slice(py, record.outputs));
+        let rows = self.history.iter().map(|record| PyArray1::from_slice(py, record.outputs));
         Ok((py.get_type::<PyList>(), (PyList::new(py, rows)?,)))
     }
 }
@@ -40,7 +71,7 @@ pub(crate) fn fields<'py>(
     py: Python<'py>,
     outcome: Outcome,
     constraint_sizes: Option<&Vec<usize>>,
-    spans: &[[f64; 2]],
+    timeline: Arc<Mutex<Timeline>>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let array = |numbers: &[f64]| PyArray1::from_slice(py, numbers);
     let fields = PyDict::new(py);
@@ -69,20 +100,7 @@ pub(crate) fn fields<'py>(
     fields.set_item("minima", PyList::new(py, minima)?)?;
     fields.set_item("index", outcome.index)?;
     fields.set_item("warnings", outcome.warnings)?;
-    let times = array(spans.as_flattened());
-    fields.set_item("times", times.reshape([spans.len(), 2])?)?;
-    fields.set_item("history", columns(py, outcome.history, outcome.x.len())?)?;
+    let (history, dimension) = (outcome.history, outcome.x.len());
+    fields.set_item("history", Outputs { history, dimension, timeline })?;
     Ok(fields)
-}
-
-fn columns(py: Python<'_>, history: History, n: usize) -> PyResult<Bound<'_, PyDict>> {
-    let points = history.iter().flat_map(|record| record.x.iter().copied());
-    let columns = PyDict::new(py);
-    columns.set_item("x", PyArray1::from_iter(py, points).reshape([history.len(), n])?)?;
-    columns.set_item("fun", PyArray1::from_iter(py, history.iter().map(|record| record.fun)))?;
-    columns
-        .set_item("maxcv", PyArray1::from_iter(py, history.iter().map(|record| record.maxcv)))?;
-    columns.set_item("failures", PyList::new(py, history.iter().map(|record| record.failure))?)?;
-    columns.set_item("outputs", Outputs(history))?;
-    Ok(columns)
 }

@@ -25,7 +25,7 @@ pub(crate) struct Run {
     /// How many values each nonlinear constraint has. A history needs them to serve as a warm
     /// start.
     sizes: OnceLock<Vec<usize>>,
-    timeline: Mutex<Timeline>,
+    timeline: Arc<Mutex<Timeline>>,
 }
 
 #[pymethods]
@@ -37,7 +37,7 @@ impl Run {
             optimizer: Arc::default(),
             worker,
             sizes: OnceLock::new(),
-            timeline: Mutex::default(),
+            timeline: Arc::default(),
         };
         let known = problem.known()?.map(|pair| {
             pair.map(|(x, values)| {
@@ -51,7 +51,7 @@ impl Run {
         let optimizer = starter.compute(py, || solver().optimizer())?.map_err(exception)?;
         *lock(&run.optimizer) = Some(optimizer);
         if let Some(path) = journal {
-            run.timeline = Mutex::new(py.detach(|| Timeline::of_journal(&path)));
+            run.timeline = Arc::new(Mutex::new(py.detach(|| Timeline::of_journal(&path))));
         }
         Ok(run)
     }
@@ -179,9 +179,7 @@ impl Run {
     }
 
     fn fields<'py>(&self, py: Python<'py>, outcome: Outcome) -> PyResult<Bound<'py, PyDict>> {
-        // The lock is released before Python runs, since that may switch threads.
-        let spans = lock(&self.timeline).spans(&outcome.history);
-        outcome::fields(py, outcome, self.sizes.get(), &spans)
+        outcome::fields(py, outcome, self.sizes.get(), Arc::clone(&self.timeline))
     }
 
     fn note_sizes(&self, sizes: Option<Vec<usize>>) {

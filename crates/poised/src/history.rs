@@ -1,14 +1,52 @@
 //! Every evaluation of a run.
 
+use std::sync::{Arc, OnceLock};
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// The evaluations in one [`Page`]. A push after a clone copies at most this many.
+const PAGE: usize = 64;
 
 /// The evaluations, in the order in which they were asked for, after any given as a warm start.
 /// In an asynchronous run it is the order in which they were told.
+///
+/// A clone is cheap, because it shares the evaluations' storage.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct History {
+    /// All but the last are full, and never change again.
+    pages: Vec<Arc<Page>>,
+    len: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Page {
     /// Each entry's point and then its outputs, end to end.
     numbers: Vec<f64>,
     entries: Vec<Entry>,
+    /// The same with the objective's sign changed, kept once it has been asked for.
+    negated: OnceLock<Arc<Page>>,
+}
+
+impl PartialEq for Page {
+    fn eq(&self, other: &Self) -> bool {
+        self.numbers == other.numbers && self.entries == other.entries
+    }
+}
+
+impl Page {
+    fn negated(&self) -> Arc<Self> {
+        let negate = || {
+            let mut page = self.clone();
+            for entry in &mut page.entries {
+                if let Ok((fun, _)) = &mut entry.verdict {
+                    *fun = -*fun;
+                    page.numbers[entry.start + entry.dimension] = *fun;
+                }
+            }
+            Arc::new(page)
+        };
+        Arc::clone(self.negated.get_or_init(negate))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,12 +78,12 @@ pub struct Record<'a> {
 impl History {
     /// The number of evaluations.
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.len
     }
 
     /// Whether there is none.
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.len == 0
     }
 
     /// Evaluation number `index`, from 0.
@@ -60,9 +98,10 @@ impl History {
 
     #[inline]
     pub(crate) fn record(&self, index: usize) -> Record<'_> {
-        let entry = &self.entries[index];
+        let page = &*self.pages[index / PAGE];
+        let entry = &page.entries[index % PAGE];
         let (x, outputs) =
-            self.numbers[entry.start..][..entry.dimension + entry.width].split_at(entry.dimension);
+            page.numbers[entry.start..][..entry.dimension + entry.width].split_at(entry.dimension);
         let (fun, maxcv) =
             entry.verdict.as_ref().map_or((f64::NAN, f64::NAN), |measures| *measures);
         Record {
@@ -76,25 +115,26 @@ impl History {
 
     /// Changes the sign of a scalar objective.
     pub(crate) fn negate(&mut self) {
-        for entry in &mut self.entries {
-            if let Ok((fun, _)) = &mut entry.verdict {
-                *fun = -*fun;
-                self.numbers[entry.start + entry.dimension] = *fun;
-            }
-        }
+        self.pages.iter_mut().for_each(|page| *page = page.negated());
     }
 
     pub(crate) fn push(&mut self, record: Record<'_>) {
+        let (dimension, width) = (record.x.len(), record.outputs.len());
+        if self.len.is_multiple_of(PAGE) {
+            // The first page grows as needed, since a short run with many outputs may not fill it.
+            let room = self.len.min(PAGE);
+            let numbers = Vec::with_capacity(room * (dimension + width));
+            let entries = Vec::with_capacity(room);
+            self.pages.push(Arc::new(Page { numbers, entries, negated: OnceLock::new() }));
+        }
+        let page = Arc::make_mut(&mut self.pages[self.len / PAGE]);
         let verdict =
             record.failure.map_or(Ok((record.fun, record.maxcv)), |reason| Err(reason.into()));
-        self.entries.push(Entry {
-            start: self.numbers.len(),
-            dimension: record.x.len(),
-            width: record.outputs.len(),
-            verdict,
-        });
-        self.numbers.extend_from_slice(record.x);
-        self.numbers.extend_from_slice(record.outputs);
+        page.negated.take();
+        page.entries.push(Entry { start: page.numbers.len(), dimension, width, verdict });
+        page.numbers.extend_from_slice(record.x);
+        page.numbers.extend_from_slice(record.outputs);
+        self.len += 1;
     }
 }
 

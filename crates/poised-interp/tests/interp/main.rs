@@ -8,3 +8,4 @@ mod metric;
 mod models;
 mod monomials;
 mod sets;
+mod uncertainty;

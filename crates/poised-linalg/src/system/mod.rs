@@ -84,6 +84,11 @@ impl InterpolationSystem {
         self.inverse.view().block(self.tail.cols().min(self.len)..self.len, 0..self.len).t()
     }
 
+    /// `Υ`. If the kernel is read as a covariance, `−Υ` is that of the tail's coefficients.
+    pub fn corner(&self) -> View<'_> {
+        self.corner.view()
+    }
+
     /// For each row of `values`, writes its product with the [`projector`](Self::projector) and the
     /// interpolant's kernel `weights`.
     ///

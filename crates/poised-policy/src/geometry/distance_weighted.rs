@@ -16,10 +16,19 @@ const NEAR: f64 = 0.5;
 /// are.
 const ACCURATE: f64 = 0.1;
 
+/// Steps alone renew the gradient slowly when there are many variables, because they keep to a few
+/// directions. So each step is followed by one slope probe for every `VARIABLES_PER_PROBE`
+/// variables. Below `LEAST_PROBED` variables, probes cost more evaluations than they save.
+const VARIABLES_PER_PROBE: usize = 10;
+const LEAST_PROBED: usize = 14;
+
 /// Replaces the point with the largest `|ℓⱼ| · max(½, dⱼ)¹⁰`, where `ℓⱼ` is its Lagrange function
 /// at the new point and `dⱼ` its distance in radii from the next center: a far point misleads the
 /// model more than a badly placed one. Geometry-improving evaluations replace only far points, only
 /// while the model is inaccurate, and by default only when the radius is down to the resolution.
+///
+/// From 14 variables on, the default also follows each step with `n / 10`
+/// [slope probes](Geometry::slope_probes).
 #[derive(Clone, Copy, Debug)]
 pub struct DistanceWeighted {
     reach: f64,
@@ -60,5 +69,11 @@ impl Geometry for DistanceWeighted {
     fn inspects(&self, progress: &Progress) -> bool {
         let is_due = self.eager || progress.region.radius <= progress.region.resolution;
         is_due && progress.is_poor() && progress.model_error > ACCURATE
+    }
+
+    fn slope_probes(&self, progress: &Progress, dimension: usize) -> usize {
+        let was_evaluated = progress.ratio.is_finite();
+        let is_due = was_evaluated && !self.eager && dimension >= LEAST_PROBED;
+        if is_due { dimension / VARIABLES_PER_PROBE } else { 0 }
     }
 }

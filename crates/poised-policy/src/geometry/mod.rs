@@ -76,4 +76,10 @@ pub trait Geometry: Send {
     fn judges_before_entry(&self) -> bool {
         false
     }
+
+    /// How many *slope probes* follow this iteration's step, in a search of this dimension. Each
+    /// is an evaluation near the center, along the direction in which the gradient is least known.
+    fn slope_probes(&self, _progress: &Progress, _dimension: usize) -> usize {
+        0
+    }
 }

@@ -46,6 +46,20 @@ impl Archive {
         Self { feasibility: Feasibility::new(tolerance, &Layout::default()), ..Self::default() }
     }
 
+    /// A cheap copy to report from. It cannot [`find`](Self::find) points, and has no gradients.
+    pub(crate) fn snapshot(&self) -> Self {
+        Self {
+            history: self.history.clone(),
+            index: Index::default(),
+            layout: self.layout.clone(),
+            gradients: Vec::new(),
+            best_gradient: Vec::new(),
+            feasibility: self.feasibility.clone(),
+            row: Vec::new(),
+            ..*self
+        }
+    }
+
     pub(crate) fn history(&self) -> &History {
         &self.history
     }

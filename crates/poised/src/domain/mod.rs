@@ -4,6 +4,7 @@
 
 mod enclosure;
 mod feasible_set;
+mod guess;
 mod lattice;
 mod oblique;
 mod prober;
@@ -109,15 +110,20 @@ impl Domain {
             return Err(Error::TooLarge { reason });
         }
         let scales_at = |x: &[f64], variables: &[usize]| -> Vec<f64> {
-            let scale = |&i: &usize| {
-                let guess = if scaling == Scaling::Own { 1.0 } else { x[i].abs().max(1.0) };
+            let mut guesses = Vec::from_iter(variables.iter().map(|&i| x[i].abs().max(1.0)));
+            // The scales of coupled variables are never revised, so they keep their own guesses.
+            if variables != coupled {
+                guess::pool(&mut guesses);
+            }
+            let scale = |(&i, guess): (&usize, f64)| {
+                let guess = if scaling == Scaling::Own { 1.0 } else { guess };
                 let in_w = |given: &Vec<f64>| given[i] / warp.slope(i, warp.to_x(i, x[i]));
                 match set.upper[i] - set.lower[i] {
                     width if scaling == Scaling::Width && is_bounded[i] => width,
                     _ => settings.scale.as_ref().map_or(guess, in_w).min(set.width(i, x[i])),
                 }
             };
-            variables.iter().map(scale).collect()
+            variables.iter().zip(guesses).map(scale).collect()
         };
         let first_scales = scales_at(&set.clamp(&problem.x0), &coupled);
         let start = projection::project(&set, &problem.x0, &coupled, &first_scales)?;

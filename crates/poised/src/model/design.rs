@@ -41,8 +41,8 @@ pub(super) struct Design {
     pub(super) implicit: bool,
     /// Whether the metric and the kernel's cubic and quartic weights are learned from the values.
     pub(super) adapts: bool,
-    /// How many points may enter between factorizations.
-    pub(super) period: usize,
+    /// How many points may enter between factorizations, unless the design `adapts`.
+    period: usize,
     /// The factor by which the radius may change between factorizations.
     pub(super) radius_change: f64,
 }
@@ -51,14 +51,20 @@ pub(super) struct Design {
 const TRACE: f64 = 1.0;
 const DIAGONAL: f64 = 5.0;
 
-/// The adaptive set holds up to `min(8n + 1, 2q, max(801, 2n + 1))` points, where `q` is the number
-/// of coefficients of a quadratic.
+/// The adaptive set holds up to `min(8n + 1, 2q, 3n + 201, max(801, 2n + 1))` points, where `q` is
+/// the number of coefficients of a quadratic. With many variables, the points of more than a few
+/// gradients are too old to be worth their O(p²) work.
 const POINTS_PER_VARIABLE: usize = 8;
 const POINTS_PER_COEFFICIENT: f64 = 2.0;
+const LASTING_GRADIENTS: usize = 3;
+const SPARE_POINTS: usize = 201;
 const MOST_POINTS: usize = 801;
 
-/// The adaptive model rebuilds its factorization after `max(n / 3, 2)` new points.
-const PERIOD_SHARE: usize = 3;
+/// The adaptive model rebuilds the factorization of `p` points after `max((p − 50) / 6, 2)` new
+/// ones. The O(p³) rebuild then adds O(p²) work for each point. A small set is cheap to rebuild, and
+/// its metric and kernel change fastest.
+const CHEAP_POINTS: usize = 50;
+const PERIOD_SHARE: usize = 6;
 const LEAST_PERIOD: usize = 2;
 
 /// Limits on the multiplications of one fit, `(outputs − 1) p (n² + p)` for `p` points: for least
@@ -101,10 +107,10 @@ impl Design {
                 let kernel = Kernel::frobenius().with_trace(TRACE).with_diagonal(DIAGONAL);
                 let capacity = (POINTS_PER_VARIABLE * n + 1)
                     .min((POINTS_PER_COEFFICIENT * quadratic as f64) as usize)
+                    .min(LASTING_GRADIENTS * n + SPARE_POINTS)
                     .min(MOST_POINTS.max(2 * n + 1));
                 Self {
                     adapts: true,
-                    period: (n / PERIOD_SHARE).max(LEAST_PERIOD),
                     radius_change: RADIUS_CHANGE,
                     ..plain(capacity, kernel, Memory::Shrink)
                 }
@@ -133,5 +139,11 @@ impl Design {
             .saturating_mul(design.capacity)
             .saturating_mul(n * n + design.capacity);
         if work > limit { plain(n + 1, Kernel::linear(), Memory::Forget) } else { design }
+    }
+
+    /// How many points may enter a set of this size before its next factorization.
+    pub(super) fn period(&self, points: usize) -> usize {
+        let adaptive = (points.saturating_sub(CHEAP_POINTS) / PERIOD_SHARE).max(LEAST_PERIOD);
+        if self.adapts { adaptive } else { self.period }
     }
 }

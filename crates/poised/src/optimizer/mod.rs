@@ -195,17 +195,17 @@ impl Optimizer {
         self.rounds
     }
 
-    /// The result so far, with a copy of the history. Before the end its status is
-    /// [`Status::Running`].
+    /// The result so far. Before the end its status is [`Status::Running`]. It shares the history's
+    /// storage, so it is cheap enough to call every round.
     pub fn outcome(&self) -> Outcome {
-        let mut archive = self.ledger.archive.clone();
+        let mut archive = self.ledger.archive.snapshot();
         for (x, asked) in self.ledger.wanted.points().zip(&self.asked) {
             asked.told.iter().for_each(|evaluation| archive.record(x, evaluation.clone()));
         }
         self.conclude(archive)
     }
 
-    /// The result, as [`outcome`](Self::outcome) gives it, with no copy.
+    /// The result, as [`outcome`](Self::outcome) gives it.
     pub fn into_outcome(mut self) -> Outcome {
         self.commit();
         let archive = std::mem::take(&mut self.ledger.archive);

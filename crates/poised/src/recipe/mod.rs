@@ -75,6 +75,8 @@ pub struct Recipe {
     /// units.
     pub(crate) scales: bool,
     pub(crate) initial_radius: f64,
+    /// The first sample's distance from the start, as a share of the default initial radius.
+    pub(crate) probe_share: f64,
     pub(crate) final_radius: f64,
     reference: Part<dyn Reference>,
     acceptance: Part<dyn Acceptance>,

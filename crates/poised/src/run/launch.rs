@@ -1,13 +1,14 @@
 //! Starting a search: the first from the user's start, and each new search from an earlier
 //! evaluation.
 
+use poised_interp::Metric;
 use poised_linalg::vector;
 use poised_policy::acceptance::ConstraintFilter;
 
 use super::examination::Revision;
 use super::survey::Survey;
 use crate::archive::Id;
-use crate::domain::{Domain, Prober, Scaling};
+use crate::domain::{Domain, Prober, Scaling, Walls};
 use crate::evaluator::{Evaluator, Sample};
 use crate::problem::{MANY_DECADES, Problem};
 use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
@@ -21,6 +22,10 @@ const SHORT_STEPS: f64 = 0.3;
 
 /// A descent of a global search begins at this radius, in widths of the box.
 const BOX_RADIUS: f64 = 0.2;
+
+/// A start is hemmed in if this many bounds and linear constraints, for each variable, are within
+/// the initial radius.
+const WALLS_PER_VARIABLE: f64 = 0.5;
 
 /// Where a new search begins, and with which scales and radius.
 pub(super) struct Relaunch {
@@ -165,6 +170,10 @@ impl Launcher {
             let radius = revision.radius.max(FINAL_RADII * region.final_radius());
             region.reset(radius.min(region.initial_radius()));
         }
+        let probes_near = later.is_none() && self.probes_near(noisy, evaluator);
+        if probes_near {
+            region.reset(recipe.probe_share * region.radius());
+        }
         evaluator.place_spares_within(region.radius());
         // In an asynchronous run, all points of the first sample can wait in the queue at once.
         let batch = if evaluator.overlaps() {
@@ -179,10 +188,28 @@ impl Launcher {
             Some(later) => survey.resume(later.from, evaluator).await?,
             None => survey.run(evaluator).await?,
         };
+        if probes_near {
+            region.reset(region.initial_radius());
+        }
         let mut search = LocalSearch::new(parts, evaluator, region, prober, batch, noisy);
         search.seed(&samples)?;
         self.launched += 1;
         Ok(search)
+    }
+
+    /// Whether the first sample lies nearer than the initial radius. Not if the user has set that
+    /// radius, noise would drown short probes, or a warm start brings points of its own. Nor if
+    /// many walls are in reach: solutions often lie on them, and long probes get there at once.
+    fn probes_near(&self, noisy: bool, evaluator: &Evaluator) -> bool {
+        let (domain, mut walls) = (evaluator.domain(), Walls::default());
+        let start = vec![0.0; domain.dimension()];
+        domain.walls(&start, &Metric::identity(), self.recipe.initial_radius, &mut walls);
+        let is_open =
+            (walls.polytope().walls().count() as f64) < WALLS_PER_VARIABLE * start.len() as f64;
+        is_open
+            && self.settings.initial_radius.is_none()
+            && !noisy
+            && evaluator.archive().known() == 0
     }
 
     /// A filter would keep a lucky value for ever, so with noise it is not the default.

@@ -14,6 +14,7 @@ mod sampling;
 mod scout;
 mod screen;
 mod settling;
+mod slopes;
 mod stepping;
 mod surrogate;
 mod trial;
@@ -34,6 +35,7 @@ pub(crate) use self::sampling::{Probe, Sampler, SpanningSet};
 pub(crate) use self::scout::Scout;
 pub(crate) use self::screen::Screen;
 use self::settling::Idleness;
+use self::slopes::SlopeProbes;
 pub(crate) use self::surrogate::Surrogate;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample, Stop};
@@ -126,6 +128,7 @@ pub(crate) struct LocalSearch {
     /// The most points in a round.
     batch: usize,
     explorer: Explorer,
+    slope_probes: SlopeProbes,
     /// The points of the present round that no phase has taken.
     round: Round,
     errands: Errands,
@@ -158,6 +161,7 @@ impl LocalSearch {
             prober,
             batch,
             explorer: Explorer::default(),
+            slope_probes: SlopeProbes::default(),
             round: Round::default(),
             errands: Errands::default(),
             trial_gradient: Default::default(),
@@ -186,6 +190,7 @@ impl LocalSearch {
         let (steers, is_late) = (trial.steers(), self.is_late(&trial));
         let mut progress = self.progress_of(&trial, measure);
         let was_trusted = self.judge_model(&progress, evaluator);
+        self.slope_probes.follow(&trial.proposal.step);
         self.move_on(trial, &mut progress);
         let mut flaw = self.inspect_geometry(&mut progress, was_trusted, evaluator);
         if !steers {
@@ -193,8 +198,11 @@ impl LocalSearch {
         }
         if evaluator.overlaps() {
             self.errands.flaw = flaw;
-        } else if let Some(flaw) = flaw {
-            self.repair_geometry(flaw, evaluator).await?;
+        } else {
+            if let Some(flaw) = flaw {
+                self.repair_geometry(flaw, evaluator).await?;
+            }
+            self.probe_slopes(&progress, evaluator).await?;
         }
         Ok(self.check_for_end(evaluator)?)
     }

@@ -81,7 +81,8 @@ impl Sampled {
             interpolation.drift(&sample.point).is_ok_and(|drift| drift > MOST_DRIFT)
         };
         let age = self.age + 1;
-        if age >= design.period || (age.is_multiple_of(DRIFT_PERIOD) && has_drifted(interpolation))
+        if age >= design.period(interpolation.set().len())
+            || (age.is_multiple_of(DRIFT_PERIOD) && has_drifted(interpolation))
         {
             interpolation.invalidate();
         }

@@ -20,6 +20,7 @@ pub(super) fn recipe(method: Method) -> Recipe {
         step: Choice::Kind(StepKind::Exact),
         scales: false,
         initial_radius: 1.0,
+        probe_share: 1.0,
         final_radius: 1e-8,
         reference: part!(Monotone::default()),
         acceptance: part!(RatioTest::default()),

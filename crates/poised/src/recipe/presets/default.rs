@@ -10,6 +10,10 @@ use poised_policy::reference::Monotone;
 use crate::recipe::{Choice, Scope, part};
 use crate::{Method, ModelKind, Recipe, SecantKind, StepKind};
 
+/// Short probes give a gradient that curvature has not spoilt, so that the first steps, which may be
+/// a whole scale long, lead downhill.
+const FIRST_PROBES: f64 = 0.05;
+
 pub(super) fn recipe() -> Recipe {
     Recipe {
         method: Method::Default,
@@ -19,6 +23,7 @@ pub(super) fn recipe() -> Recipe {
         step: Choice::Kind(StepKind::Exact),
         scales: true,
         initial_radius: 1.0,
+        probe_share: FIRST_PROBES,
         final_radius: 1e-7,
         reference: part!(Monotone::default()),
         acceptance: part!(AnyDecrease::default()),

@@ -10,6 +10,7 @@ pub(super) fn recipe() -> Recipe {
     Recipe {
         method: Method::Lean,
         scope: Scope::SCALAR,
+        probe_share: 1.0,
         ..Method::Default
             .recipe()
             .model(ModelKind::LeastChange)

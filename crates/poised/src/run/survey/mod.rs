@@ -37,7 +37,7 @@ pub(super) async fn first_success(
     evaluator.place_spares_within(radius);
     let (screen, batch) = (Screen::new(&layout, false), settings.batch);
     let mut sampler = Sampler { evaluator, prober, screen, radius, batch, follows_best: false };
-    Ok(start::find(&mut sampler, FirstSample::Center).await?.id.ok_or(Settled::NoStep)?)
+    Ok(start::find(&mut sampler, FirstSample::Center, radius).await?.id.ok_or(Settled::NoStep)?)
 }
 
 impl<'a> Survey<'a> {
@@ -54,7 +54,9 @@ impl<'a> Survey<'a> {
     /// Returns the samples for a first model, the center first, in the units that it has set.
     pub(super) async fn run(mut self, evaluator: &mut Evaluator) -> Phase<Vec<Sample>> {
         let kind = self.parts.model.first_sample();
-        let center = start::find(&mut self.sampler(evaluator, &Layout::default()), kind).await?;
+        let reach = self.region.initial_radius();
+        let center =
+            start::find(&mut self.sampler(evaluator, &Layout::default()), kind, reach).await?;
         if center.point.is_empty() {
             return Err(Settled::Resolved.into());
         }

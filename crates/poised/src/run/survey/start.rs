@@ -13,8 +13,12 @@ const RANDOM_POINTS: usize = 16;
 /// Each random point is this much farther out than the last, so the farthest is at 150 radii.
 const GROWTH: f64 = 1.4;
 
-/// Evaluates the start, and if that fails, points ever farther round it.
-pub(super) async fn find(sampler: &mut Sampler<'_>, kind: FirstSample) -> Phase<Sample> {
+/// Evaluates the start, and if that fails, points from the distance `reach` outward.
+pub(super) async fn find(
+    sampler: &mut Sampler<'_>,
+    kind: FirstSample,
+    reach: f64,
+) -> Phase<Sample> {
     let n = sampler.evaluator.domain().dimension();
     let (mut round, mut tried) = (first_round(sampler, kind), 0);
     let tries = if n == 0 { 0 } else { 2 * n.min(AXES) + RANDOM_POINTS };
@@ -29,7 +33,7 @@ pub(super) async fn find(sampler: &mut Sampler<'_>, kind: FirstSample) -> Phase<
             return Err(Settled::Blocked.into());
         }
         let next = tried.saturating_add(sampler.batch).min(tries);
-        round = (tried..next).map(|attempt| Sample::at(away(sampler, attempt))).collect();
+        round = (tried..next).map(|attempt| Sample::at(away(sampler, attempt, reach))).collect();
         tried = next;
     }
 }
@@ -52,9 +56,9 @@ fn first_round(sampler: &mut Sampler<'_>, kind: FirstSample) -> Vec<Sample> {
 }
 
 /// The point to try after the start and this many others have failed.
-fn away(sampler: &mut Sampler<'_>, attempt: usize) -> Vec<f64> {
+fn away(sampler: &mut Sampler<'_>, attempt: usize, reach: f64) -> Vec<f64> {
     let n = sampler.evaluator.domain().dimension();
-    let (mut direction, mut radius) = (vec![0.0; n], sampler.radius);
+    let (mut direction, mut radius) = (vec![0.0; n], reach);
     match attempt.checked_sub(2 * n.min(AXES)) {
         None => direction[attempt / 2] = if attempt.is_multiple_of(2) { 1.0 } else { -1.0 },
         Some(random) => {
