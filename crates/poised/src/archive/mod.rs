@@ -13,6 +13,10 @@ use crate::layout::Layout;
 use crate::settings::Tolerance;
 use crate::{Evaluation, History, Record};
 
+/// For a guess at a tolerance, a sample counts as at least this many scales wide. Over a narrower
+/// one, noise would pass for a steep slope.
+const NARROWEST: f64 = 1e-5;
+
 /// An evaluation's place in the history.
 pub(crate) type Id = usize;
 
@@ -184,7 +188,9 @@ impl Archive {
     pub(crate) fn guess_tolerances(&mut self, spreads: &[f64], slopes: &[f64]) {
         self.feasibility.note_spreads(spreads);
         self.feasibility.reopen();
-        self.feasibility.note_slopes(slopes);
+        let capped =
+            slopes.iter().zip(spreads).map(|(slope, spread)| slope.min(spread / NARROWEST));
+        self.feasibility.note_slopes(&Vec::from_iter(capped));
         self.rank();
     }
 

@@ -56,6 +56,10 @@ const FINEST_SCALE: f64 = 1e-9;
 /// A revised scale also stays within this range, far from underflow and overflow.
 const SCALES: std::ops::Range<f64> = 1e-290..1e290;
 
+/// From this size on, steps of one unit leave a variable under five digits to move in, so it does
+/// not keep its own unit.
+const UNRESOLVED: f64 = 1e11;
+
 /// How the variables get their first scales.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scaling {
@@ -85,6 +89,7 @@ pub(crate) struct Domain {
     oblique: Oblique,
     /// Whether the scales were guessed, rather than given by the user or left at 1.
     guessed: bool,
+    given: bool,
     lower: Vec<f64>,
     upper: Vec<f64>,
     rows: Rows,
@@ -116,7 +121,8 @@ impl Domain {
                 guess::pool(&mut guesses);
             }
             let scale = |(&i, guess): (&usize, f64)| {
-                let guess = if scaling == Scaling::Own { 1.0 } else { guess };
+                let keeps_unit = scaling == Scaling::Own && x[i].abs() < UNRESOLVED;
+                let guess = if keeps_unit { 1.0 } else { guess };
                 let in_w = |given: &Vec<f64>| given[i] / warp.slope(i, warp.to_x(i, x[i]));
                 match set.upper[i] - set.lower[i] {
                     width if scaling == Scaling::Width && is_bounded[i] => width,
@@ -132,6 +138,7 @@ impl Domain {
         let free: Vec<usize> = (0..start.len()).filter(is_loose).collect();
         let mut domain = Self {
             scales: scales_at(&start, &free),
+            given: settings.scale.is_some(),
             guessed: scaling != Scaling::Own && settings.scale.is_none(),
             start: start.iter().enumerate().map(|(i, w)| warp.to_x(i, *w)).collect(),
             warp,
@@ -305,6 +312,11 @@ impl Domain {
             .then(|| self.warped_start[self.free[axis]].abs() / self.scales[axis])
     }
 
+    /// Whether the user gave the scales.
+    pub(crate) fn has_given_scales(&self) -> bool {
+        self.given
+    }
+
     /// Multiplies the scale of an axis. That moves every point whose entry for it is not zero.
     pub(crate) fn rescale(&mut self, axis: usize, factor: f64) {
         self.rows.rescale(axis, factor);
@@ -383,12 +395,12 @@ impl Domain {
     /// Writes `center + displacement`, made feasible. An entry that crosses a bound, or misses it
     /// only by rounding, is put on the bound.
     pub(crate) fn displace(&self, center: &[f64], displacement: &[f64], y: &mut Vec<f64>) {
-        let slack = LANDING_SLACK * vector::max_abs(displacement);
+        // One variable's move of very many scales is no reason to put the others on their bounds.
+        let length = vector::max_abs(displacement).min(1.0);
         let land = |axis: usize| {
-            let (y, slack) = (
-                center[axis] + displacement[axis],
-                slack + 2.0 * f64::EPSILON * center[axis].abs(),
-            );
+            let y = center[axis] + displacement[axis];
+            let slack = LANDING_SLACK * length.max(displacement[axis].abs())
+                + 2.0 * f64::EPSILON * center[axis].abs();
             match (y - self.lower[axis], self.upper[axis] - y) {
                 (below, above) if below <= slack && below <= above => self.lower[axis],
                 (_, above) if above <= slack => self.upper[axis],

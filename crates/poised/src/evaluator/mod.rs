@@ -234,17 +234,23 @@ impl Evaluator {
         self.ledger.stop.map_or(Ok(()), |status| Err(Stop(status)))
     }
 
-    /// Evaluates new points within a few ulps of an earlier one, in one round.
-    pub(crate) async fn twins(&mut self, id: Id, count: usize) -> Result<Vec<Sample>, Stop> {
+    /// Asks for new points within a few ulps of an earlier one, and returns their `x`.
+    fn ask_for_twins(&mut self, id: Id, count: usize) -> Vec<Vec<f64>> {
         let Ledger { archive, wanted, .. } = &mut *self.ledger;
         let is_new =
             |twin: &Vec<f64>| archive.find(twin).is_none() && wanted.slot_of(twin).is_none();
         let twins: Vec<_> =
             self.domain.twins(archive.get(id).x).filter(is_new).take(count).collect();
         twins.iter().for_each(|twin| wanted.push(twin, self.owner, 0));
+        twins
+    }
+
+    /// Evaluates such twins in one round.
+    pub(crate) async fn twins(&mut self, id: Id, count: usize) -> Result<Vec<Sample>, Stop> {
+        let twins = self.ask_for_twins(id, count);
         while twins.iter().any(|twin| self.answer(twin) == Answer::Awaited) {
             self.start_spares();
-            self.suspend().await?;
+            self.wait().await?;
         }
         let ids = twins.iter().filter_map(|twin| self.archive().find(twin));
         let samples = Vec::from_iter(ids.map(|id| self.recall(id)));

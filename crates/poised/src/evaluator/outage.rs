@@ -1,15 +1,15 @@
 //! Detects an *outage*: a black box that has stopped working, as opposed to one that fails by
 //! chance or in some places.
 
-use super::{Evaluator, Stop};
+use super::{Answer, Evaluator, Stop};
 use crate::Status;
 use crate::archive::Archive;
 
 /// An outage is suspected after at least `LEAST_STREAK` failures in a row, and confirmed by at
 /// least `LEAST_PROBES` more beside known successes. A search along the edge of a failing region
-/// seldom has so long a streak.
+/// seldom has so long a streak, and chance seldom fails so many.
 const LEAST_STREAK: usize = 8;
-const LEAST_PROBES: usize = 3;
+const LEAST_PROBES: usize = 6;
 
 /// The fewest failures in a row of any outage.
 pub(crate) const LEAST_OUTAGE: usize = LEAST_STREAK + LEAST_PROBES;
@@ -43,23 +43,28 @@ impl Evaluator {
         // The first success is the less likely of the two to lie on an edge.
         let Some(known) = archive.first_success().zip(archive.best_id()) else { return Ok(()) };
         let unlikely = unlikely_streak(archive);
-        let end = archive.streak().max(LEAST_STREAK).max(unlikely) + LEAST_PROBES.max(unlikely);
-        for id in [known.0, known.1].into_iter().cycle() {
-            if self.archive().streak() >= end {
+        let probes = LEAST_PROBES.max(unlikely);
+        let end = archive.streak().max(LEAST_STREAK).max(unlikely) + probes;
+        let (mut asked, mut sources) = (Vec::<Vec<f64>>::new(), [known.0, known.1]);
+        while self.archive().streak() > 0 {
+            let failed = asked.iter().filter(|twin| self.archive().find(twin).is_some()).count();
+            if failed >= probes && self.archive().streak() >= end {
                 return Err(Stop(Status::Outage));
             }
-            if self.archive().streak() == 0 {
-                break;
+            // Idle workers get twins too, so that one slow worker does not delay the verdict.
+            let is_awaited = |this: &Self, twin: &Vec<f64>| this.answer(twin) == Answer::Awaited;
+            let is_idle = !asked.iter().any(|twin| is_awaited(self, twin));
+            let wanted = if self.overlaps() { self.free_workers() } else { 0 };
+            for _ in 0..wanted.max(is_idle.into()) {
+                asked.extend(self.ask_for_twins(sources[0], 1));
+                sources.reverse();
             }
-            if !self
-                .domain
-                .twins(self.archive().get(id).x)
-                .any(|twin| self.archive().find(&twin).is_none())
-            {
+            if !asked.iter().any(|twin| is_awaited(self, twin)) {
                 let is_certain = self.archive().streak() >= UNCONFIRMED_STREAK.max(2 * unlikely);
                 return if is_certain { Err(Stop(Status::Outage)) } else { Ok(()) };
             }
-            self.twins(id, 1).await?;
+            self.start_spares();
+            self.suspend().await?;
         }
         Ok(())
     }

@@ -30,7 +30,8 @@ impl Evaluator {
 
     pub(super) fn claim(&mut self, sample: &Sample) {
         if let Some(own) = self.own.as_mut().filter(|_| sample.is_ok()) {
-            own.extend(sample.id);
+            let is_new = |id: &Id| !own.contains(id);
+            own.extend(sample.id.filter(is_new));
             self.overlap.claimed += 1;
             let rank = |id: Option<Id>| id.map(|id| self.ledger.archive.rank_of(id));
             if rank(sample.id) < rank(self.leader) {

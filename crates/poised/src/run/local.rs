@@ -198,6 +198,11 @@ impl Local {
             }
             self.summary.describe(search, &self.noise, evaluator);
             let result = self.summary.result(evaluator).unwrap_or(id);
+            if matches!(verdict, Verdict::Confirmed)
+                && let Some(next) = self.check_scales(id, evaluator)
+            {
+                return Ok(next);
+            }
             match verdict {
                 Verdict::WrongGradient => {
                     return Ok(self.after_wrong_gradient(id, search, evaluator));
@@ -238,6 +243,19 @@ impl Local {
             return Ok(Next::End(Status::Infeasible));
         }
         Ok(self.stall("It settled away from the best feasible point."))
+    }
+
+    /// A point cannot stand on scales that dwarf it, if it has a violation or noise, which are
+    /// tolerated in proportion to them, or if the method would not have revised them by itself.
+    fn check_scales(&mut self, id: Id, evaluator: &Evaluator) -> Option<Next> {
+        let is_exact = evaluator.archive().get(id).maxcv == 0.0 && !self.noise.regresses();
+        if is_exact && self.launcher.normalizes() {
+            return None;
+        }
+        match Revision::after_shrinking(id, evaluator) {
+            Ok(revision) => Some(Next::Search(Relaunch { from: id, revision: revision? })),
+            Err(_) => Some(self.stall("The result is tiny beside the start; start again from it.")),
+        }
     }
 
     /// Random noise, or rounding in a narrow valley, can hide a gentle slope from any one model. So

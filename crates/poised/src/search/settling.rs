@@ -7,9 +7,10 @@ use super::proposal::NO_VIOLATION;
 use super::{LocalSearch, Phase, Settled};
 use crate::evaluator::Evaluator;
 
-/// A search gives up after `IDLE_STALL` iterations with no new evaluation. A widening counts as
-/// `IDLE_WIDENING` of them, so that a loop of widenings ends too.
-const IDLE_STALL: usize = 5000;
+/// A search gives up after `IDLE_STALL` iterations with no new evaluation: enough to halve the
+/// largest radius down to the smallest. A widening counts as `IDLE_WIDENING` of them, so that a
+/// loop of widenings ends too.
+const IDLE_STALL: usize = 1000;
 const IDLE_WIDENING: usize = 10;
 
 /// A center or a merit beyond these is on its way to overflow.

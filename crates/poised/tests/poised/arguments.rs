@@ -112,7 +112,7 @@ fn assert_round_trip<T: Serialize + DeserializeOwned + std::fmt::Debug>(value: &
 #[test]
 fn what_is_stored_comes_back_bit_for_bit() {
     let patchy = |x: &[f64]| (x[0] < 1.2).then(|| [x[0] - 1.0, x[0] * x[1] - 0.3, x[1].sin()]);
-    let solver = || Solver::new([1.1, 1.0]).constraint_fn(..=1.0, |x| x[0] + x[1]);
+    let solver = || Solver::new([1.19, 1.0]).constraint_fn(..=1.0, |x| x[0] + x[1]);
     let fit: Outcome = solver().least_squares(patchy).unwrap();
     assert!(fit.nfail > 0 && fit.standard_errors.is_some());
     assert_round_trip(&fit);

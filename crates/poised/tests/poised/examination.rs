@@ -118,3 +118,26 @@ fn a_point_on_an_edge_converges_only_if_it_is_the_best_of_the_edge() {
         assert!(!result.success || result.fun < 0.25 * n as f64 * 1.002, "{result}");
     }
 }
+
+#[test]
+fn a_kink_that_leads_downhill_is_followed_to_its_end() {
+    for n in [2, 5, 10] {
+        // A sharp ridge along the diagonal, with its minimum where every variable is 2.
+        let ridge = |x: &[f64]| {
+            let mean = x.iter().sum::<f64>() / n as f64;
+            let off = x.iter().enumerate().map(|(i, x)| (1 + i) as f64 * (x - mean).powi(2));
+            (mean - 2.0).powi(2) + 100.0 * off.sum::<f64>().sqrt()
+        };
+        let start = Vec::from_iter((0..n).map(|i| (i as f64 + 0.5).sin() - 1.0));
+        let result = Solver::new(start).minimize(ridge).unwrap();
+        assert!(result.success && result.fun < 1e-3, "{n} variables: {result}");
+    }
+}
+
+#[test]
+fn a_start_far_away_does_not_widen_the_tolerance_at_the_result() {
+    let distance = |x: &[f64]| (x[0] - 1.5).powi(2) + x[1] * x[1];
+    let solver = Solver::new([6e10, -1.3e12]).constraint_fn(..=1.0, distance);
+    let result = solver.minimize(|_| 1.0).unwrap();
+    assert!(result.success && result.maxcv < 1e-3, "{result}");
+}

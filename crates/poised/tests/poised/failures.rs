@@ -57,7 +57,7 @@ fn a_run_in_which_everything_fails_ends_promptly_with_the_reason() {
 #[test]
 fn one_failed_output_fails_only_its_evaluation() {
     let residuals = |x: &[f64]| [x[0] - 0.25, (1.5 - x[1]).sqrt() - 0.5];
-    let result = Solver::new([1.0, 1.0]).least_squares(residuals).unwrap();
+    let result = Solver::new([1.0, 1.49]).least_squares(residuals).unwrap();
     assert!(result.success && result.nfail > 0);
     assert_close(&result.x, &[0.25, 1.25], 1e-6);
 }

@@ -337,32 +337,43 @@ impl Axis {
         linear.min(quadratic) <= REGULAR * linear.max(quadratic)
     }
 
-    /// The parabolas through the center and both probes. With one probe, the model's parabolas are
+    /// The size of output `i`'s slope: the smallest of the parabola's and of the secants through
+    /// any two of its points, so that neither curvature nor a jump passes for a slope.
+    pub(super) fn least_slope(&self, i: usize) -> f64 {
+        let secants = self.first.iter().chain(&self.second).map(|r| (r.changes[i] / r.at).abs());
+        let pair = self.first.as_ref().zip(self.second.as_ref());
+        let between = pair.map(|(a, b)| ((a.changes[i] - b.changes[i]) / (a.at - b.at)).abs());
+        let least = secants.chain(between).fold(self.parabola(i).0.abs(), f64::min);
+        // If the probe had to be shortened, the variable's true scale is that much finer.
+        least * (self.distance() / self.nominal).min(1.0)
+    }
+
+    /// Each output's [`parabola`](Self::parabola).
+    pub(super) fn parabolas(&self) -> Parabolas {
+        let (slopes, curvatures) = (0..self.prior.slopes.len()).map(|i| self.parabola(i)).unzip();
+        Parabolas { slopes, curvatures }
+    }
+
+    /// The slope and curvature of output `i`, through the center and both probes. With one probe, the model's parabola is
     /// corrected to pass through it, and the correction is split between the linear and the
     /// quadratic term in proportion to their squares.
-    pub(super) fn parabolas(&self) -> Parabolas {
-        let mut found = self.prior.clone();
-        let Some(Reading { at: t, changes }) = &self.first else { return found };
-        for (i, (a, b)) in found.slopes.iter_mut().zip(&mut found.curvatures).enumerate() {
-            if let Some(Reading { at: u, changes: others }) = &self.second {
-                *b = 2.0 * (changes[i] / t - others[i] / u) / (t - u);
-                *a = changes[i] / t - 0.5 * *b * t;
-            } else {
-                let (linear, quadratic) = (*a * t, 0.5 * *b * t * t);
-                if quadratic.abs() < REGULAR * linear.abs() {
-                    // A forward difference errs only by the true curvature, whereas the model's
-                    // curvature may be wrong.
-                    *a = changes[i] / t;
-                    continue;
-                }
-                let size = linear.hypot(quadratic);
-                let share = if size > 0.0 { (quadratic / size).powi(2) } else { 0.0 };
-                let error = changes[i] - linear - quadratic;
-                *a += (1.0 - share) * error / t;
-                *b += 2.0 * share * error / t / t;
-            }
+    fn parabola(&self, i: usize) -> (f64, f64) {
+        let (a, b) = (self.prior.slopes[i], self.prior.curvatures[i]);
+        let Some(Reading { at: t, changes }) = &self.first else { return (a, b) };
+        if let Some(Reading { at: u, changes: others }) = &self.second {
+            let b = 2.0 * (changes[i] / t - others[i] / u) / (t - u);
+            return (changes[i] / t - 0.5 * b * t, b);
         }
-        found
+        let (linear, quadratic) = (a * t, 0.5 * b * t * t);
+        if quadratic.abs() < REGULAR * linear.abs() {
+            // A forward difference errs only by the true curvature, whereas the model's curvature
+            // may be wrong.
+            return (changes[i] / t, b);
+        }
+        let size = linear.hypot(quadratic);
+        let share = if size > 0.0 { (quadratic / size).powi(2) } else { 0.0 };
+        let error = changes[i] - linear - quadratic;
+        (a + (1.0 - share) * error / t, b + 2.0 * share * error / t / t)
     }
 }
 

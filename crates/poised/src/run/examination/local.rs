@@ -295,6 +295,22 @@ impl Local {
         Ok(Candidate { step, multipliers: solver.multipliers().to_vec() })
     }
 
+    /// Each output's weight in the Lagrangian of a step within this share of the reach. It comes
+    /// from the slopes alone: curvature that was fitted near rounding would only distort it.
+    pub(super) fn multipliers(
+        mut self,
+        site: &mut Site<'_>,
+        radius: f64,
+    ) -> Result<Vec<f64>, Settled> {
+        let curved = std::mem::take(&mut self.models);
+        self.models.reset_linear(curved.outputs(), curved.dimension());
+        self.models.values_mut().copy_from_slice(curved.values());
+        for (i, gradient) in curved.gradients().iter_rows().enumerate() {
+            self.models.gradient_mut(i).copy_from_slice(gradient);
+        }
+        Ok(self.solve(site, radius)?.multipliers)
+    }
+
     /// Tries ever shorter model steps, until one gains more than `least` or the models no longer
     /// predict that much. Returns the last step if its evaluation failed.
     pub(super) async fn try_steps(

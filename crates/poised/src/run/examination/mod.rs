@@ -7,6 +7,7 @@
 
 mod axis;
 mod gradient;
+mod kink;
 mod local;
 mod revision;
 mod site;
@@ -128,6 +129,8 @@ impl<'a> Examination<'a> {
     pub(super) async fn judge_feasibility(mut self) -> Phase {
         if let Some(mut stencil) = self.stencil.take() {
             stencil.probe(&mut self.site).await?;
+            stencil.want_second_opinions(&self.site);
+            stencil.probe(&mut self.site).await?;
             self.judge_by_slopes(&stencil);
         }
         Ok(())
@@ -192,6 +195,7 @@ impl<'a> Examination<'a> {
             return Err(Settled::Blocked.into());
         }
         stencil.want_downhill_sides(&self.site);
+        stencil.want_second_opinions(&self.site);
         stencil.probe(&mut self.site).await?;
         if self.site.layout().outer.is_some() {
             self.take_slopes(stencil).await?;
@@ -244,14 +248,17 @@ impl<'a> Examination<'a> {
         if let Some(step) = &failed {
             local.probe_edge(&mut self.site, step).await?;
         }
+        if !self.noise.is_random() && self.bettered(None).is_none() {
+            let is_rough = is_noisy && !self.noise.is_rounding_known();
+            kink::probe(&mut self.site, stencil, is_rough).await?;
+        }
         self.site.follow_best().await?;
         let may_hide_a_slope = self.noise.is_random() || (is_noisy && has_valley);
         self.findings.revision =
             may_hide_a_slope.then(|| Revision::beyond_noise(&self.site, stencil));
         self.findings.is_on_edge = failed.is_some();
         if first < self.site.layout().width() {
-            self.findings.multipliers =
-                Some(local.solve(&mut self.site, MULTIPLIER_RADIUS)?.multipliers);
+            self.findings.multipliers = Some(local.multipliers(&mut self.site, MULTIPLIER_RADIUS)?);
             self.judge_by_slopes(stencil);
         }
         Ok(self.bettered(Some(stencil)).unwrap_or(Verdict::Confirmed))
@@ -298,8 +305,12 @@ impl<'a> Examination<'a> {
     }
 
     /// Gives the archive the constraints' measured slopes, by which it judges the feasibility of
-    /// this point, and of the best point if that is near.
+    /// this point, and of the best point if that is near. Slopes on scales that dwarf the point
+    /// prove nothing.
     fn judge_by_slopes(&mut self, stencil: &Stencil) {
+        if !matches!(Revision::after_shrinking(self.id, self.site.evaluator), Ok(None)) {
+            return;
+        }
         let slopes = stencil.constraint_slopes(&self.site);
         self.site.evaluator.archive_mut().judge([self.id], &slopes);
         let reach =

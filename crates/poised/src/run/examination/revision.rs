@@ -1,10 +1,11 @@
 //! The scales and the initial radius of a new search that follows an examination.
 
-use poised_linalg::vector;
+use poised_linalg::{Matrix, vector};
 
 use super::site::Site;
 use super::stencil::Stencil;
-use crate::evaluator::Sample;
+use crate::archive::Id;
+use crate::evaluator::{Evaluator, Sample};
 
 /// A scale is revised only if it is off by this factor. The adaptive metric corrects smaller
 /// errors.
@@ -24,6 +25,13 @@ const HEADROOM: f64 = 3.0;
 /// deviations.
 const WELL_BEYOND: f64 = 100.0;
 
+/// A variable below this share of its scale is smaller than the examination's probes.
+const SHRUNK: f64 = 1e-5;
+
+/// A scale cannot be revised, because a linear constraint depends on its axis, or the method
+/// revises none.
+pub(crate) struct FixedScale;
+
 /// How a new search is to begin.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Revision {
@@ -42,6 +50,30 @@ impl Revision {
     /// by.
     pub(super) fn after_gain_at(distance: f64) -> Self {
         Self::unscaled(HEADROOM * distance)
+    }
+
+    /// Whether a new search needs finer scales because a variable has shrunk by decades since the
+    /// start, from which its scale was guessed. The error is that of an axis whose scale is fixed.
+    pub(crate) fn after_shrinking(
+        id: Id,
+        evaluator: &Evaluator,
+    ) -> Result<Option<Self>, FixedScale> {
+        let (domain, x) = (evaluator.domain(), evaluator.archive().get(id).x);
+        let start = evaluator.archive().get(0).x;
+        let size = |i: usize| x[i].abs().max(1.0);
+        let shrunk = Vec::from_iter((0..x.len()).filter(|&i| size(i) < SHRUNK * start[i].abs()));
+        if shrunk.is_empty() || domain.has_given_scales() {
+            return Ok(None);
+        }
+        let mut factors = Vec::new();
+        for (k, axis) in Matrix::identity(domain.dimension()).iter_rows().enumerate() {
+            let rates = domain.move_in_x(x, axis);
+            let factor = shrunk.iter().map(|&i| size(i) / rates[i].abs()).fold(1.0, f64::min);
+            if factor < SHRUNK {
+                factors.push((domain.guessed_size(k).map(|_| k).ok_or(FixedScale)?, factor));
+            }
+        }
+        Ok((!factors.is_empty()).then_some(Self { factors, radius: PLATEAU_RADIUS }))
     }
 
     /// Chooses scales in which all variables need the same distance to change the objective's

@@ -50,7 +50,14 @@ impl Site<'_> {
     /// The least gain that noise would not explain.
     pub(super) fn clear_gain(&self) -> f64 {
         let (layout, first) = (self.layout(), self.layout().first_constraint());
-        let of_violation = self.merit.penalty() * vector::max_abs(&self.noise[first..]);
+        // The noise of a constraint that is well within its limits does not reach the merit.
+        let constraints = self.center.outputs.iter().zip(&self.noise).skip(first);
+        let at_limits =
+            constraints.zip(&layout.ranges).filter(|((value, noise), (lower, upper))| {
+                (*value - lower).min(upper - *value) <= BEYOND_NOISE * *noise
+            });
+        let noise = at_limits.map(|((_, noise), _)| *noise).fold(0.0, f64::max);
+        let of_violation = self.merit.penalty() * noise;
         BEYOND_NOISE
             * (layout.objective_deviation(&self.center.outputs, &self.noise) + of_violation)
     }
@@ -138,23 +145,38 @@ impl Site<'_> {
     }
 
     /// If the best probe gains more than noise explains, goes farther in its direction while the
-    /// gain grows. A faint slope near the center may lead a long way down.
+    /// gain grows, and then tries the top of a parabola through the last gains. A faint slope near
+    /// the center may lead a long way down.
     pub(super) async fn follow_best(&mut self) -> Result<(), Stop> {
-        let Some((best, mut gain)) = self.best().filter(|(_, gain)| *gain > self.clear_gain())
-        else {
+        let Some((best, gain)) = self.best().filter(|(_, gain)| *gain > self.clear_gain()) else {
             return Ok(());
         };
         let direction = self.offset(&best.point);
-        let mut distance = vector::norm(&direction);
+        // Each is a distance and the gain there.
+        let (mut before, mut last) = ((0.0, 0.0), (vector::norm(&direction), gain));
         for _ in 0..MOST_STRIDES {
-            distance *= STRIDE;
-            let point = self.toward(&direction, distance);
+            let point = self.toward(&direction, STRIDE * last.0);
             let sample = self.evaluate(point).await?;
-            if !sample.is_ok() || self.gain(&sample.outputs) <= gain {
+            if !sample.is_ok() {
                 break;
             }
-            gain = self.gain(&sample.outputs);
+            let next = (STRIDE * last.0, self.gain(&sample.outputs));
+            if next.1 < last.1 && before.0 > 0.0 {
+                let point = self.toward(&direction, vertex(before, last, next));
+                self.evaluate(point).await?;
+            }
+            if next.1 <= last.1 {
+                break;
+            }
+            (before, last) = (last, next);
         }
         Ok(())
     }
+}
+
+/// Where the parabola through three points has its maximum. The middle one is the highest.
+fn vertex((a, at_a): (f64, f64), (b, at_b): (f64, f64), (c, at_c): (f64, f64)) -> f64 {
+    let (rise, fall) = ((at_b - at_a) / (b - a), (at_b - at_c) / (c - b));
+    let share = Some(rise / (rise + fall)).filter(|share| share.is_finite()).unwrap_or(0.0);
+    0.5 * (a + b + share * (c - a))
 }

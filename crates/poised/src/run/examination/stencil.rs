@@ -185,23 +185,29 @@ impl Stencil {
         site.evaluate_all(points).await.map(drop)
     }
 
-    /// The norm of each constraint's gradient in `y`. Along each direction it takes the smallest of
-    /// the parabola's slope and the secants, so that neither curvature nor a jump passes for a
-    /// slope.
+    /// Requests a second probe along the direction in which each violated constraint is steepest.
+    pub(super) fn want_second_opinions(&mut self, site: &Site<'_>) {
+        let violations = site.layout().violations(&site.center.outputs);
+        for (i, _) in (site.layout().first_constraint()..).zip(violations).filter(|(_, v)| *v > 0.0)
+        {
+            let slopes = self.axes.iter().map(|axis| axis.least_slope(i));
+            if let Some(j) = vector::argmax(slopes).filter(|j| self.axes[*j].second.is_none()) {
+                self.axes[j].stop_growing();
+            }
+        }
+    }
+
+    /// The norm of each constraint's gradient in `y`. For a violated one, no direction counts as
+    /// steeper than the steepest that has two probes, so that one freak value cannot excuse it.
     pub(super) fn constraint_slopes(&self, site: &Site<'_>) -> Vec<f64> {
-        let found = Vec::from_iter(self.axes.iter().map(Axis::parabolas));
-        let slope = |i: usize| {
-            let along = |(axis, found): (&Axis, &Parabolas)| {
-                let secants = axis.first.iter().chain(&axis.second).map(|r| r.changes[i] / r.at);
-                let least =
-                    secants.fold(found.slopes[i].abs(), |least, secant| least.min(secant.abs()));
-                // If the probe had to be shortened, the variable's true scale is that much finer.
-                least * (axis.distance() / axis.nominal).min(1.0)
-            };
-            self.axes.iter().zip(&found).map(along).fold(0.0, f64::hypot)
+        let slope = |(i, violation): (usize, f64)| {
+            let trusted = self.axes.iter().filter(|axis| axis.second.is_some() || violation == 0.0);
+            let most = trusted.map(|axis| axis.least_slope(i)).fold(0.0, f64::max);
+            self.axes.iter().map(|axis| axis.least_slope(i).min(most)).fold(0.0, f64::hypot)
                 * site.evaluator.units().of_outputs()[i]
         };
-        (site.layout().first_constraint()..site.layout().width()).map(slope).collect()
+        let violations = site.layout().violations(&site.center.outputs);
+        (site.layout().first_constraint()..).zip(violations).map(slope).collect()
     }
 
     /// `|change of the merit|` at each direction's first probe, and that probe's distance. A
@@ -266,7 +272,7 @@ fn scaled(direction: &[f64], factor: f64) -> Vec<f64> {
 }
 
 /// As much of the signed distance `at` along a direction as the domain allows.
-fn room(site: &Site<'_>, direction: &[f64], at: f64) -> f64 {
+pub(super) fn room(site: &Site<'_>, direction: &[f64], at: f64) -> f64 {
     let (mut walls, within) = (Walls::default(), Enclosure::new(site.evaluator.domain(), None));
     within.walls(&site.center.point, &Metric::identity(), at.abs(), &mut walls);
     at * share_within(walls.polytope(), &scaled(direction, at))

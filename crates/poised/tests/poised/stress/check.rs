@@ -46,7 +46,10 @@ pub fn is_in_box(run: &Run<'_>, x: &[f64]) -> bool {
 }
 
 pub fn feasible_evaluations(run: &Run<'_>, _: &Outcome) -> Verdict {
-    let mut sizes = vec![0.0; run.case.x0.len()];
+    // Rounding is in proportion to the points asked for so far, which workers answer in any order.
+    let early = if run.case.settings.asynchronous { usize::MAX } else { 0 };
+    let size = |i: usize| run.calls.iter().take(early).fold(0.0, |s, call| call.x[i].abs().max(s));
+    let mut sizes = Vec::from_iter((0..run.case.x0.len()).map(size));
     for (index, Call { x, .. }) in run.evaluations().enumerate() {
         require!(is_in_box(run, x), "call {index} is outside the bounds or off its grid: {x:?}");
         sizes.iter_mut().zip(x).for_each(|(size, x)| *size = x.abs().max(*size));

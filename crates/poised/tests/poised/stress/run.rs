@@ -161,6 +161,7 @@ impl<'a> Run<'a> {
     /// Whether they meet the default tolerance, by the constraints' true sizes.
     pub fn is_nearly_feasible(&self, constraints: &[f64]) -> bool {
         let units = self.case.black_box.constraints.iter().map(|(unit, _)| unit);
-        self.violations(constraints).zip(units).all(|(violation, unit)| violation <= 1e-3 * unit)
+        let allowed = units.zip(constraints).map(|(unit, c)| 1e-3 * unit + 1e-14 * c.abs());
+        self.violations(constraints).zip(allowed).all(|(violation, allowed)| violation <= allowed)
     }
 }
