@@ -102,9 +102,7 @@ def global_suite(
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    options.add_suites(
-        parser, [*local.suites.NAMES, *boxes.SUITES], ["smooth", "squares", "real"]
-    )
+    options.add_suites(parser, [*local.suites.NAMES, *boxes.SUITES], ["smooth", "squares", "real"])
     parser.add_argument(
         "--workers",
         type=options.count,

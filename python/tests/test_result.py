@@ -153,7 +153,10 @@ def test_a_warm_start_outside_the_bounds_is_left_out_with_a_warning():
 def test_a_history_that_an_earlier_release_pickled_still_serves(tmp_path):
     result = poised.minimize(bowl, [0, 0])
     old = pickle.loads(pickle.dumps(result))
-    del old.history._codes, old.history._background
+    kept = ("x", "fun", "maxcv", "failures", "_outputs", "_layout")
+    state = {name: vars(old.history)[name] for name in kept}
+    old.history = poised.History.__new__(poised.History)
+    old.history.__setstate__(state)
     old = pickle.loads(pickle.dumps(old))
     assert old.history == result.history
     with pytest.raises(ValueError, match="earlier release"):

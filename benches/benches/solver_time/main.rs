@@ -6,9 +6,10 @@ mod solvers;
 use std::time::{Duration, Instant};
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
-use solvers::{PEERS, PRESETS, Rosenbrock, Run};
+use solvers::{PEERS, PRESETS, Rosenbrock, Run, STRUCTURED};
 
 const SIZES: [usize; 7] = [2, 5, 10, 20, 50, 100, 500];
+const STRUCTURED_SIZES: [usize; 4] = [2, 10, 20, 50];
 
 /// A run that takes longer than this is timed once, as criterion would repeat it eleven times.
 const LONG_RUN: Duration = Duration::from_secs(1);
@@ -70,9 +71,14 @@ fn over_fastest_peer(row: &Row, timing: &Timing) -> f64 {
     timing.microseconds() / peers.fold(f64::INFINITY, f64::min)
 }
 
-fn print_table(title: &str, names: &[&str], rows: &[Row], cell: impl Fn(&Row, &Timing) -> String) {
+fn print_table(
+    title: &str,
+    names: &[&str],
+    rows: &[(usize, Row)],
+    cell: impl Fn(&Row, &Timing) -> String,
+) {
     println!("\n{title}\n\n| n | {} |\n|{}", names.join(" | "), " ---: |".repeat(names.len() + 1));
-    for (n, row) in SIZES.iter().zip(rows) {
+    for (n, row) in rows {
         let text = |timing: &Option<Timing>| {
             timing.as_ref().map_or("not run".into(), |timing| cell(row, timing))
         };
@@ -86,11 +92,11 @@ fn main() {
     let solvers = [&PRESETS[..], &PEERS[..]].concat();
     // `cargo test` runs a benchmark without `--bench`, to see that it works.
     let is_test = std::env::args().all(|argument| argument != "--bench");
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<(usize, Row)> = Vec::new();
     for &n in &SIZES[..if is_test { 2 } else { SIZES.len() }] {
         let before = rows.last().filter(|_| Some(&n) == SIZES.last());
         let is_left_out = |column: usize| {
-            let lags = |row: &Row| {
+            let lags = |(_, row): &(usize, Row)| {
                 row[column].iter().any(|timing| over_fastest_peer(row, timing) > FAR_BEHIND)
             };
             column >= PRESETS.len() && before.is_some_and(lags)
@@ -99,8 +105,12 @@ fn main() {
             (!is_left_out(column)).then(|| measure(&mut criterion, *solver, n))
         };
         let row = solvers.iter().enumerate().map(time).collect();
-        rows.push(row);
+        rows.push((n, row));
     }
+    let sizes = &STRUCTURED_SIZES[..if is_test { 1 } else { STRUCTURED_SIZES.len() }];
+    let row =
+        |&n: &usize| (n, STRUCTURED.map(|kind| Some(measure(&mut criterion, kind, n))).into());
+    let structured = Vec::from_iter(sizes.iter().map(row));
     criterion.final_summary();
 
     let names: Vec<&str> = solvers.iter().map(|(name, _)| *name).collect();
@@ -113,4 +123,11 @@ fn main() {
     print_table("Time over the fastest peer's", &names[..PRESETS.len()], &rows, |row, timing| {
         format!("{:.2}", over_fastest_peer(row, timing))
     });
+    let names = STRUCTURED.map(|(name, _)| name);
+    print_table(
+        "Microseconds with several outputs (evaluations)",
+        &names,
+        &structured,
+        |_, timing| format!("{:.1} ({})", timing.microseconds(), timing.evaluations),
+    );
 }

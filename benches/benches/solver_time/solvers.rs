@@ -7,7 +7,7 @@ use std::hint::black_box;
 use basin::{
     BoxBounds, ConstraintDescription, ConstraintSet, EvaluationKind, Executor, PointState,
 };
-use poised::{Method, Solver};
+use poised::{Convex, Evaluation, Method, Outer, Solver};
 
 const INITIAL_RADIUS: f64 = 0.3;
 const FINAL_RADIUS: f64 = 1e-8;
@@ -24,6 +24,14 @@ pub const PRESETS: [(&str, Run); 2] = [
 /// Each has 2n + 1 points, its own default.
 pub const PEERS: [(&str, Run); 3] =
     [("bobyqa", bobyqa_crate), ("basin NEWUOA", basin_newuoa), ("basin BOBYQA", basin_bobyqa)];
+
+/// `default` on problems with several outputs, which no peer takes.
+pub const STRUCTURED: [(&str, Run); 4] = [
+    ("least squares", least_squares),
+    ("minimax", |problem| composite(problem, Outer::Max)),
+    ("l1", |problem| composite(problem, Outer::L1)),
+    ("constrained", constrained),
+];
 
 /// The chained Rosenbrock function, whose long valley keeps a solver at work.
 pub struct Rosenbrock {
@@ -48,24 +56,60 @@ impl Rosenbrock {
     }
 
     fn value(&self, x: &[f64]) -> f64 {
-        let term = |x: &[f64]| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2);
-        let value = black_box(x).windows(2).map(term).sum();
+        self.count(black_box(x).windows(2).map(|pair| term(pair[0], pair[1])).sum())
+    }
+
+    /// The terms of the function, and one more that closes the chain.
+    fn terms(&self, x: &[f64], outer: &Outer) -> Vec<f64> {
+        let terms = Vec::from_iter((0..x.len()).map(|i| term(x[i], x[(i + 1) % x.len()])));
+        self.count(outer.value(&terms));
+        terms
+    }
+
+    fn count(&self, value: f64) -> f64 {
         self.evaluations.set(self.evaluations.get() + 1);
         self.least.set(self.least.get().min(value));
         value
     }
+
+    fn solver(&self) -> Solver<'static> {
+        Solver::new(&self.start)
+            .bounds(&self.lower, &self.upper)
+            .scale(vec![1.0; self.start.len()])
+            .initial_radius(INITIAL_RADIUS)
+            .final_radius(FINAL_RADIUS)
+            .max_evals(self.budget)
+    }
+}
+
+fn term(x: f64, next: f64) -> f64 {
+    100.0 * (next - x * x).powi(2) + (1.0 - x).powi(2)
 }
 
 fn preset(problem: &Rosenbrock, method: Method) {
-    Solver::new(&problem.start)
-        .bounds(&problem.lower, &problem.upper)
-        .method(method)
-        .scale(vec![1.0; problem.start.len()])
-        .initial_radius(INITIAL_RADIUS)
-        .final_radius(FINAL_RADIUS)
-        .max_evals(problem.budget)
-        .minimize(|x| problem.value(x))
-        .unwrap();
+    problem.solver().method(method).minimize(|x| problem.value(x)).unwrap();
+}
+
+fn least_squares(problem: &Rosenbrock) {
+    let residuals = |x: &[f64]| {
+        problem.value(x);
+        Vec::from_iter(x.windows(2).flat_map(|x| [10.0 * (x[1] - x[0] * x[0]), 1.0 - x[0]]))
+    };
+    problem.solver().least_squares(residuals).unwrap();
+}
+
+fn composite(problem: &Rosenbrock, outer: Outer) {
+    problem.solver().minimize_composite(outer.clone(), |x| problem.terms(x, &outer)).unwrap();
+}
+
+/// Each pair of variables stays in a disk that excludes the unconstrained minimum.
+fn constrained(problem: &Rosenbrock) {
+    let function = |x: &[f64]| {
+        let squares = x.chunks_exact(2).map(|pair| pair[0] * pair[0] + pair[1] * pair[1]);
+        Evaluation::new(problem.value(x)).with_constraints(Vec::from_iter(squares))
+    };
+    let pairs = 0..problem.start.len() / 2;
+    pairs.fold(problem.solver(), |solver, _| solver.constraint(..=1.5)).minimize(function).unwrap();
 }
 
 fn bobyqa_crate(problem: &Rosenbrock) {

@@ -60,11 +60,11 @@ const LASTING_GRADIENTS: usize = 3;
 const SPARE_POINTS: usize = 201;
 const MOST_POINTS: usize = 801;
 
-/// The adaptive model rebuilds the factorization of `p` points after `max((p − 50) / 6, 2)` new
+/// The adaptive model rebuilds the factorization of `p` points after `max((p − 55) / 5, 2)` new
 /// ones. The O(p³) rebuild then adds O(p²) work for each point. A small set is cheap to rebuild, and
 /// its metric and kernel change fastest.
-const CHEAP_POINTS: usize = 50;
-const PERIOD_SHARE: usize = 6;
+const CHEAP_POINTS: usize = 55;
+const PERIOD_SHARE: usize = 5;
 const LEAST_PERIOD: usize = 2;
 
 /// Limits on the multiplications of one fit, `(outputs − 1) p (n² + p)` for `p` points: for least

@@ -85,3 +85,15 @@ fn a_variable_with_no_effect_at_the_start_is_not_sent_far_away() {
         assert!(far <= 1 && result.fun < 0.5, "ripple {ripple:e}: {far} far points; {result}");
     }
 }
+
+#[test]
+fn the_first_probes_are_short_unless_a_radius_is_given_or_bounds_are_near() {
+    let first_move = |solver: Solver<'_>| {
+        let result = solver.max_evals(2).minimize(|x| x[0] * x[0] + x[1]).unwrap();
+        (result.history.get(1).unwrap().x[0] - 4.0).abs()
+    };
+    let solver = || Solver::new([4.0, 4.0]);
+    assert!(first_move(solver()) < 0.4);
+    assert_eq!(first_move(solver().initial_radius(1.0)), 4.0);
+    assert_eq!(first_move(solver().bounds([3.0; 2], [9.0; 2])), 4.0);
+}

@@ -26,3 +26,22 @@ fn an_evaluation_allocates_nothing_once_the_set_is_full() {
         }
     }
 }
+
+#[test]
+fn the_result_so_far_does_not_copy_the_history() {
+    for maximize in [false, true] {
+        let sign = if maximize { -1.0 } else { 1.0 };
+        let solver = Solver::new([-1.0; 30]).method(Method::Lean).maximize(maximize);
+        let mut optimizer = solver.optimizer().unwrap();
+        let mut kept = optimizer.outcome();
+        for _ in 0..2000 {
+            let x = optimizer.next_point().unwrap().to_vec();
+            optimizer.tell(&x, sign * rosenbrock(&x)).unwrap();
+            kept = optimizer.outcome();
+        }
+        let bytes = allocation_counter::measure(|| drop(optimizer.outcome())).bytes_total;
+        assert!(bytes < 2000 * 30 * 8 / 8, "{bytes} bytes");
+        assert!(kept.history.iter().all(|record| record.fun == sign * rosenbrock(record.x)));
+        assert_eq!(kept.history.len(), 2000);
+    }
+}

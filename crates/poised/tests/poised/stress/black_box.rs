@@ -64,6 +64,11 @@ pub struct BlackBox {
 }
 
 impl BlackBox {
+    /// Half of the cases take a method's printed variant, where it has one.
+    pub fn is_for_printed_methods(&self) -> bool {
+        self.seed % 2 == 1
+    }
+
     /// The smooth term, the components, the constraints, then the gradient.
     pub fn outputs(&self, x: &[f64], random: &mut Random) -> Vec<f64> {
         let z: Vec<f64> = (0..x.len()).map(|i| x[i] / self.sizes[i] - self.center[i]).collect();

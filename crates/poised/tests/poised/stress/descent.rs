@@ -1,6 +1,6 @@
 //! An independent descent from a result that claims to have converged.
 
-use poised::{Objective, Outcome, Status};
+use poised::{Method, Objective, Outcome, Status};
 use rand::{RngExt, SeedableRng};
 
 use super::case::Random;
@@ -8,13 +8,14 @@ use super::check::{Verdict, is_in_box};
 use super::run::{Call, Run};
 
 /// The claim is checked where the function is smooth and exact, and the user has left the
-/// resolution to the solver.
+/// resolution to the solver. The printed `composite-lp` has its paper's coarse final radius.
 fn is_checkable(run: &Run<'_>) -> bool {
     let (black_box, settings) = (&run.case.black_box, &run.case.settings);
     black_box.shape.is_smooth()
         && black_box.noise == 0.0
         && black_box.mishaps == 0.0
         && settings.final_radius.is_none()
+        && !(run.method == Method::CompositeLp && black_box.is_for_printed_methods())
 }
 
 /// A random search, along the axes and off them, within a hundredth of the variables' true sizes. It

@@ -66,7 +66,7 @@ fn solver(case: &Case, method: Method, known: &[Call]) -> Solver<'static> {
         .gradient(black_box.gradient)
         .settings(case.settings.clone())
         .method(method);
-    if black_box.seed % 2 == 1 && method.recipe_of(Variant::Printed).is_ok() {
+    if black_box.is_for_printed_methods() && method.recipe_of(Variant::Printed).is_ok() {
         solver = solver.variant(Variant::Printed);
     }
     for row in &case.rows {
