@@ -22,8 +22,9 @@ const MOST_MULTIPLIER: f64 = 1e15;
 const LEAST_GUESS: f64 = 1e-15;
 /// A `μ` below this share of the Hessian's diagonal is lost when it is added.
 const DIAGONAL_NOISE: f64 = 3e-15;
-/// With no Hessian, a `μ` below this is lost beside a gradient of order 1.
-const LEAST_MULTIPLIER: f64 = 1e-18;
+/// A `μ` below this changes an objective of order 1 by less than the QP's own tolerance, but on
+/// nearly dependent rows it costs many pivots.
+const LEAST_MULTIPLIER: f64 = 1e-12;
 /// A `μ` within this factor of the least counts as 0: no trial below it would differ.
 const NEARLY_LOST: f64 = 3.0;
 /// The trial after `μ = 0` proves too low: a modest curvature for an objective of order 1.

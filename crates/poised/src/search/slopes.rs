@@ -17,6 +17,9 @@ const PROBE_SHARE: f64 = 0.2;
 /// A slope shows at a shorter distance than that.
 const NOISE_FLOORS: f64 = 0.4;
 
+/// No probes follow a step of fewer final radii than this, since the search is about to end.
+const FINAL_RADII: f64 = 10.0;
+
 #[derive(Debug, Default)]
 pub(super) struct SlopeProbes {
     uncertainty: Uncertainty,
@@ -40,8 +43,7 @@ impl LocalSearch {
     ) -> Phase {
         let wanted = self.policies.geometry.slope_probes(progress, self.center().point.len());
         let count = wanted - wanted % self.batch;
-        // Near a fence, about half of the probes would fail.
-        if count == 0 || self.failures.fence().is_some() || !self.measure_uncertainty() {
+        if count == 0 || !self.gains_from_probes(progress) || !self.measure_uncertainty() {
             return Ok(());
         }
         let radius = self.region.radius();
@@ -57,6 +59,14 @@ impl LocalSearch {
             self.surrogate.admit(sample, false, radius, &mut *self.policies.geometry);
         }
         Ok(())
+    }
+
+    /// Not at the end, nor near a fence, where about half of them would fail. Nor with residuals or
+    /// components, whose models need the curvature of the far points that probes would push out.
+    fn gains_from_probes(&self, progress: &Progress) -> bool {
+        progress.step_length >= FINAL_RADII * self.region.final_radius()
+            && self.failures.fence().is_none()
+            && self.merit.layout().outer.is_none()
     }
 
     /// Says whether the model has an interpolation set to measure it by.

@@ -176,7 +176,7 @@ impl Noise {
             self.measure(&mut center, length, evaluator, prober).await?;
         }
         self.misses.push((length, error));
-        search.set_noise(self.floor(search, evaluator));
+        search.set_noise(self.floor(search, evaluator).max(cancellation(search, evaluator)));
         Ok(())
     }
 
@@ -262,6 +262,24 @@ impl Noise {
         let units = evaluator.units().of_outputs();
         self.scatter = deviations.iter().zip(units).map(|(size, unit)| size * unit).collect();
     }
+}
+
+/// The error that rounding leaves in `h(c)` at a search's center, for an outer function with kinks.
+/// A component that is nearly zero is still a sum of terms as large as `Σ |∂c/∂xᵢ| |xᵢ|`, and at a
+/// kink its error reaches the objective in full.
+fn cancellation(search: &LocalSearch, evaluator: &Evaluator) -> f64 {
+    let (model, layout) = (search.surrogate().model(), search.merit().layout());
+    let (center, slopes) = (search.center(), model.expansion().quadratics().gradients());
+    if layout.outer.is_none() || layout.is_fit() || slopes.rows() != layout.width() {
+        return 0.0;
+    }
+    let mut gradient = vec![0.0; center.point.len()];
+    let deviation = |row: &[f64]| {
+        model.metric().normal_for_displacements(row, &mut gradient);
+        let size = |k: usize| evaluator.domain().magnitude(&center.point, k);
+        ARITHMETIC * gradient.iter().enumerate().map(|(k, g)| g.abs() * size(k)).sum::<f64>()
+    };
+    layout.objective_deviation(&center.outputs, &Vec::from_iter(slopes.iter_rows().map(deviation)))
 }
 
 /// The most noise that floating-point arithmetic is taken to leave in an objective of this value.
