@@ -18,7 +18,7 @@ const OVERRATED: f64 = 3.0;
 
 /// The kink is measured this many times farther out than the probes, so that the center's distance
 /// from it is negligible.
-const FARTHER: f64 = 100.0;
+const FARTHER: f64 = 300.0;
 
 /// A kink's rise grows in proportion to the distance, to within these factors. A parabola's grows
 /// faster, and that of noise not at all.
@@ -31,19 +31,30 @@ const MOST_VARIABLES: usize = 50;
 /// eigenvalues are within the error of the measurement.
 const DAMPING: f64 = 1e-8;
 
-/// The lengths at which the step is tried, in units of the measuring distance. The shorter serves
-/// where the kink curves.
-const LENGTHS: [f64; 2] = [1.0, 0.03];
+/// The step is lengthened by `STRIDE` while it gains, at most `MOST_STRIDES` times.
+const STRIDE: f64 = 3.0;
+const MOST_STRIDES: usize = 10;
+
+/// The measured kink, in units of the measuring displacements.
+struct Kink {
+    gradient: Vec<f64>,
+    /// The unit step that falls most for its rise off the kink.
+    along: Vec<f64>,
+    /// The step across the kink over which `√(vᵀ A v)` rises by 1.
+    across: Vec<f64>,
+}
 
 /// If the probes show a kink in a scalar objective, measures it and tries a step along it. The
 /// values may have seemed noisy, or `is_rough`, for a line that crossed the kink.
+///
+/// Returns the steepest slope across the kink, or zero if there is none.
 pub(super) async fn probe(
     site: &mut Site<'_>,
     stencil: &Stencil,
     is_rough: bool,
-) -> Result<(), Stop> {
+) -> Result<f64, Stop> {
     if !site.layout().is_plain() || stencil.axes.len() > MOST_VARIABLES {
-        return Ok(());
+        return Ok(0.0);
     }
     // The measuring displacement along each direction that has room on both sides.
     let (mut basis, mut rises) = (Matrix::zeros(0, stencil.axes.len()), Vec::new());
@@ -55,16 +66,28 @@ pub(super) async fn probe(
         }
     }
     let steepest = vector::argmax(rises.iter().copied()).filter(|j| rises[*j] > 0.0);
-    let Some(j) = steepest.filter(|_| basis.rows() > 1) else { return Ok(()) };
+    let Some(j) = steepest.filter(|_| basis.rows() > 1) else { return Ok(0.0) };
     let sides = changes(site, &basis, vec![vec![(j, 1.0)], vec![(j, -1.0)]]).await?;
     if !sides.is_some_and(|sides| KINKED.contains(&(0.5 * (sides[0] + sides[1]) / rises[j]))) {
-        return Ok(());
+        return Ok(0.0);
     }
-    let Some(step) = measure(site, &basis).await?.and_then(|(g, a)| descent(&g, &a)) else {
-        return Ok(());
+    let Some(kink) = measure(site, &basis).await?.and_then(|(g, a)| Kink::new(g, &a)) else {
+        return Ok(0.0);
     };
-    let scaled = |length: f64| step.iter().map(|entry| length * entry).enumerate().collect();
-    changes(site, &basis, LENGTHS.map(scaled).into()).await.map(drop)
+    // A faint slope may have been measured with the wrong sign.
+    for mut length in [1.0, -1.0] {
+        let mut least = 0.0;
+        for _ in 0..MOST_STRIDES {
+            match kink.step(site, &basis, length).await? {
+                Some(change) if change < least => (least, length) = (change, STRIDE * length),
+                _ => break,
+            }
+        }
+        if least < 0.0 {
+            break;
+        }
+    }
+    Ok(rises[j] / vector::norm(basis.row(j)))
 }
 
 /// The mean rise at a direction's two probes, if it may be a kink's; otherwise zero.
@@ -86,7 +109,7 @@ async fn changes(
     let point = |terms: Vec<(usize, f64)>| {
         let mut displacement = vec![0.0; basis.cols()];
         terms.iter().for_each(|&(j, by)| vector::add_scaled(&mut displacement, by, basis.row(j)));
-        site.displaced(&displacement)
+        site.toward(&displacement, vector::norm(&displacement))
     };
     let points = combinations.into_iter().map(point).collect();
     let samples = site.evaluate_all(points).await?;
@@ -113,15 +136,43 @@ async fn measure(site: &mut Site<'_>, basis: &Matrix) -> Result<Option<(Vec<f64>
     Ok(Some((g, a)))
 }
 
-/// The unit step that falls most for its rise off the kink.
-fn descent(g: &[f64], a: &Matrix) -> Option<Vec<f64>> {
-    let (mut eigen, mut inverse) = (SymmetricEigen::default(), Matrix::default());
-    eigen.factorize(a.view()).ok()?;
-    let largest = vector::max_abs(eigen.values());
-    eigen.map(|value| -1.0 / (value.abs() / largest + DAMPING), &mut inverse);
-    let mut step = vec![0.0; g.len()];
-    inverse.mul_vec(g, &mut step);
-    let factor = vector::norm(&step).recip();
-    vector::scale(&mut step, factor);
-    vector::all_finite(&step).then_some(step)
+impl Kink {
+    fn new(gradient: Vec<f64>, a: &Matrix) -> Option<Self> {
+        let (mut eigen, mut inverse) = (SymmetricEigen::default(), Matrix::default());
+        eigen.factorize(a.view()).ok()?;
+        let top = vector::argmax(eigen.values().iter().copied())?;
+        let largest = eigen.values()[top];
+        let across = Vec::from_iter(eigen.vectors().row(top).iter().map(|u| u / largest.sqrt()));
+        eigen.map(|value| -1.0 / (value.abs() / largest + DAMPING), &mut inverse);
+        let mut along = vec![0.0; gradient.len()];
+        inverse.mul_vec(&gradient, &mut along);
+        let factor = vector::norm(&along).recip();
+        vector::scale(&mut along, factor);
+        let is_finite = vector::all_finite(&along) && vector::all_finite(&across);
+        is_finite.then_some(Self { gradient, along, across })
+    }
+
+    /// The least change of the objective after a step of this length. A kink may curve away from
+    /// the step, so two points on either side locate it again, and that point is tried too.
+    async fn step(
+        &self,
+        site: &mut Site<'_>,
+        basis: &Matrix,
+        length: f64,
+    ) -> Result<Option<f64>, Stop> {
+        let at = |offset: f64| {
+            let terms = self.along.iter().zip(&self.across).map(|(a, c)| length * a + offset * c);
+            Vec::from_iter(terms.enumerate())
+        };
+        let Some(&[plain]) = changes(site, basis, vec![at(0.0)]).await?.as_deref() else {
+            return Ok(None);
+        };
+        let width = 2.0 * (plain - length * vector::dot(&self.gradient, &self.along)).abs();
+        let sides = changes(site, basis, vec![at(width), at(-width)]).await?;
+        let Some(&[ahead, behind]) = sides.as_deref() else { return Ok(Some(plain)) };
+        // Across the kink at `t₀`, the change is `slope · t + |t − t₀|` plus a constant.
+        let offset = 0.5 * (behind - ahead) + width * vector::dot(&self.gradient, &self.across);
+        let corrected = changes(site, basis, vec![at(offset)]).await?;
+        Ok(Some(corrected.map_or(plain, |found| found[0].min(plain))))
+    }
 }

@@ -250,7 +250,8 @@ impl<'a> Examination<'a> {
         }
         if !self.noise.is_random() && self.bettered(None).is_none() {
             let is_rough = is_noisy && !self.noise.is_rounding_known();
-            kink::probe(&mut self.site, stencil, is_rough).await?;
+            let slope = kink::probe(&mut self.site, stencil, is_rough).await?;
+            self.findings.least_gain += slope * self.unresolved_distance();
         }
         self.site.follow_best().await?;
         let may_hide_a_slope = self.noise.is_random() || (is_noisy && has_valley);
@@ -321,11 +322,15 @@ impl<'a> Examination<'a> {
         self.site.evaluator.archive_mut().judge(best, &slopes);
     }
 
+    fn unresolved_distance(&self) -> f64 {
+        FINAL_RADII * self.region.final_radius().max(FINEST)
+    }
+
     /// Sets the least gain that justifies a new search. `rises` holds, for each direction, the
     /// merit's change and the distance of its probe.
     fn set_least_gain(&mut self, rises: Vec<(f64, f64)>) {
         let (site, value) = (&self.site, self.site.objective());
-        let distance = FINAL_RADII * self.region.final_radius().max(FINEST);
+        let distance = self.unresolved_distance();
         let unresolved = rises.into_iter().map(|(rise, at)| rise * (distance / at).powi(2));
         let tolerated = site.merit.penalty() * site.layout().violation(&site.center.outputs);
         self.findings.least_gain = WORTHWHILE * value.abs().min(site.evaluator.gained(value))
