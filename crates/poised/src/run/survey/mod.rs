@@ -141,9 +141,10 @@ impl<'a> Survey<'a> {
             warm_start::narrow(self.region, &known, evaluator.domain().dimension());
         }
         let spare = warm_start::reuse(set, known, self.region.radius());
-        let noisy = self.settings.noisy;
+        let (noisy, share) =
+            (self.settings.noisy, self.region.radius() / self.region.initial_radius());
         let sampler = &mut self.sampler(evaluator, layout);
-        scales::complete_and_rescale(sampler, set, layout, noisy).await?;
+        scales::complete_and_rescale(sampler, share, set, layout, noisy).await?;
         if spare.is_empty() && kind == FirstSample::TwoSided {
             sampler.mirror(set).await?;
         }

@@ -141,9 +141,11 @@ impl Bracket {
     }
 }
 
-/// Completes the first sample, and probes again wherever a guessed scale proves wrong.
+/// Completes the first sample, and probes again wherever a guessed scale proves wrong. Probes
+/// that go only this `share` of the initial radius are judged by their effect over all of it.
 pub(super) async fn complete_and_rescale(
     sampler: &mut Sampler<'_>,
+    share: f64,
     set: &mut SpanningSet,
     layout: &Layout,
     noisy: bool,
@@ -154,7 +156,7 @@ pub(super) async fn complete_and_rescale(
         set.rescalable = brackets.iter().map(|bracket| bracket.axis).collect();
         // A probe on a trial scale may lie very far away, and must not draw the center there.
         sampler.complete(set, pass == 0).await?;
-        let responses = responses(&set.probes, [&set.samples[0].outputs, &start], layout);
+        let responses = responses(&set.probes, [&set.samples[0].outputs, &start], layout, share);
         brackets.retain_mut(|bracket| {
             let Some(scale) = bracket.next(&set.probes[bracket.axis], responses[bracket.axis])
             else {
@@ -202,10 +204,16 @@ fn open_brackets(evaluator: &mut Evaluator, set: &SpanningSet, noisy: bool) -> V
 }
 
 /// Each axis's largest response, in the objective or a constraint.
-fn responses(probes: &[Probe], [center, start]: [&[f64]; 2], layout: &Layout) -> Vec<Response> {
+fn responses(
+    probes: &[Probe],
+    [center, start]: [&[f64]; 2],
+    layout: &Layout,
+    share: f64,
+) -> Vec<Response> {
     let mut responses = vec![Response::default(); probes.len()];
     for part in layout.parts() {
-        let effect = |probe: &Probe| probe.changes.get(part.clone()).map_or(0.0, vector::max_abs);
+        let effect =
+            |probe: &Probe| probe.changes.get(part.clone()).map_or(0.0, vector::max_abs) / share;
         let mut sorted: Vec<f64> =
             probes.iter().map(effect).filter(|effect| *effect > 0.0).collect();
         sorted.sort_by(f64::total_cmp);
@@ -255,7 +263,7 @@ mod tests {
             // A second variable responds in the ordinary way.
             let ordinary = Probe { changes: vec![1.0], is_uphill: true };
             let probes = [Probe { changes, is_uphill: change > 0.0 }, ordinary];
-            let response = responses(&probes, [&[1.0]; 2], &layout)[0];
+            let response = responses(&probes, [&[1.0]; 2], &layout, 1.0)[0];
             let Some(scale) = bracket.next(&probes[0], response) else { break };
             bracket.scale = scale;
         }
