@@ -71,7 +71,7 @@ def print_problems(problems: list[Problem], score: Score, peers: dict[str, Score
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("suites", nargs="*", help=f"any of {', '.join(suites.NAMES)}; by default all")
+    add("suites", nargs="*", help=f"any of {', '.join(suites.NAMES)}; by default all but large")
     add("--options", type=json.loads, default={}, help="keywords for poised, as JSON")
     add("--peer", choices=PEERS, help="run this peer in place of poised")
     add("--moved", action="store_true", help="move each start at random")
@@ -102,7 +102,8 @@ def arguments() -> argparse.Namespace:
 def main() -> None:
     args = arguments()
     trial = Trial(**{field.name: getattr(args, field.name) for field in fields(Trial)})
-    scores = [judge(s, trial, args.verbose, args.plots) for s in args.suites or suites.NAMES]
+    names = args.suites or [name for name in suites.NAMES if name != "large"]  # it takes minutes
+    scores = [judge(name, trial, args.verbose, args.plots) for name in names]
     sys.exit(any(score.faults for score in scores))
 
 

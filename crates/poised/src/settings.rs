@@ -44,7 +44,8 @@ pub struct Settings {
     /// Stop at a feasible point with this value or a better one.
     #[serde(with = "crate::float")]
     pub target: Option<f64>,
-    /// The distance of the first points from the start, in units of `scale`.
+    /// The distance of the first points from the start, in units of `scale`. If it is not given,
+    /// the `default` method may take its first sample nearer than its first steps.
     pub initial_radius: Option<f64>,
     /// The resolution at which the run has converged, in units of `scale`. Zero means all that
     /// rounding allows.

@@ -2,7 +2,7 @@
 
 use poised_interp::{AdaptiveMetric, InterpError, Metric};
 use poised_linalg::Matrix;
-use poised_subproblem::Quadratics;
+use poised_subproblem::{Outer, Quadratics};
 
 /// For each new point, the metric moves the fraction `METRIC_RATE · n^(−RATE_POWER)` of the way to
 /// its target. The rate falls with `n` because a larger Hessian takes longer to learn.
@@ -13,6 +13,9 @@ const RATE_POWER: f64 = 0.45;
 /// and composite objectives it is `(JᵀJ)^JACOBIAN_POWER`, with the outputs' Jacobian `J`.
 const HESSIAN_POWER: f64 = 0.75;
 const JACOBIAN_POWER: f64 = 0.25;
+/// The power for the largest of the components. Only a few of them matter at a time, so `JᵀJ` says
+/// less about the objective.
+const LARGEST_POWER: f64 = 0.12;
 
 /// The largest condition number of the metric, `MᵀM`. A larger one would cost steps too many
 /// digits.
@@ -28,11 +31,15 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    pub(super) fn adaptive(has_components: bool) -> Result<Self, InterpError> {
-        let power = if has_components { JACOBIAN_POWER } else { HESSIAN_POWER };
+    pub(super) fn adaptive(outer: Option<&Outer>) -> Result<Self, InterpError> {
+        let power = match outer {
+            None => HESSIAN_POWER,
+            Some(Outer::Max | Outer::MaxAbs) => LARGEST_POWER,
+            Some(_) => JACOBIAN_POWER,
+        };
         Ok(Self {
             adaptive: Some(AdaptiveMetric::new(power, MAX_CONDITION)?),
-            has_components,
+            has_components: outer.is_some(),
             ..Self::default()
         })
     }

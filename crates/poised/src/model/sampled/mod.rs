@@ -63,7 +63,7 @@ impl Model for Sampled {
             .try_for_each(|sample| set.push(&sample.point, &sample.outputs))?;
         self.state = Some((design, Interpolation::new(set, design.capacity)?));
         self.shape =
-            if design.adapts { Shape::adaptive(layout.outer.is_some())? } else { Shape::default() };
+            if design.adapts { Shape::adaptive(layout.outer.as_ref())? } else { Shape::default() };
         let outgrows_quadratic = design.capacity >= (n + 1) * (n + 2) / 2;
         self.prior =
             Prior::new(design.adapts, outgrows_quadratic, noisy && !design.kernel.is_linear());
