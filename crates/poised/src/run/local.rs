@@ -198,7 +198,7 @@ impl Local {
             }
             self.summary.describe(search, &self.noise, evaluator);
             let result = self.summary.result(evaluator).unwrap_or(id);
-            if matches!(verdict, Verdict::Confirmed)
+            if matches!(verdict, Verdict::Confirmed | Verdict::Infeasible)
                 && let Some(next) = self.check_scales(id, evaluator)
             {
                 return Ok(next);

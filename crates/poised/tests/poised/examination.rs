@@ -141,3 +141,14 @@ fn a_start_far_away_does_not_widen_the_tolerance_at_the_result() {
     let result = solver.minimize(|_| 1.0).unwrap();
     assert!(result.success && result.maxcv < 1e-3, "{result}");
 }
+
+#[test]
+fn a_variable_that_ends_a_million_times_smaller_is_resolved_or_the_run_says_so() {
+    let solver = || Solver::new([1e6, 2e6]).constraint_fn(2.0..=2.0, |x| x[0] + x[1].tanh());
+    let distance = |x: &[f64]| (x[0] - 1.0).powi(2) + (x[1] - 9.0).powi(2);
+    let free = solver().minimize(distance).unwrap();
+    assert!(free.success && free.maxcv < 1e-6 && free.fun < 1e-9, "{free}");
+    // A linear constraint fixes the scales.
+    let tied = solver().linear_constraint([1.0, 1.0], 0.0..).minimize(distance).unwrap();
+    assert!(!tied.success && tied.message.contains("start again"), "{tied}");
+}
