@@ -15,10 +15,8 @@ def check(limit: dict[str, Any]) -> bool:
     records = read_records(suite)
     problems = [p for p in suites.load(suite) if p.name in records]
     trial = Trial(quick=True, **settings)
-    score, (peers, _) = (
-        trial.score(problems, records),
-        trial.recorded_peers(suite, problems, records),
-    )
+    score = trial.score(problems, records)
+    peers, _ = trial.recorded_peers(suite, problems, records)
     ratio = score.cost / next(iter(peers.values())).cost
     solved = sum(score.solved)
     passed = ratio <= limit["ratio"] and solved >= limit["solved"] and not score.faults

@@ -54,7 +54,7 @@ impl Outputs {
 
     /// When each evaluation began and ended.
     fn times(&self) -> Vec<(f64, f64)> {
-        lock(&self.timeline).spans(&self.history).into_iter().map(Into::into).collect()
+        lock(&self.timeline).spans(&self.history)
     }
 
     /// Pickles as a list of the rows.

@@ -23,13 +23,13 @@ impl Timeline {
     }
 
     /// A span for each entry of the history: NaN where there is none, as in a warm start.
-    pub(crate) fn spans(&self, history: &History) -> Vec<[f64; 2]> {
+    pub(crate) fn spans(&self, history: &History) -> Vec<(f64, f64)> {
         // A point that was tried again has several, and the last entry takes the last.
-        let mut by_point: HashMap<u64, Vec<[f64; 2]>> = HashMap::new();
+        let mut by_point: HashMap<u64, Vec<(f64, f64)>> = HashMap::new();
         for &(key, span) in &self.0 {
-            by_point.entry(key).or_default().push(span.into());
+            by_point.entry(key).or_default().push(span);
         }
-        let span = |x| by_point.get_mut(&key(x)).and_then(Vec::pop).unwrap_or([f64::NAN; 2]);
+        let span = |x| by_point.get_mut(&key(x)).and_then(Vec::pop).unwrap_or((f64::NAN, f64::NAN));
         let mut spans: Vec<_> = history.iter().rev().map(|record| record.x).map(span).collect();
         spans.reverse();
         spans

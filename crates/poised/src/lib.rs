@@ -31,6 +31,7 @@ mod journal;
 mod layout;
 #[cfg(doctest)]
 mod manual;
+mod median;
 mod merit;
 mod method;
 pub mod model;

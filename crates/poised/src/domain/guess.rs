@@ -1,5 +1,7 @@
 //! Evening out the first guesses of the variables' scales.
 
+use crate::median::lower_median;
+
 /// Among `n` starts of one kind, some differ from their median by a factor of about
 /// `n / VARIABLES_PER_FACTOR` by chance, up to `MOST_CHANCE`. Taking that for a difference in scale
 /// would distort a problem whose variables are alike.
@@ -9,9 +11,7 @@ const MOST_CHANCE: f64 = 10.0;
 /// Moves each size toward the sizes' median, by at most the factor that chance explains.
 pub(super) fn pool(sizes: &mut [f64]) {
     let chance = (sizes.len() as f64 / VARIABLES_PER_FACTOR).clamp(1.0, MOST_CHANCE);
-    let mut sorted = sizes.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    if let Some(median) = sorted.get(sorted.len().saturating_sub(1) / 2) {
+    if let Some(median) = lower_median(&mut sizes.to_vec()) {
         sizes.iter_mut().for_each(|size| *size = median.max(*size / chance).min(*size * chance));
     }
 }

@@ -2,9 +2,10 @@
 
 use poised_linalg::{Matrix, SymmetricOperator, vector};
 
-use super::examination::{Revision, lower_median};
+use super::examination::Revision;
 use crate::domain::Domain;
 use crate::evaluator::Evaluator;
+use crate::median::lower_median;
 use crate::search::LocalSearch;
 
 /// A constraint's unit is its slope when the search began. Once the slope has changed by this

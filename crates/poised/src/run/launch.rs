@@ -10,6 +10,7 @@ use super::survey::Survey;
 use crate::archive::Id;
 use crate::domain::{Domain, Prober, Scaling, Walls};
 use crate::evaluator::{Evaluator, Sample};
+use crate::model::FirstSample;
 use crate::problem::{MANY_DECADES, Problem};
 use crate::search::{LocalSearch, Parts, Phase, TrustRegion};
 use crate::{Recipe, Settings};
@@ -170,7 +171,7 @@ impl Launcher {
             let radius = revision.radius.max(FINAL_RADII * region.final_radius());
             region.reset(radius.min(region.initial_radius()));
         }
-        let probes_near = later.is_none() && self.probes_near(noisy, evaluator);
+        let probes_near = later.is_none() && self.probes_near(&parts, noisy, evaluator);
         if probes_near {
             region.reset(recipe.probe_share * region.radius());
         }
@@ -200,16 +201,20 @@ impl Launcher {
     /// Whether the first sample lies nearer than the initial radius. Not if the user has set that
     /// radius, noise would drown short probes, or a warm start brings points of its own. Nor if
     /// many walls are in reach: solutions often lie on them, and long probes get there at once.
-    fn probes_near(&self, noisy: bool, evaluator: &Evaluator) -> bool {
-        let (domain, mut walls) = (evaluator.domain(), Walls::default());
-        let start = vec![0.0; domain.dimension()];
-        domain.walls(&start, &Metric::identity(), self.recipe.initial_radius, &mut walls);
-        let is_open =
-            (walls.polytope().walls().count() as f64) < WALLS_PER_VARIABLE * start.len() as f64;
-        is_open
+    fn probes_near(&self, parts: &Parts, noisy: bool, evaluator: &Evaluator) -> bool {
+        // The walls are dense rows, too many to build for the sizes that a gradient allows.
+        let is_open = || {
+            let (domain, mut walls) = (evaluator.domain(), Walls::default());
+            let start = vec![0.0; domain.dimension()];
+            domain.walls(&start, &Metric::identity(), self.recipe.initial_radius, &mut walls);
+            (walls.polytope().walls().count() as f64) < WALLS_PER_VARIABLE * start.len() as f64
+        };
+        self.recipe.probe_share < 1.0
+            && parts.model.first_sample() != FirstSample::Center
             && self.settings.initial_radius.is_none()
             && !noisy
             && evaluator.archive().known() == 0
+            && is_open()
     }
 
     /// A filter would keep a lucky value for ever, so with noise it is not the default.

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up. The order is that of `docs/architecture.md`.
-const LAYERS: &str = "float status method history outcome error evaluation variable settings \
-    problem layout \
+const LAYERS: &str = "float median status method history outcome error evaluation variable \
+    settings problem layout \
     merit domain archive evaluator model step contract search recipe run journal optimizer solver \
     drivers manual";
 

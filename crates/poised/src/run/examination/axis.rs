@@ -354,9 +354,9 @@ impl Axis {
         Parabolas { slopes, curvatures }
     }
 
-    /// The slope and curvature of output `i`, through the center and both probes. With one probe, the model's parabola is
-    /// corrected to pass through it, and the correction is split between the linear and the
-    /// quadratic term in proportion to their squares.
+    /// The slope and curvature of output `i`, through the center and both probes. With one probe,
+    /// the model's parabola is corrected to pass through it, and the correction is split between
+    /// the linear and the quadratic term in proportion to their squares.
     fn parabola(&self, i: usize) -> (f64, f64) {
         let (a, b) = (self.prior.slopes[i], self.prior.curvatures[i]);
         let Some(Reading { at: t, changes }) = &self.first else { return (a, b) };

@@ -24,6 +24,7 @@ use super::sensitivity::{self, Slopes};
 use crate::archive::Id;
 use crate::domain::Prober;
 use crate::evaluator::{Evaluator, Sample};
+use crate::median::lower_median;
 use crate::search::{LocalSearch, Phase, Settled, TrustRegion};
 
 /// A gain is worth a new search only above `WORTHWHILE · min(|f|, |f₀ − f|)`.
@@ -350,10 +351,4 @@ impl<'a> Examination<'a> {
 /// The lower median; zero if there is no number.
 fn median(mut numbers: Vec<f64>) -> f64 {
     lower_median(&mut numbers).unwrap_or(0.0)
-}
-
-/// Sorts the numbers, and takes the middle one, or the lower of the middle two.
-pub(super) fn lower_median(numbers: &mut [f64]) -> Option<f64> {
-    numbers.sort_unstable_by(f64::total_cmp);
-    Some(numbers[numbers.len().checked_sub(1)? / 2])
 }

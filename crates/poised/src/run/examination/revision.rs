@@ -1,6 +1,6 @@
 //! The scales and the initial radius of a new search that follows an examination.
 
-use poised_linalg::{Matrix, vector};
+use poised_linalg::vector;
 
 use super::site::Site;
 use super::stencil::Stencil;
@@ -66,8 +66,9 @@ impl Revision {
             return Ok(None);
         }
         let mut factors = Vec::new();
-        for (k, axis) in Matrix::identity(domain.dimension()).iter_rows().enumerate() {
-            let rates = domain.move_in_x(x, axis);
+        for k in 0..domain.dimension() {
+            let axis = Vec::from_iter((0..domain.dimension()).map(|j| f64::from(j == k)));
+            let rates = domain.move_in_x(x, &axis);
             let factor = shrunk.iter().map(|&i| size(i) / rates[i].abs()).fold(1.0, f64::min);
             if factor < SHRUNK {
                 factors.push((domain.guessed_size(k).map(|_| k).ok_or(FixedScale)?, factor));

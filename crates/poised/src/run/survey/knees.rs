@@ -5,6 +5,7 @@ use poised_linalg::vector;
 use super::units::changes;
 use crate::evaluator::{Evaluator, Knee, Sample, Stop};
 use crate::layout::Layout;
+use crate::median::lower_median;
 
 /// By default a knee is this many times the larger of the constraint's distance to its limit and
 /// its median change. A polynomial is then not compressed within a few steps.
@@ -38,8 +39,7 @@ pub(super) async fn find(
         let margin = (center.outputs[i] - limits.0).abs().min((center.outputs[i] - limits.1).abs());
         let sizes = Vec::from_iter(changes(samples, i).map(f64::abs));
         let mut sorted = Vec::from_iter(sizes.iter().copied().filter(|size| *size > 0.0));
-        sorted.sort_by(f64::total_cmp);
-        let typical = sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
+        let typical = lower_median(&mut sorted).unwrap_or(0.0);
         let mut violation = HEADROOM * margin.max(typical);
 
         // A start on the limit has no margin to compare with.

@@ -11,6 +11,7 @@ use poised_linalg::vector;
 use crate::domain::Domain;
 use crate::evaluator::Evaluator;
 use crate::layout::Layout;
+use crate::median::lower_median;
 use crate::search::{Phase, Probe, Sampler, SpanningSet};
 
 /// A start below this, but not zero, is first tried as the variable's scale.
@@ -216,9 +217,8 @@ fn responses(
             |probe: &Probe| probe.changes.get(part.clone()).map_or(0.0, vector::max_abs) / share;
         let mut sorted: Vec<f64> =
             probes.iter().map(effect).filter(|effect| *effect > 0.0).collect();
-        sorted.sort_by(f64::total_cmp);
-        let Some(&largest) = sorted.last() else { continue };
-        let median = sorted[(sorted.len() - 1) / 2];
+        let Some(median) = lower_median(&mut sorted) else { continue };
+        let largest = sorted[sorted.len() - 1];
         let size =
             vector::max_abs(&center[part.clone()]).max(vector::max_abs(&start[part.clone()]));
         let (usual, modest) = if size == 0.0 {
