@@ -1,4 +1,4 @@
-"""Real numbers, from whatever holds them."""
+"""Reads real numbers from lists, arrays and tables."""
 
 import reprlib
 from collections import deque
@@ -12,7 +12,7 @@ Array: TypeAlias = NDArray[np.float64]
 
 
 class ShapeError(TypeError, ValueError):
-    """The wrong number of values. SciPy's solvers raise one base or the other, so both catch it."""
+    """The wrong number of values. SciPy raises either base class for this, so it is both."""
 
 
 def reals(name: str, value: Any) -> Array:
@@ -35,7 +35,7 @@ def flat_reals(name: str, value: Any) -> Array:
 
 
 def vector(name: str, value: Any, size: int) -> Array:
-    """`size` numbers, from that many or from one."""
+    """Reads `size` numbers. A single number is repeated."""
     array = flat_reals(name, value)
     if array.size not in (1, size):
         raise ValueError(f"{name} has {array.size} entries, but must have {size}, or one for all")
@@ -43,7 +43,7 @@ def vector(name: str, value: Any, size: int) -> Array:
 
 
 def limits(name: str, value: Any, missing: float) -> Array:
-    """One side of some ranges, in which None means no limit."""
+    """Reads the lower or the upper limits of some ranges. None means no limit."""
     entries = np.array(value, dtype=object).ravel()
     return flat_reals(name, [missing if entry is None else entry for entry in entries])
 
@@ -61,7 +61,7 @@ def rows(name: str, value: Any, expected: str) -> list[Any]:
 
 
 def _unmasked(value: Any) -> Any:
-    """NaN in place of each masked entry, at any depth. NumPy would take the number behind it."""
+    """NaN in place of each masked entry, at any depth. NumPy would ignore the mask."""
     if isinstance(value, list | tuple | deque):
         return [_unmasked(item) for item in value]
     if isinstance(value, np.ndarray) and hasattr(value, "mask"):

@@ -8,7 +8,7 @@ from poised._space import Space
 
 
 class Function(NamedTuple):
-    name: str  # of its output, in errors
+    name: str  # what errors call its output
     fun: Callable[..., Any]
     args: tuple[Any, ...]
 
@@ -20,7 +20,7 @@ class Nonlinear(NamedTuple):
 
 @dataclass(frozen=True)
 class BlackBox:
-    """All that is called at one point."""
+    """The functions that one evaluation calls."""
 
     objective: Function | None  # None where the caller tells its values
     smooth: Function | None
@@ -28,7 +28,7 @@ class BlackBox:
     paired: bool  # whether the objective returns its gradient too
     gradient: bool  # whether the solver is given that gradient
     nonlinear: list[Nonlinear]
-    space: Space | None  # with one, the functions get dicts
+    space: Space | None  # if set, the functions get dicts
 
 
 def function(name: str, fun: object, args: object = ()) -> Function:

@@ -24,7 +24,7 @@ BoundsLike: TypeAlias = HasLimits | Iterable[Any] | None
 
 @dataclass(frozen=True)
 class Bounds:
-    """`lb <= x <= ub` at every evaluation. SciPy's class of this name does as well."""
+    """`lb <= x <= ub` at every evaluation. SciPy's class of this name is accepted too."""
 
     lb: ArrayLike | None = -np.inf
     ub: ArrayLike | None = np.inf

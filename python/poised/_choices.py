@@ -14,7 +14,7 @@ _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
 class Numbers:
-    """Listed numbers. Each stands for itself."""
+    """Listed numbers, which the solver gets as they are."""
 
     def __init__(self, name: str, values: list[Any]) -> None:
         self.objects: dict[float, Any] = {}
@@ -68,7 +68,7 @@ def is_number(value: object) -> bool:
 
 
 def _label(value: object) -> str:
-    """Text that is the same in the next process, so that a journal resumes."""
+    """A label that is the same in every process, so that a journal can be resumed."""
     name = getattr(value, "__name__", None) if callable(value) else None
     text = name if isinstance(name, str) else str(value)
     text = text if isinstance(value, str) else _ADDRESS.sub("", text)
@@ -80,7 +80,7 @@ def _is_same(one: object, other: object) -> bool:
 
 
 def _is_equal(one: Any, other: Any) -> bool:
-    """Arrays and tables compare entry by entry, or refuse to."""
+    """Like `==`, which for arrays and tables gives an array or raises."""
     try:
         equal = one == other
         return bool(

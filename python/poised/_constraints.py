@@ -19,7 +19,7 @@ ConstraintsLike: TypeAlias = ConstraintLike | Iterable[ConstraintLike] | None
 
 @dataclass(frozen=True)
 class LinearConstraint:
-    """`lb <= A @ x <= ub` at every evaluation. SciPy's class of this name does as well.
+    """`lb <= A @ x <= ub` at every evaluation. SciPy's class of this name is accepted too.
 
     With named variables, a row of `A` may be a dict of the coefficients that are not zero.
     """
@@ -31,7 +31,7 @@ class LinearConstraint:
 
 @dataclass(frozen=True)
 class NonlinearConstraint:
-    """`lb <= fun(x) <= ub` at the result. SciPy's class of this name does as well.
+    """`lb <= fun(x) <= ub` at the result. SciPy's class of this name is accepted too.
 
     With no `fun`, the values come from the objective's call, in an `Evaluation`.
     """

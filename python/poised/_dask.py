@@ -25,7 +25,7 @@ _UNREGISTER_SECONDS = 2.0
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Puts its data in the place of each future, however deep in an argument it lies.
+    """Replaces each Dask future with its data, however deep in an argument it lies.
 
     Tasks that depended on the future would crowd onto the worker that holds it, and would all be
     cancelled if that worker died.

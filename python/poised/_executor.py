@@ -1,4 +1,4 @@
-"""Keeps the points that a run waits for under way on an executor, in rounds or asynchronously."""
+"""Evaluates a run's points on an executor, in rounds or asynchronously."""
 
 import concurrent.futures
 import sys
@@ -83,7 +83,7 @@ class _Tasks:
         self._watcher = watcher
         self._points: dict[Future[Any], list[float]] = {}
         self._suspects: list[list[float]] = []
-        # The task that has had the workers to itself since it began.
+        # The task, if any, that has run alone since it began.
         self._lone: Future[Any] | None = None
 
     def start(self) -> None:

@@ -147,7 +147,7 @@ class Optimizer:
         return [] if self._finish_if_done() else self._run.ask()
 
     def _waiting_point(self, point: Any) -> list[float]:
-        """The point in the solver's numbers. No constraint may be called at any other."""
+        """The point as the solver holds it. Constraints are called only at such points."""
         space = self._problem.space
         x = space.encode("points", point) if space else point
         with self._lock:
@@ -174,7 +174,7 @@ class Optimizer:
         return self._result is not None
 
     def _finish(self) -> None:
-        """A run may end without an overdue point. It is kept then, to take that value later."""
+        """A run that ends without an overdue point is kept, to take that value later."""
         is_first = self._result is None
         self._result = self._problem.result(
             self._run.outcome() if self._asked else self._run.finish()

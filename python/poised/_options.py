@@ -121,7 +121,7 @@ _READERS: dict[str, _read.Reader] = {
 # The options with a flag for each variable, and what says the same in `variables`.
 _INSTEAD = {"log_scale": "Real(lower, upper, log=True)", "integrality": "Integer(lower, upper)"}
 
-# Other solvers' options whose meanings differ a little, so they are named but not taken.
+# Other solvers' options whose meanings differ a little, so they are refused by name.
 _NEAREST = {
     "max_evals": ("maxfun", "max_nfev", "maxeval"),
     "initial_radius": ("initial_step", "initial_trust_radius"),

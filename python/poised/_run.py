@@ -68,7 +68,7 @@ class Problem:
         if self.settings.journal is not None or self.settings.warm_start is not None:
             try:
                 self._warn_once(run.outcome()["warnings"])
-            except Warning:  # made an error, whose traceback would keep the journal locked
+            except Warning:  # raised as an error, whose traceback would keep the journal locked
                 run.finish()
                 raise
         return run
@@ -174,7 +174,7 @@ def warn(message: str) -> None:
 
 
 def _accepted_violation(fields: dict[str, Any]) -> float:
-    """The result's own, if the solver counts it as feasible. Only its words say so."""
+    """The result's `maxcv` if it is feasible, which only the status and message tell."""
     is_unmet = fields["status"] == "infeasible" or "No point has met" in fields["message"]
     return 0.0 if is_unmet else float(np.nan_to_num(fields["maxcv"]))
 

@@ -1,4 +1,4 @@
-"""Serving as a method of SciPy's. This module does not import SciPy, which is optional."""
+"""Lets SciPy call poised as a method. This module does not import SciPy, which is optional."""
 
 import inspect
 from typing import Any

@@ -21,7 +21,7 @@ NAMES: dict[str, tuple[str, _read.Reader]] = {
     "final_tr_radius": ("final_radius", _read.finite_length),
 }
 
-# The names that show whose options these are.
+# The names that only SciPy has, which show that its meanings are intended.
 _COBYLA_ONLY = {"rhobeg", "catol"}
 _SCIPY_ONLY = {*_COBYLA_ONLY, "f_target", "initial_tr_radius", "final_tr_radius"}
 

@@ -1,4 +1,4 @@
-"""Named variables: between the user's dicts and the solver's lists of numbers."""
+"""Converts named variables between the user's dicts and the solver's lists of numbers."""
 
 import reprlib
 from collections.abc import Iterable, Mapping
@@ -124,7 +124,7 @@ def _choice(key: str, name: str, given: object, start: object) -> Variable:
 
 
 def _as_dict(name: str, point: Any) -> dict[str, Any]:
-    """A row of a table serves too."""
+    """Takes a dict, or a row of a table."""
     if not hasattr(point, "keys"):
         raise TypeError(
             f"{name} must be a dict, since the variables have names, not {type(point).__name__}"

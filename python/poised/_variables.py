@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 
 class Unset(Enum):
-    """No start. None cannot say so, since it may be one of the choices."""
+    """Marks a missing start. None cannot, since it may be one of the choices."""
 
     UNSET = "unset"
 
@@ -58,7 +58,7 @@ class Choice:
     start: Any = Unset.UNSET
 
     def __post_init__(self) -> None:
-        # A generator would serve only one run.
+        # A generator would be used up by the first run.
         if isinstance(self.values, Iterator):
             object.__setattr__(self, "values", tuple(self.values))
 

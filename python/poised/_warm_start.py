@@ -17,7 +17,7 @@ def read_warm_start(given: Any, black_box: BlackBox) -> Iterator[tuple[list[floa
         return
     if isinstance(given, Result):
         given = given.history
-    # Pairs need no order, so a set of them serves.
+    # Pairs need no order, so a set of them is accepted.
     if not isinstance(given, History | set | frozenset):
         given = rows("warm_start", given, "a result, a history or (x, value) pairs")
     # No function is called: these points may lie outside the bounds, and nfev would not count it.

@@ -9,12 +9,12 @@ from poised.optuna._domain import Domain, Point
 from poised.optuna._search import Plan, Search
 from poised.optuna._trials import Trials
 
-# A search that has had no point for this many trials of each worker waits for a dead one.
+# If a search offers no point for this many trials per worker, it is waiting for a dead worker.
 _PATIENCE = 4
 # Once this share of a discrete space is tried, a new search would mostly retrace known points. The
 # rest come in a random order.
 _CROWDED = 0.5
-# Draws for each point that is taken. They miss a last free point with a chance of e^-50.
+# Random draws per point already taken. They miss a last free point with a chance of e^-50.
 _DRAWS = 50
 
 
@@ -68,7 +68,7 @@ class Chooser:
         if search.is_outdated or is_stuck:
             return begin(batch, warm=True)
         if not search.waiting and len(self._trials.by_point) < _CROWDED * self._domain.size:
-            # It has ended. One that knew its trials would end for the same reason.
+            # The search has ended. A new one, told the same trials, would end too.
             return begin(batch, warm=False)
         if is_busy and len(search.waiting) >= batch:
             # The workers of other processes cannot be counted, and doubling soon covers them.

@@ -38,7 +38,7 @@ class _Grid(NamedTuple):
         return min(type(self.step)(exact), self.high)
 
     def steps(self, value: float) -> float:
-        """Whole if the value is on the grid. On a fine one, division alone cannot show that."""
+        """The count of steps, rounded if the value is on the grid. Division alone is inexact."""
         steps = (value - self.low) / self.step
         nearest = round(steps)
         slack = max(_STEP_TOLERANCE * self.step, math.ulp(abs(self.low) + abs(self.high)))
@@ -111,7 +111,7 @@ def _constraints(trial: FrozenTrial) -> dict[str, float]:
 
 
 def _grid(distribution: BaseDistribution) -> _Grid | None:
-    """There is one where the solver counts steps."""
+    """The parameter's grid, if the solver sees it as a count of steps."""
     if isinstance(distribution, FloatDistribution) and distribution.step is not None:
         return _Grid(distribution.low, distribution.high, float(distribution.step))
     if isinstance(distribution, IntDistribution) and distribution.step != 1:

@@ -146,7 +146,7 @@ class Sampler(BaseSampler):
         return state.fallback
 
     def _seed_for(self, trial: FrozenTrial, *more: int) -> int:
-        """It differs between trials, so that processes with one seed do not repeat each other."""
+        """A seed for this trial, so that processes with one seed do not repeat each other."""
         return int(np.random.SeedSequence([self._seed, trial.number, *more]).generate_state(1)[0])
 
 

@@ -7,7 +7,7 @@ use super::words::{escaped, short};
 /// This first share of the successes is left out when an axis is fitted.
 const EARLY: f64 = 0.25;
 /// The share of the later values, at each end, that is left out too, as possible outliers.
-const WILD: f64 = 0.1;
+const OUTLYING: f64 = 0.1;
 /// Values this near the best, relative to it, only polish the result. An axis fitted to them would
 /// show nothing of the way there.
 const SETTLED: f64 = 1e-6;
@@ -46,9 +46,9 @@ impl<'a> Course<'a> {
     fn core(&self, value: impl Fn(&Entry<'_>) -> f64) -> [f64; 3] {
         let mut values: Vec<f64> = self.typical.iter().map(|entry| value(entry)).collect();
         values.sort_unstable_by(f64::total_cmp);
-        let wild = (WILD * values.len() as f64).round() as usize;
-        let largest = number_at(&values, values.len().saturating_sub(wild + 1));
-        [number_at(&values, wild), largest, self.report.best_entry().map_or(f64::NAN, value)]
+        let skipped = (OUTLYING * values.len() as f64).round() as usize;
+        let largest = number_at(&values, values.len().saturating_sub(skipped + 1));
+        [number_at(&values, skipped), largest, self.report.best_entry().map_or(f64::NAN, value)]
     }
 
     fn chart(&self, size: Size, axis: Axis) -> Chart {

@@ -186,7 +186,7 @@ impl Launcher {
         survey.batch = batch;
         survey.reuses = evaluator.is_shared() && self.launched == 0;
         let samples = match later {
-            Some(later) => survey.resume(later.from, evaluator).await?,
+            Some(later) => survey.run_from(later.from, evaluator).await?,
             None => survey.run(evaluator).await?,
         };
         if probes_near {

@@ -69,7 +69,11 @@ impl<'a> Survey<'a> {
     }
 
     /// The same for a new search, from an earlier evaluation. The scales stay as they are.
-    pub(super) async fn resume(mut self, id: Id, evaluator: &mut Evaluator) -> Phase<Vec<Sample>> {
+    pub(super) async fn run_from(
+        mut self,
+        id: Id,
+        evaluator: &mut Evaluator,
+    ) -> Phase<Vec<Sample>> {
         evaluator.set_units(Units::default());
         let reuses = self.reuses;
         let (layout, kind) = (evaluator.layout(), self.parts.model.first_sample());
