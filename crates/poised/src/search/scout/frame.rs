@@ -88,4 +88,9 @@ impl<'a> Frame<'a> {
         }
         Ok(lattice)
     }
+
+    /// The sum of the squared [`gaps`](Self::gaps).
+    pub(super) fn squared_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.gaps(a, b).map(|gap| gap * gap).sum()
+    }
 }

@@ -182,8 +182,7 @@ impl Scout {
             domain.to_y(archive.get(id).x, &mut point);
             self.known.push((id, point));
         }
-        let distance =
-            |point: &[f64]| frame.gaps(point, frame.center).map(|gap| gap * gap).sum::<f64>();
+        let distance = |point: &[f64]| frame.squared_distance(point, frame.center);
         self.known
             .sort_by_cached_key(|(id, point)| (*id != self.center, distance(point).to_bits()));
         self.known.truncate(KEPT);
@@ -209,6 +208,13 @@ impl Scout {
         let explores = (self.misses + 1).is_multiple_of(EXPLORES_EVERY);
         let spacing = if explores { WIDE_SPACING } else { SPACING };
         let under_way = evaluator.under_way();
+        // The model knows only the successes, and would lead into a failing region again and again.
+        let has_failed = |(id, _): &(Id, Vec<f64>)| archive.get(*id).failure.is_some();
+        let has_failures = self.known.iter().any(has_failed);
+        let is_beside_a_failure = |point: &[f64]| {
+            let nearness = self.known.iter().map(|(_, y)| -frame.squared_distance(point, y));
+            has_failures && vector::argmax(nearness).is_some_and(|j| has_failed(&self.known[j]))
+        };
         let mut candidate = Vec::new();
         let is_allowed = |step: &[f64]| {
             vector::collect(&mut candidate, frame.center.iter().zip(step).map(|(y, by)| y + by));
@@ -216,6 +222,7 @@ impl Scout {
                 |other: &[f64], least: f64| frame.gaps(&candidate, other).any(|gap| gap > least);
             self.known.iter().all(|(_, other)| is_apart(other, spacing))
                 && under_way.iter().all(|other| is_apart(other, SPACING_UNDER_WAY))
+                && !is_beside_a_failure(&candidate)
         };
         let predict = |step: &[f64]| {
             domain.displace(frame.center, step, &mut point);
