@@ -9,6 +9,8 @@ use crate::problem::{LinearRow, NO_BOUND, Problem};
 
 /// A linear constraint (a *row*) `a · x` holds if it is off by at most `ROUNDING · Σ |aᵢ xᵢ|`.
 pub(super) const ROUNDING: f64 = 1e-13;
+/// A search does not resolve an error of this fraction of a row's terms.
+const UNRESOLVED: f64 = 1e-8;
 /// A coefficient below this fraction of its row's largest is ignored in scaling the row. Otherwise
 /// the scaled largest could overflow.
 const NEGLIGIBLE: f64 = 1e-200;
@@ -102,6 +104,24 @@ impl FeasibleSet {
         Ok(set)
     }
 
+    /// The set with its rows moved so that they hold at `x`. None if that would show in variables
+    /// of these sizes.
+    pub(super) fn widened_to(&self, x: &[f64], sizes: &[f64]) -> Option<Self> {
+        let mut set = self.clone();
+        for row in set.rows.iter_mut().filter(|row| !row.holds(x)) {
+            if row.excess(x) > UNRESOLVED / ROUNDING * row.rounding(sizes) {
+                return None;
+            }
+            let value = row.value(x);
+            (row.lower, row.upper) = if row.lower == row.upper {
+                (value, value)
+            } else {
+                (row.lower.min(value), row.upper.max(value))
+            };
+        }
+        Some(set)
+    }
+
     pub(super) fn clamp(&self, x: &[f64]) -> Vec<f64> {
         (0..x.len()).map(|i| x[i].clamp(self.lower[i], self.upper[i])).collect()
     }
@@ -122,8 +142,16 @@ impl FeasibleSet {
 
     /// The free variables that appear in a row.
     pub(super) fn coupled(&self) -> Vec<usize> {
-        let is_in_a_row = |i: usize| self.rows.iter().any(|row| row.coefficients[i] != 0.0);
-        (0..self.lower.len()).filter(|&i| self.has_room(i) && is_in_a_row(i)).collect()
+        (0..self.lower.len()).filter(|&i| self.has_room(i) && self.is_in_a_row(i)).collect()
+    }
+
+    /// The other free variables.
+    pub(super) fn loose(&self) -> Vec<usize> {
+        (0..self.lower.len()).filter(|&i| self.has_room(i) && !self.is_in_a_row(i)).collect()
+    }
+
+    fn is_in_a_row(&self, i: usize) -> bool {
+        self.rows.iter().any(|row| row.coefficients[i] != 0.0)
     }
 
     /// Turns a row whose other variables are fixed into bounds.

@@ -109,6 +109,20 @@ impl Domain {
         })
     }
 
+    /// The points that differ from `x` by one step of one gridded variable.
+    pub(crate) fn steps_from<'a>(
+        &'a self,
+        x: &'a [f64],
+    ) -> impl Iterator<Item = Vec<f64>> + use<'a> {
+        let moves =
+            self.gridded_axes().flat_map(|axis| [(self.free[axis], 1.0), (self.free[axis], -1.0)]);
+        moves.filter_map(|(i, sign)| {
+            let mut point = x.to_vec();
+            point[i] = self.warp.next(i, x[i], sign)?;
+            self.contains(&point).then_some(point)
+        })
+    }
+
     fn value_of(&self, axis: usize, y: f64) -> f64 {
         let i = self.free[axis];
         self.warp.to_x(i, self.warped_start[i] + self.scales[axis] * y)

@@ -9,6 +9,7 @@ mod lattice;
 mod oblique;
 mod prober;
 mod projection;
+mod sizes;
 mod tableau;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ pub(crate) use self::enclosure::Fence;
 use self::feasible_set::{FeasibleSet, Row};
 use self::oblique::Oblique;
 pub(crate) use self::prober::Prober;
+use self::sizes::Guess;
 use self::tableau::Tableau;
 use self::walls::Rows;
 pub use self::walls::Walls;
@@ -89,7 +91,8 @@ pub(crate) struct Domain {
     oblique: Oblique,
     /// Whether the scales were guessed, rather than given by the user or left at 1.
     guessed: bool,
-    given: bool,
+    /// One for each variable.
+    guesses: Vec<Guess>,
     lower: Vec<f64>,
     upper: Vec<f64>,
     rows: Rows,
@@ -114,32 +117,49 @@ impl Domain {
             );
             return Err(Error::TooLarge { reason });
         }
-        let scales_at = |x: &[f64], variables: &[usize]| -> Vec<f64> {
-            let mut guesses = Vec::from_iter(variables.iter().map(|&i| x[i].abs().max(1.0)));
-            // The scales of coupled variables are never revised, so they keep their own guesses.
-            if variables != coupled {
-                guess::pool(&mut guesses);
-            }
-            let scale = |(&i, guess): (&usize, f64)| {
+        let guesses_at = |x: &[f64]| -> Vec<Guess> {
+            let mut sizes = Vec::from_iter(x.iter().map(|x| x.abs().max(1.0)));
+            // A search does not revise the scales of coupled variables, so they are not pooled.
+            let loose = set.loose();
+            let mut pooled = Vec::from_iter(loose.iter().map(|&i| sizes[i]));
+            guess::pool(&mut pooled);
+            loose.into_iter().zip(pooled).for_each(|(i, size)| sizes[i] = size);
+            let guess = |(i, size): (usize, f64)| {
                 let keeps_unit = scaling == Scaling::Own && x[i].abs() < UNRESOLVED;
-                let guess = if keeps_unit { 1.0 } else { guess };
+                let size = if keeps_unit { 1.0 } else { size };
                 let in_w = |given: &Vec<f64>| given[i] / warp.slope(i, warp.to_x(i, x[i]));
-                match set.upper[i] - set.lower[i] {
-                    width if scaling == Scaling::Width && is_bounded[i] => width,
-                    _ => settings.scale.as_ref().map_or(guess, in_w).min(set.width(i, x[i])),
-                }
+                let is_by_width = scaling == Scaling::Width && is_bounded[i];
+                let scale = if is_by_width {
+                    set.upper[i] - set.lower[i]
+                } else {
+                    settings.scale.as_ref().map_or(size, in_w).min(set.width(i, x[i]))
+                };
+                let is_given = settings.scale.is_some() && !is_by_width;
+                Guess { scale, is_given, is_revised: false }
             };
-            variables.iter().zip(guesses).map(scale).collect()
+            sizes.into_iter().enumerate().map(guess).collect()
         };
-        let first_scales = scales_at(&set.clamp(&problem.x0), &coupled);
+        let first_scales = scales_of(&guesses_at(&set.clamp(&problem.x0)), &coupled);
         let start = projection::project(&set, &problem.x0, &coupled, &first_scales)?;
-        let tableau = Tableau::new(&set, &start, &coupled, &scales_at(&start, &coupled));
-        let is_loose = |i: &usize| set.has_room(*i) && coupled.binary_search(i).is_err();
-        let free: Vec<usize> = (0..start.len()).filter(is_loose).collect();
+        let (guesses, guessed) =
+            (guesses_at(&start), scaling != Scaling::Own && settings.scale.is_none());
+        Ok(Self::around(start, warp, set, guesses, guessed))
+    }
+
+    /// The domain whose origin is this feasible `w`.
+    fn around(
+        start: Vec<f64>,
+        warp: Warp,
+        set: FeasibleSet,
+        guesses: Vec<Guess>,
+        guessed: bool,
+    ) -> Self {
+        let (free, coupled) = (set.loose(), set.coupled());
+        let tableau = Tableau::new(&set, &start, &coupled, &scales_of(&guesses, &coupled));
         let mut domain = Self {
-            scales: scales_at(&start, &free),
-            given: settings.scale.is_some(),
-            guessed: scaling != Scaling::Own && settings.scale.is_none(),
+            scales: scales_of(&guesses, &free),
+            guessed,
+            guesses,
             start: start.iter().enumerate().map(|(i, w)| warp.to_x(i, *w)).collect(),
             warp,
             oblique: Oblique::default(),
@@ -151,7 +171,7 @@ impl Domain {
             set,
         };
         domain.add_axes(&tableau, &coupled);
-        Ok(domain)
+        domain
     }
 
     /// Adds the axes of the coupled variables, and sets the limits on `y`.
@@ -312,11 +332,6 @@ impl Domain {
             .then(|| self.warped_start[self.free[axis]].abs() / self.scales[axis])
     }
 
-    /// Whether the user gave the scales.
-    pub(crate) fn has_given_scales(&self) -> bool {
-        self.given
-    }
-
     /// Multiplies the scale of an axis. That moves every point whose entry for it is not zero.
     pub(crate) fn rescale(&mut self, axis: usize, factor: f64) {
         self.rows.rescale(axis, factor);
@@ -324,6 +339,7 @@ impl Domain {
             self.oblique.rescale(axis, factor);
         } else {
             self.scales[axis] *= factor;
+            self.guesses[self.free[axis]].is_revised |= factor != 1.0;
             self.set_box(axis);
         }
     }
@@ -479,4 +495,8 @@ impl Domain {
             walls.add(normal, limit - vector::dot(normal, center), metric, reach);
         }
     }
+}
+
+fn scales_of(guesses: &[Guess], variables: &[usize]) -> Vec<f64> {
+    variables.iter().map(|&i| guesses[i].scale).collect()
 }

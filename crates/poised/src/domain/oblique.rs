@@ -48,6 +48,11 @@ impl Oblique {
         self.directions.cols()
     }
 
+    /// Each variable, and the most that it changes over a unit distance.
+    pub(super) fn scales(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.variables.iter().copied().zip(self.directions.iter_rows().map(vector::norm))
+    }
+
     /// Moves `x` from the start by `y`. A variable that crosses a bound, or misses it only by
     /// rounding, is put on the bound.
     pub(super) fn shift(&self, y: &[f64], set: &FeasibleSet, x: &mut [f64]) {

@@ -53,6 +53,8 @@ pub(crate) struct Evaluator {
     center: Option<Id>,
     leader: Option<Id>,
     x: Vec<f64>,
+    /// The run's start, whatever the domain is now.
+    start: Vec<f64>,
     /// The largest size that each variable has had.
     extent: Vec<f64>,
 }
@@ -93,6 +95,7 @@ impl Evaluator {
             center: None,
             leader: None,
             x: domain.start().to_vec(),
+            start: domain.start().to_vec(),
             extent: domain.start().iter().map(|x| x.abs()).collect(),
             domain,
         };
@@ -126,6 +129,16 @@ impl Evaluator {
     pub(crate) fn rescale_about(&mut self, id: Id, factors: &[(usize, f64)]) {
         self.domain.move_origin(self.ledger.archive.get(id).x);
         factors.iter().for_each(|&(axis, factor)| self.domain.rescale(axis, factor));
+    }
+
+    /// The variables whose scales dwarf their sizes at an evaluation, and those sizes.
+    pub(crate) fn dwarfed(&self, id: Id) -> Vec<(usize, f64)> {
+        self.domain.dwarfed(self.archive().get(id).x, &self.start)
+    }
+
+    /// Goes on in the same feasible set with other axes. Earlier samples must be recalled anew.
+    pub(crate) fn set_domain(&mut self, domain: Domain) {
+        self.domain = domain;
     }
 
     pub(crate) fn set_units(&mut self, units: Units) {
@@ -236,13 +249,14 @@ impl Evaluator {
 
     /// Asks for new points within a few ulps of an earlier one, and returns their `x`.
     fn ask_for_twins(&mut self, id: Id, count: usize) -> Vec<Vec<f64>> {
-        let Ledger { archive, wanted, .. } = &mut *self.ledger;
-        let is_new =
-            |twin: &Vec<f64>| archive.find(twin).is_none() && wanted.slot_of(twin).is_none();
-        let twins: Vec<_> =
-            self.domain.twins(archive.get(id).x).filter(is_new).take(count).collect();
-        twins.iter().for_each(|twin| wanted.push(twin, self.owner, 0));
+        let twins = self.domain.twins(self.archive().get(id).x);
+        let twins = Vec::from_iter(twins.filter(|twin| self.is_unasked(twin)).take(count));
+        twins.iter().for_each(|twin| self.ledger.wanted.push(twin, self.owner, 0));
         twins
+    }
+
+    fn is_unasked(&self, x: &[f64]) -> bool {
+        self.archive().find(x).is_none() && self.ledger.wanted.slot_of(x).is_none()
     }
 
     /// Evaluates such twins in one round.

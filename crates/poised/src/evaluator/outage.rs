@@ -14,8 +14,8 @@ const LEAST_PROBES: usize = 6;
 /// The fewest failures in a row of any outage.
 pub(crate) const LEAST_OUTAGE: usize = LEAST_STREAK + LEAST_PROBES;
 
-/// The streak that counts as an outage where there is no new point beside a success to try, as with
-/// discrete variables.
+/// The streak at which an outage is suspected where a success has no twins, as with discrete
+/// variables. Neighbours on the grids then take their place.
 const UNCONFIRMED_STREAK: usize = 40;
 /// Where failures are common, both stages are lengthened until chance alone would pass each with at
 /// most this probability.
@@ -60,12 +60,25 @@ impl Evaluator {
                 sources.reverse();
             }
             if !asked.iter().any(|twin| is_awaited(self, twin)) {
-                let is_certain = self.archive().streak() >= UNCONFIRMED_STREAK.max(2 * unlikely);
-                return if is_certain { Err(Stop(Status::Outage)) } else { Ok(()) };
+                let is_suspect = self.archive().streak() >= UNCONFIRMED_STREAK.max(2 * unlikely);
+                if !is_suspect {
+                    return Ok(());
+                }
+                asked.push(self.ask_for_a_neighbour().ok_or(Stop(Status::Outage))?);
             }
             self.start_spares();
             self.suspend().await?;
         }
         Ok(())
+    }
+
+    /// Asks for a new point one grid step from a success, and returns its `x`. If that fails it
+    /// proves less than a twin would, but if it succeeds there is no outage.
+    fn ask_for_a_neighbour(&mut self) -> Option<Vec<f64>> {
+        let successes = self.archive().history().iter().filter(|record| record.failure.is_none());
+        let mut steps = successes.flat_map(|record| self.domain.steps_from(record.x));
+        let point = steps.find(|point| self.is_unasked(point));
+        drop(steps);
+        point.inspect(|point| self.ledger.wanted.push(point, self.owner, 0))
     }
 }

@@ -117,7 +117,7 @@ impl Evaluator {
             if arrival.is_some() || !self.expects_any() {
                 return Ok(arrival);
             }
-            if self.has_straggler() {
+            if self.has_straggler(self.now()) {
                 self.start_spares();
             }
             self.wait().await?;
@@ -132,15 +132,23 @@ impl Evaluator {
         (0..self.queued()).all(|slot| self.ledger.wanted.is_overdue(slot))
     }
 
-    /// Whether a point is slow enough that it may never come back. It becomes overdue only as other
-    /// points finish.
-    pub(crate) fn has_straggler(&self) -> bool {
-        self.ledger.wanted.has_straggler()
+    /// The run's clock, which counts the points that have been told.
+    pub(crate) fn now(&self) -> usize {
+        self.ledger.wanted.finished()
     }
 
+    /// Whether a point that began before this time is slow enough that it may never come back. It
+    /// becomes overdue only as other points finish.
+    pub(crate) fn has_straggler(&self, before: usize) -> bool {
+        self.ledger.wanted.has_straggler(before)
+    }
+
+    /// Waits for the points under way. A spare that is slow in its turn gets no further spares, or
+    /// there might be no end to them.
     pub(crate) async fn drain(&mut self) -> Result<(), Stop> {
+        let end = self.now();
         while !self.is_drained() {
-            if self.has_straggler() {
+            if self.has_straggler(end) {
                 self.start_spares();
             }
             self.wait().await?;

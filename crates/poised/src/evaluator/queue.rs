@@ -67,9 +67,16 @@ impl Queue {
         self.is_overtaken(slot, OVERTAKEN)
     }
 
-    /// Whether a point has been under way for long, but is not yet overdue.
-    pub(crate) fn has_straggler(&self) -> bool {
-        (0..self.len()).any(|slot| self.is_overtaken(slot, STRAGGLING) && !self.is_overdue(slot))
+    /// The number of points that have left the queue.
+    pub(crate) fn finished(&self) -> usize {
+        self.finished
+    }
+
+    /// Whether a point has been under way for long, but is not yet overdue. Only those count that
+    /// began before this many had [`finished`](Self::finished).
+    pub(crate) fn has_straggler(&self, before: usize) -> bool {
+        let straggles = |slot| self.is_overtaken(slot, STRAGGLING) && !self.is_overdue(slot);
+        (0..self.len()).any(|slot| self.requests[slot].began < before && straggles(slot))
     }
 
     fn is_overtaken(&self, slot: usize, times: usize) -> bool {

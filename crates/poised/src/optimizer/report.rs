@@ -127,6 +127,7 @@ impl Optimizer {
             Status::Converged if self.settings.overlaps() && summary.rival(archive).is_some() => {
                 Status::Stalled
             }
+            Status::AllFailed if archive.best_id().is_some() => Status::Stalled,
             Status::Infeasible if feasible => Status::Stalled,
             _ => status,
         }

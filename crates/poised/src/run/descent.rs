@@ -37,14 +37,12 @@ pub(super) struct Descent {
     launcher: Launcher,
     /// Every variable, scaled by its range.
     whole: Domain,
-    /// The variables that the last local search left where they were.
-    fixed: Vec<usize>,
     summary: Summary,
 }
 
 impl Descent {
     pub(super) fn new(launcher: Launcher, whole: Domain) -> Self {
-        Self { launcher, whole, fixed: Vec::new(), summary: Summary::running() }
+        Self { launcher, whole, summary: Summary::running() }
     }
 
     /// Descends from an evaluation, or else from the start.
@@ -171,13 +169,14 @@ impl Descent {
             self.summary.remarks.clear();
         }
         self.summary.sensitivity = slopes.unwrap_or(std::mem::take(&mut self.summary.sensitivity));
-        self.fixed = fixed;
+        self.summary.fixed = fixed;
         Ok((id, status))
     }
 
     /// Tries each point that differs from an evaluation by one step of a fixed variable.
     async fn better_neighbour(&mut self, id: Id, evaluator: &mut Evaluator) -> Phase<Option<Id>> {
-        if self.fixed.is_empty() {
+        let fixed = &self.summary.fixed;
+        if fixed.is_empty() {
             return Ok(None);
         }
         let x = evaluator.archive().get(id).x;
@@ -185,7 +184,7 @@ impl Descent {
         let mut neighbours = Vec::new();
         for axis in domain
             .gridded_axes()
-            .filter(|axis| domain.variable_of(*axis).is_some_and(|i| self.fixed.contains(&i)))
+            .filter(|axis| domain.variable_of(*axis).is_some_and(|i| fixed.contains(&i)))
         {
             for entry in domain.neighbours(axis, 0.0) {
                 let mut point = vec![0.0; domain.dimension()];
@@ -198,10 +197,16 @@ impl Descent {
             evaluator.evaluate(round).await?;
             let (archive, best) = (evaluator.archive(), evaluator.best().unwrap_or(id));
             let (new, old) = (archive.rank_of(best), archive.rank_of(id));
-            if (new.0, new.1)
-                < (old.0, old.1 - self.summary.noise.map_or(0.0, |_| self.summary.margin))
-            {
+            let luck = if self.summary.is_random { self.summary.margin } else { 0.0 };
+            if (new.0, new.1) < (old.0, old.1 - luck) {
                 return Ok(Some(best));
+            }
+        }
+        // A failed neighbour counts as worse only if the black box still works.
+        if !neighbours.iter().all(Sample::is_ok) {
+            evaluator.rule_out_outage().await?;
+            if evaluator.archive().streak() > 0 && !neighbours.iter().any(Sample::is_ok) {
+                return Err(Settled::Blocked.into());
             }
         }
         Ok(None)

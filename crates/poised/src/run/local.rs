@@ -8,7 +8,7 @@ use super::noise::Noise;
 use super::widenings::{self, Widenings};
 use crate::Status;
 use crate::archive::Id;
-use crate::domain::Prober;
+use crate::domain::{Domain, Prober};
 use crate::evaluator::Evaluator;
 use crate::search::{Halt, LocalSearch, Phase, Settled};
 
@@ -31,6 +31,8 @@ const SPARE_REACH: f64 = 0.01;
 enum Next {
     End(Status),
     Search(Relaunch),
+    /// A new search from this evaluation, in a domain with finer scales.
+    Refine(Id, Box<Domain>),
 }
 
 /// Searches from the start, and on from any better point that an examination finds.
@@ -96,6 +98,10 @@ impl Local {
             }
             match next? {
                 Next::Search(relaunch) => later = Some(relaunch),
+                Next::Refine(from, domain) => {
+                    evaluator.set_domain(*domain);
+                    later = Some(Relaunch { from, revision: Revision::in_new_scales() });
+                }
                 Next::End(status) => return Ok(status),
             }
         }
@@ -199,7 +205,7 @@ impl Local {
             self.summary.describe(search, &self.noise, evaluator);
             let result = self.summary.result(evaluator).unwrap_or(id);
             if matches!(verdict, Verdict::Confirmed | Verdict::Infeasible)
-                && let Some(next) = self.check_scales(id, evaluator)
+                && let Some(next) = self.check_scales(id, &findings, evaluator)
             {
                 return Ok(next);
             }
@@ -245,17 +251,17 @@ impl Local {
         Ok(self.stall("It settled away from the best feasible point."))
     }
 
-    /// A point cannot stand on scales that dwarf it, if it has a violation or noise, which are
-    /// tolerated in proportion to them, or if the method would not have revised them by itself.
-    fn check_scales(&mut self, id: Id, evaluator: &Evaluator) -> Option<Next> {
-        let is_exact = evaluator.archive().get(id).maxcv == 0.0 && !self.noise.regresses();
-        if is_exact && self.launcher.normalizes() {
+    /// What an examination tolerates, in the violation and in the value, is in proportion to the
+    /// scales. If they dwarf the point, it stands only where neither tolerance matters.
+    fn check_scales(&mut self, id: Id, findings: &Findings, evaluator: &Evaluator) -> Option<Next> {
+        let (record, sizes) = (evaluator.archive().get(id), evaluator.dwarfed(id));
+        if sizes.is_empty() || (record.maxcv == 0.0 && !findings.is_coarse) {
             return None;
         }
-        match Revision::after_shrinking(id, evaluator) {
-            Ok(revision) => Some(Next::Search(Relaunch { from: id, revision: revision? })),
-            Err(_) => Some(self.stall("The result is tiny beside the start; start again from it.")),
-        }
+        Some(match evaluator.domain().with_scales(record.x, &sizes) {
+            Some(domain) => Next::Refine(id, Box::new(domain)),
+            None => self.stall("The result is tiny beside the start; start again from it."),
+        })
     }
 
     /// Random noise, or rounding in a narrow valley, can hide a gentle slope from any one model. So

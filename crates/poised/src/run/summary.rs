@@ -33,11 +33,15 @@ pub(crate) struct Summary {
     /// the model rates best.
     pub(crate) rated_best: Option<Id>,
     pub(crate) noise: Option<f64>,
+    /// Whether that noise is random, so that a lower value may be luck.
+    pub(super) is_random: bool,
     pub(crate) sensitivity: Sensitivity,
     /// The distinct minima, best first, each with the number of searches that led to it.
     pub(crate) minima: Vec<(Id, usize)>,
     /// The least difference between two values that the examination could resolve.
     pub(crate) margin: f64,
+    /// The variables whose neighbours on their grids have been tried.
+    pub(crate) fixed: Vec<usize>,
     /// The variables that have no effect near the result.
     pub(crate) inert: Vec<usize>,
 }
@@ -49,7 +53,9 @@ impl Summary {
         Self {
             status: Status::Running,
             minima: Vec::new(),
+            is_random: false,
             margin: 0.0,
+            fixed: Vec::new(),
             inert: Vec::new(),
             remarks,
             warnings,
@@ -117,10 +123,18 @@ impl Summary {
         self.margin.max(luck)
     }
 
+    /// Whether one evaluation may stand for another whose neighbours were tried. Without random
+    /// noise, it must have the same neighbours.
+    pub(super) fn may_stand_for(&self, id: Id, examined: Id, archive: &Archive) -> bool {
+        let (x, other) = (archive.get(id).x, archive.get(examined).x);
+        self.is_random || self.fixed.iter().all(|&i| x[i] == other[i])
+    }
+
     /// An evaluation that is clearly better than the best minimum.
     pub(crate) fn rival(&self, archive: &Archive) -> Option<Id> {
         let (minimum, best) = (self.minima.first()?.0, archive.best_id()?);
-        (archive.get(best).fun < archive.get(minimum).fun - self.doubt()).then_some(best)
+        let doubt = if self.may_stand_for(best, minimum, archive) { self.doubt() } else { 0.0 };
+        (archive.get(best).fun < archive.get(minimum).fun - doubt).then_some(best)
     }
 
     /// Takes what a search's model says of the result.
@@ -135,6 +149,7 @@ impl Summary {
         let measured = noise.level(search.center(), evaluator);
         let unit = evaluator.units().of_objective();
         self.noise = modelled.or(measured).map(|level| level * unit);
+        self.is_random = noise.is_random();
         let repeats_agree = noise.repeats_agree();
         let level = modelled.map(|level| level.min(measured.unwrap_or(level)) * unit);
         self.rated_best =

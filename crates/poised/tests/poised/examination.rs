@@ -148,7 +148,56 @@ fn a_variable_that_ends_a_million_times_smaller_is_resolved_or_the_run_says_so()
     let distance = |x: &[f64]| (x[0] - 1.0).powi(2) + (x[1] - 9.0).powi(2);
     let free = solver().minimize(distance).unwrap();
     assert!(free.success && free.maxcv < 1e-6 && free.fun < 1e-9, "{free}");
-    // A linear constraint fixes the scales.
     let tied = solver().linear_constraint([1.0, 1.0], 0.0..).minimize(distance).unwrap();
-    assert!(!tied.success && tied.message.contains("start again"), "{tied}");
+    assert!(tied.success && tied.maxcv < 1e-6 && tied.fun < 1e-9, "{tied}");
+    // Steps of 1e12 leave an error of about 1e-4 in a linear equality, which no new search removes.
+    let far = Solver::new([1e12 + 0.3, 3e12]).linear_constraint([3.0, -1.0], 0.9..=0.9);
+    let far = far.minimize(distance).unwrap();
+    assert!(!far.success && far.message.contains("start again"), "{far}");
+}
+
+#[test]
+fn an_exact_run_from_far_away_resolves_its_result() {
+    for start in [1e7, 1e12, 1e50] {
+        let bowl = |x: &[f64]| 1.0 + (x[0] + 0.3).powi(2) + (x[1] - 1.5).powi(2);
+        let result = Solver::new([start, -2.0 * start]).minimize(bowl).unwrap();
+        assert!(result.success && result.fun < 1.0 + 1e-8, "from {start:e}: {result}");
+    }
+}
+
+#[test]
+fn tiny_variables_in_a_linear_constraint_are_resolved() {
+    const PICO: f64 = 1e-12;
+    let solver = Solver::new([3.0 * PICO, PICO]).linear_constraint([1.0, -1.0], 0.0..);
+    let result = solver
+        .constraint_fn(..=1.0, |x| (x[0] / PICO - 2.0).powi(2) + (x[1] / PICO).powi(2))
+        .minimize(|x| (x[0] / PICO - 5.0).powi(2) + (x[1] / PICO - 4.0).powi(2))
+        .unwrap();
+    // The nearest point of the unit disc to one at a distance of 5 from its center.
+    assert!(result.success && result.maxcv < 1e-6 && (result.fun - 16.0).abs() < 1e-5, "{result}");
+}
+
+#[test]
+fn a_large_share_that_ends_at_zero_does_not_stall_the_run() {
+    let solver = Solver::new([2e6, 3e6, 5e6]).bounds([0.0; 3], [1e7; 3]);
+    let result = solver
+        .linear_constraint([1.0; 3], 1e7..=1e7)
+        .constraint_fn(2.0..=2.0, |x| (x[1] / x[2]).powi(2))
+        .minimize(|x| x[0] + 1e-7 * x[1] * x[2])
+        .unwrap();
+    assert!(result.success && result.x[0] < 1e-3, "{result}");
+}
+
+#[test]
+fn a_gradient_too_small_to_move_a_variable_gets_a_warning() {
+    let evaluate = |x: &[f64]| {
+        let mut offsets = Vec::from_iter(x.iter().map(|x| x - 1.0));
+        offsets[7] = x[7] * 1e-40 - 1.0;
+        let mut gradient = Vec::from_iter(offsets.iter().map(|offset| 2.0 * offset));
+        gradient[7] *= 1e-40;
+        let value: f64 = offsets.iter().map(|offset| offset * offset).sum();
+        poised::Evaluation::new(value).with_gradient(gradient)
+    };
+    let result = Solver::new([0.0; 30]).gradient(true).minimize(evaluate).unwrap();
+    assert!(result.warnings.iter().any(|w| w.starts_with("x[7] has no effect")), "{result:?}");
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use poised::{Evaluation, Solver, Status};
+use poised::{Evaluation, Solver, Status, Variable};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -44,6 +44,21 @@ fn frequent_chance_failures_are_no_outage() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let flaky = |x: &[f64]| random.random_bool(0.55).then(|| rosenbrock(x));
         assert_ne!(Solver::new([-1.2, 1.0]).minimize(flaky).unwrap().status, Status::Outage);
+    }
+}
+
+#[test]
+fn a_lattice_that_fails_nearly_everywhere_is_no_outage_until_it_fails_beside_a_success() {
+    let solver = |seed| {
+        let count = Variable::integer("count", 0.0, 1e6).start(500.0);
+        Solver::from_variables([count]).seed(seed).max_evals(300)
+    };
+    for seed in 0..10 {
+        let result = solver(seed).minimize(|x| (x[0] < 1e3).then_some(x[0])).unwrap();
+        assert_ne!(result.status, Status::Outage, "{result}");
+        let once = lasting(1);
+        let result = solver(seed).minimize(|x| once(&[x[0], 0.0])).unwrap();
+        assert!(!result.success && result.nfev < 60, "{result}");
     }
 }
 

@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
-use poised::{Optimizer, Outcome, Search, Solver};
+use poised::{Evaluation, Optimizer, Outcome, Search, Solver, Status};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
 use crate::support::{assert_close, bowl, rosenbrock};
 
@@ -73,6 +75,32 @@ fn a_short_run_outlasts_a_lost_point_too() {
             assert!(optimizer.outcome().success, "{}", optimizer.outcome());
         }
     }
+}
+
+#[test]
+fn a_run_ends_soon_though_some_worker_is_always_slow() {
+    for seed in 0..10 {
+        let solver = Solver::within([-5.0; 2], [5.0; 2]).batch(32).asynchronous(true);
+        let mut optimizer = solver.max_evals(5000).optimizer().unwrap();
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        while !optimizer.is_done() {
+            let points = optimizer.ask();
+            let x = &points[random.random_range(0..points.len())];
+            optimizer.tell(x, Evaluation::failed("no licence")).unwrap();
+        }
+        // The search gives up after 60 points, and waits for eight rounds of workers at most.
+        assert!(optimizer.nfev() <= 60 + 10 * 32, "{}", optimizer.outcome());
+    }
+}
+
+#[test]
+fn a_late_success_is_not_reported_as_all_failed() {
+    let mut optimizer = Solver::new([0.0]).batch(2).asynchronous(true).optimizer().unwrap();
+    let lost = optimizer.ask().remove(1);
+    tell_in_turn(&mut optimizer, |_| f64::NAN, |x| x == lost, 0);
+    assert_eq!(optimizer.outcome().status, Status::AllFailed);
+    optimizer.tell(&lost, 1.0).unwrap();
+    assert_eq!(optimizer.outcome().status, Status::Stalled);
 }
 
 #[test]

@@ -91,7 +91,7 @@ impl Yardstick<'_> {
         vector::norm(self.noise) <= EXACT * vector::norm(self.center)
     }
 
-    fn rise(&self, changes: &[f64]) -> f64 {
+    pub(super) fn rise(&self, changes: &[f64]) -> f64 {
         let moved = Vec::from_iter(self.center.iter().zip(changes).map(|(old, by)| old + by));
         self.layout.objective(&moved) - self.layout.objective(self.center)
     }
@@ -338,9 +338,11 @@ impl Axis {
     }
 
     /// The size of output `i`'s slope: the smallest of the parabola's and of the secants through
-    /// any two of its points, so that neither curvature nor a jump passes for a slope.
-    pub(super) fn least_slope(&self, i: usize) -> f64 {
-        let secants = self.first.iter().chain(&self.second).map(|r| (r.changes[i] / r.at).abs());
+    /// any two of its points, so that neither curvature, a jump nor noise passes for a slope.
+    pub(super) fn least_slope(&self, i: usize, noise: &[f64]) -> f64 {
+        let secant =
+            |r: &Reading| (r.changes[i].abs() - BEYOND_NOISE * noise[i]).max(0.0) / r.at.abs();
+        let secants = self.first.iter().chain(&self.second).map(secant);
         let pair = self.first.as_ref().zip(self.second.as_ref());
         let between = pair.map(|(a, b)| ((a.changes[i] - b.changes[i]) / (a.at - b.at)).abs());
         let least = secants.chain(between).fold(self.parabola(i).0.abs(), f64::min);

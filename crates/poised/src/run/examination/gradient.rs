@@ -41,3 +41,14 @@ pub(super) async fn matches_values(
     });
     Ok(verdicts.reduce(|all, one| all && one).or(is_cornered.then_some(true)))
 }
+
+/// The axes along which every gradient near the center is lost in the value's noise, even if it
+/// grew in proportion to the distance over a whole scale.
+pub(super) fn inert_axes(site: &Site<'_>) -> Vec<usize> {
+    let others = site.seen.iter().filter(|sample| !sample.gradient.is_empty());
+    let is_inert = |&k: &usize| {
+        let mut samples = others.clone().chain([&site.center]);
+        samples.all(|sample| sample.gradient[k].abs() <= DISTANCE * site.noise[0])
+    };
+    (0..site.center.point.len()).filter(is_inert).collect()
+}

@@ -35,6 +35,10 @@ const WORTHWHILE: f64 = 1e-7;
 const FINAL_RADII: f64 = 10.0;
 const FINEST: f64 = 1e-9;
 
+/// Where a probe changes the value by this share of itself, a gain between it and the center may
+/// still matter.
+const COARSE_PROBE: f64 = 1e-2;
+
 /// A point improves on an infeasible one if it removes this fraction of the violation.
 const RESTORATION: f64 = 0.01;
 
@@ -53,6 +57,10 @@ const REFINEMENTS: usize = 3;
 
 /// The penalty is at least this times `‖multipliers‖₁`. Any factor above 1 makes it exact.
 const EXACT_PENALTY: f64 = 2.0;
+
+/// At a feasible point, the penalty is at most this many times what the slopes call for. A larger
+/// one would let a constraint's curvature and rounding hide every gain.
+const EXCESS_PENALTY: f64 = 1e3;
 
 /// The reported multipliers are those of a step within this fraction of the reach.
 const MULTIPLIER_RADIUS: f64 = 1e-3;
@@ -73,6 +81,8 @@ pub(super) enum Verdict {
 pub(super) struct Findings {
     /// The least gain that would have counted, in the objective's unit.
     pub(super) least_gain: f64,
+    /// Whether a probe changed the merit by more than `COARSE_PROBE · |f|`.
+    pub(super) is_coarse: bool,
     pub(super) slopes: Option<Slopes>,
     pub(super) multipliers: Option<Vec<f64>>,
     /// If noise may hide a slope: the scales and the radius for a new search.
@@ -149,6 +159,10 @@ impl<'a> Examination<'a> {
             self.site.follow_best().await?;
             self.bettered(None).unwrap_or(Verdict::Confirmed)
         };
+        if self.has_gradient && self.findings.inert.is_empty() {
+            let (domain, axes) = (self.site.evaluator.domain(), gradient::inert_axes(&self.site));
+            self.findings.inert = axes.into_iter().filter_map(|k| domain.variable_of(k)).collect();
+        }
         Ok((verdict, self.findings))
     }
 
@@ -202,10 +216,17 @@ impl<'a> Examination<'a> {
             self.take_slopes(stencil).await?;
         }
         stencil.look_farther(&mut self.site).await?;
-        let (domain, inert) = (self.site.evaluator.domain(), stencil.inert(&self.site));
-        let variable = |j: usize| domain.variable_of(stencil.axis_of(j)?);
-        self.findings.inert = inert.into_iter().filter_map(variable).collect();
+        let variable = |j: usize| self.lone_variable(stencil.directions.row(j));
+        self.findings.inert = stencil.inert(&self.site).into_iter().filter_map(variable).collect();
         Ok(())
+    }
+
+    /// The variable that a direction moves, if it changes the others by no more than rounding.
+    fn lone_variable(&self, direction: &[f64]) -> Option<usize> {
+        let x = self.site.evaluator.archive().get(self.id).x;
+        let change = self.site.evaluator.domain().move_in_x(x, direction);
+        let mut moved = (0..x.len()).filter(|&i| change[i].abs() > f64::EPSILON * x[i].abs());
+        moved.next().filter(|_| moved.next().is_none())
     }
 
     /// Estimates the Jacobian, with more probes if the first are too inaccurate to determine the
@@ -228,6 +249,12 @@ impl<'a> Examination<'a> {
     /// Looks for a better point off the axes.
     async fn test_models(&mut self, stencil: &Stencil) -> Phase<Verdict> {
         self.judge_by_slopes(stencil);
+        if self.is_feasible() {
+            let most = EXCESS_PENALTY * stencil.balancing_penalty(&self.site);
+            if most.is_normal() && most < self.site.merit.penalty() {
+                self.site.merit.set_penalty(most);
+            }
+        }
         let mut local = Local::new(&self.site, stencil)?;
         local.probe_at_random(&mut self.site).await?;
         let is_on_bound = self.site.has_reached_a_bound();
@@ -310,7 +337,7 @@ impl<'a> Examination<'a> {
     /// this point, and of the best point if that is near. Slopes on scales that dwarf the point
     /// prove nothing.
     fn judge_by_slopes(&mut self, stencil: &Stencil) {
-        if !matches!(Revision::after_shrinking(self.id, self.site.evaluator), Ok(None)) {
+        if !self.site.evaluator.dwarfed(self.id).is_empty() {
             return;
         }
         let slopes = stencil.constraint_slopes(&self.site);
@@ -319,6 +346,7 @@ impl<'a> Examination<'a> {
             SAME_SLOPES * vector::norm(&Vec::from_iter(stencil.axes.iter().map(|a| a.distance())));
         let best = self.site.evaluator.best().filter(|best| {
             vector::norm(&self.site.offset(&self.site.evaluator.recall(*best).point)) <= reach
+                && self.site.evaluator.dwarfed(*best).is_empty()
         });
         self.site.evaluator.archive_mut().judge(best, &slopes);
     }
@@ -332,6 +360,7 @@ impl<'a> Examination<'a> {
     fn set_least_gain(&mut self, rises: Vec<(f64, f64)>) {
         let (site, value) = (&self.site, self.site.objective());
         let distance = self.unresolved_distance();
+        self.findings.is_coarse = rises.iter().any(|(rise, _)| *rise > COARSE_PROBE * value.abs());
         let unresolved = rises.into_iter().map(|(rise, at)| rise * (distance / at).powi(2));
         let tolerated = site.merit.penalty() * site.layout().violation(&site.center.outputs);
         self.findings.least_gain = WORTHWHILE * value.abs().min(site.evaluator.gained(value))

@@ -4,8 +4,7 @@ use poised_linalg::vector;
 
 use super::site::Site;
 use super::stencil::Stencil;
-use crate::archive::Id;
-use crate::evaluator::{Evaluator, Sample};
+use crate::evaluator::Sample;
 
 /// A scale is revised only if it is off by this factor. The adaptive metric corrects smaller
 /// errors.
@@ -24,13 +23,6 @@ const HEADROOM: f64 = 3.0;
 /// With noise, the new search's distances are sized to change the outputs by this many standard
 /// deviations.
 const WELL_BEYOND: f64 = 100.0;
-
-/// A variable below this share of its scale is smaller than the examination's probes.
-const SHRUNK: f64 = 1e-5;
-
-/// A scale cannot be revised, because a linear constraint depends on its axis, or the method
-/// revises none.
-pub(crate) struct FixedScale;
 
 /// How a new search is to begin.
 #[derive(Clone, Debug, Default)]
@@ -52,29 +44,9 @@ impl Revision {
         Self::unscaled(HEADROOM * distance)
     }
 
-    /// Whether a new search needs finer scales because a variable has shrunk by decades since the
-    /// start, from which its scale was guessed. The error is that of an axis whose scale is fixed.
-    pub(crate) fn after_shrinking(
-        id: Id,
-        evaluator: &Evaluator,
-    ) -> Result<Option<Self>, FixedScale> {
-        let (domain, x) = (evaluator.domain(), evaluator.archive().get(id).x);
-        let start = evaluator.archive().get(0).x;
-        let size = |i: usize| x[i].abs().max(1.0);
-        let shrunk = Vec::from_iter((0..x.len()).filter(|&i| size(i) < SHRUNK * start[i].abs()));
-        if shrunk.is_empty() || domain.has_given_scales() {
-            return Ok(None);
-        }
-        let mut factors = Vec::new();
-        for k in 0..domain.dimension() {
-            let axis = Vec::from_iter((0..domain.dimension()).map(|j| f64::from(j == k)));
-            let rates = domain.move_in_x(x, &axis);
-            let factor = shrunk.iter().map(|&i| size(i) / rates[i].abs()).fold(1.0, f64::min);
-            if factor < SHRUNK {
-                factors.push((domain.guessed_size(k).map(|_| k).ok_or(FixedScale)?, factor));
-            }
-        }
-        Ok((!factors.is_empty()).then_some(Self { factors, radius: PLATEAU_RADIUS }))
+    /// For scales that have just been set to the variables' sizes.
+    pub(crate) fn in_new_scales() -> Self {
+        Self::unscaled(PLATEAU_RADIUS)
     }
 
     /// Chooses scales in which all variables need the same distance to change the objective's

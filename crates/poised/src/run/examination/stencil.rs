@@ -190,7 +190,7 @@ impl Stencil {
         let violations = site.layout().violations(&site.center.outputs);
         for (i, _) in (site.layout().first_constraint()..).zip(violations).filter(|(_, v)| *v > 0.0)
         {
-            let slopes = self.axes.iter().map(|axis| axis.least_slope(i));
+            let slopes = self.axes.iter().map(|axis| axis.least_slope(i, &site.noise));
             if let Some(j) = vector::argmax(slopes).filter(|j| self.axes[*j].second.is_none()) {
                 self.axes[j].stop_growing();
             }
@@ -202,12 +202,29 @@ impl Stencil {
     pub(super) fn constraint_slopes(&self, site: &Site<'_>) -> Vec<f64> {
         let slope = |(i, violation): (usize, f64)| {
             let trusted = self.axes.iter().filter(|axis| axis.second.is_some() || violation == 0.0);
-            let most = trusted.map(|axis| axis.least_slope(i)).fold(0.0, f64::max);
-            self.axes.iter().map(|axis| axis.least_slope(i).min(most)).fold(0.0, f64::hypot)
+            let most = trusted.map(|axis| axis.least_slope(i, &site.noise)).fold(0.0, f64::max);
+            self.axes
+                .iter()
+                .map(|axis| axis.least_slope(i, &site.noise).min(most))
+                .fold(0.0, f64::hypot)
                 * site.evaluator.units().of_outputs()[i]
         };
         let violations = site.layout().violations(&site.center.outputs);
         (site.layout().first_constraint()..).zip(violations).map(slope).collect()
+    }
+
+    /// The objective's slope over that of the gentlest constraint. The objective counts as at least
+    /// as steep as it has been on average since the start.
+    pub(super) fn balancing_penalty(&self, site: &Site<'_>) -> f64 {
+        let by = self.yardstick(site);
+        let steepest = |change: &dyn Fn(&[f64]) -> f64| {
+            let firsts = self.axes.iter().filter_map(|axis| axis.first.as_ref());
+            firsts.map(|first| (change(&first.changes) / first.at).abs()).fold(0.0, f64::max)
+        };
+        let average = site.evaluator.gained(site.objective()) / vector::norm(&site.center.point);
+        let constraints = site.layout().first_constraint()..site.layout().width();
+        let slopes = constraints.map(|i| steepest(&|changes| changes[i]));
+        steepest(&|changes| by.rise(changes)).max(average) / slopes.fold(f64::INFINITY, f64::min)
     }
 
     /// `|change of the merit|` at each direction's first probe, and that probe's distance. A

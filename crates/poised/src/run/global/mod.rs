@@ -51,15 +51,27 @@ pub(super) struct Global {
     origins: Vec<Id>,
     /// The paused descents that have been taken up since the search was over.
     finished: usize,
+    /// When the search was found to be over, by the evaluator's clock.
+    over_since: Option<usize>,
     legal_points: f64,
 }
 
 impl Global {
     pub(super) fn new(launcher: Launcher, evaluator: &Evaluator) -> Self {
-        let (basins, active, paused, origins, finished) = Default::default();
+        let (basins, active, paused, origins, finished, over_since) = Default::default();
         let starts = Starts::new(launcher.settings(), evaluator);
         let legal_points = evaluator.domain().count_points(MOST_COUNTED);
-        Self { launcher, starts, basins, active, paused, origins, finished, legal_points }
+        Self {
+            launcher,
+            starts,
+            basins,
+            active,
+            paused,
+            origins,
+            finished,
+            over_since,
+            legal_points,
+        }
     }
 
     pub(super) async fn run(mut self, evaluator: &mut Evaluator) -> Summary {
@@ -99,6 +111,9 @@ impl Global {
     /// Finds work for a free worker, and says whether there was any.
     fn employ(&mut self, evaluator: &mut Evaluator) -> bool {
         let is_over = self.is_over(evaluator);
+        // The end is put off for as long as a descent goes on.
+        let since = self.over_since.filter(|_| self.active.is_empty());
+        self.over_since = is_over.then(|| since.unwrap_or(evaluator.now()));
         if let Some(best) = self.unclaimed_best(evaluator) {
             self.launch(best, evaluator);
         } else if self.should_resume(is_over, evaluator) {
@@ -107,7 +122,7 @@ impl Global {
             self.finished += usize::from(is_over);
             runner.resume(is_over);
             self.advance(runner, evaluator);
-        } else if is_over && !evaluator.has_straggler() {
+        } else if self.over_since.is_some_and(|end| !evaluator.has_straggler(end)) {
             return false;
         } else {
             match self.starts.offer(&self.basins, evaluator) {

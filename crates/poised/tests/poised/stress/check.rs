@@ -131,7 +131,7 @@ pub fn honest_status(run: &Run<'_>, outcome: &Outcome) -> Verdict {
         // If every success was a mishap, none can be had again.
         Status::Outage => {
             run.calls.len() > run.case.black_box.outage
-                || outcome.fun.abs() >= 1e30 && run.case.black_box.mishaps > 0.0
+                || outcome.fun.abs().max(outcome.maxcv) >= 1e30 && run.case.black_box.mishaps > 0.0
         }
         Status::Stopped => may_lose_a_point,
         Status::AllFailed => run.successes().count() == 0,

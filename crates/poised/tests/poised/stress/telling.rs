@@ -1,6 +1,6 @@
 //! Driving a run by ask and tell, as unreliable workers would.
 
-use poised::{Error, Evaluation, Optimizer, Outcome};
+use poised::{Error, Evaluation, Optimizer, Outcome, Status};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
@@ -46,7 +46,10 @@ pub fn drive(
         for (evaluation, x) in answers {
             optimizer.tell(&x, evaluation)?;
             // A run that resumes from an outage makes those evaluations again, as it should.
-            if random.random_bool(workers.kills) && optimizer.nfev() <= case.black_box.outage {
+            if random.random_bool(workers.kills)
+                && optimizer.nfev() <= case.black_box.outage
+                && optimizer.outcome().status != Status::Outage
+            {
                 let before = (optimizer.nfev(), optimizer.ask());
                 drop(optimizer);
                 optimizer = start(journal.as_deref())?;
