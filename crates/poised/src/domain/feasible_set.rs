@@ -10,7 +10,7 @@ use crate::problem::{LinearRow, NO_BOUND, Problem};
 /// A linear constraint (a *row*) `a · x` holds if it is off by at most `ROUNDING · Σ |aᵢ xᵢ|`.
 pub(super) const ROUNDING: f64 = 1e-13;
 /// A search does not resolve an error of this fraction of a row's terms.
-const UNRESOLVED: f64 = 1e-8;
+const UNSEEN_ERROR: f64 = 1e-8;
 /// A coefficient below this fraction of its row's largest is ignored in scaling the row. Otherwise
 /// the scaled largest could overflow.
 const NEGLIGIBLE: f64 = 1e-200;
@@ -109,7 +109,7 @@ impl FeasibleSet {
     pub(super) fn widened_to(&self, x: &[f64], sizes: &[f64]) -> Option<Self> {
         let mut set = self.clone();
         for row in set.rows.iter_mut().filter(|row| !row.holds(x)) {
-            if row.excess(x) > UNRESOLVED / ROUNDING * row.rounding(sizes) {
+            if row.excess(x) > UNSEEN_ERROR / ROUNDING * row.rounding(sizes) {
                 return None;
             }
             let value = row.value(x);

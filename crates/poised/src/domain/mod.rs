@@ -22,9 +22,9 @@ use poised_linalg::vector;
 pub use self::enclosure::Enclosure;
 pub(crate) use self::enclosure::Fence;
 use self::feasible_set::{FeasibleSet, Row};
+use self::guess::{Guess, scales_of};
 use self::oblique::Oblique;
 pub(crate) use self::prober::Prober;
-use self::sizes::Guess;
 use self::tableau::Tableau;
 use self::walls::Rows;
 pub use self::walls::Walls;
@@ -57,10 +57,6 @@ const COARSE: f64 = 1e8;
 const FINEST_SCALE: f64 = 1e-9;
 /// A revised scale also stays within this range, far from underflow and overflow.
 const SCALES: std::ops::Range<f64> = 1e-290..1e290;
-
-/// From this size on, steps of one unit leave a variable under five digits to move in, so it does
-/// not keep its own unit.
-const UNRESOLVED: f64 = 1e11;
 
 /// How the variables get their first scales.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,28 +113,7 @@ impl Domain {
             );
             return Err(Error::TooLarge { reason });
         }
-        let guesses_at = |x: &[f64]| -> Vec<Guess> {
-            let mut sizes = Vec::from_iter(x.iter().map(|x| x.abs().max(1.0)));
-            // A search does not revise the scales of coupled variables, so they are not pooled.
-            let loose = set.loose();
-            let mut pooled = Vec::from_iter(loose.iter().map(|&i| sizes[i]));
-            guess::pool(&mut pooled);
-            loose.into_iter().zip(pooled).for_each(|(i, size)| sizes[i] = size);
-            let guess = |(i, size): (usize, f64)| {
-                let keeps_unit = scaling == Scaling::Own && x[i].abs() < UNRESOLVED;
-                let size = if keeps_unit { 1.0 } else { size };
-                let in_w = |given: &Vec<f64>| given[i] / warp.slope(i, warp.to_x(i, x[i]));
-                let is_by_width = scaling == Scaling::Width && is_bounded[i];
-                let scale = if is_by_width {
-                    set.upper[i] - set.lower[i]
-                } else {
-                    settings.scale.as_ref().map_or(size, in_w).min(set.width(i, x[i]))
-                };
-                let is_given = settings.scale.is_some() && !is_by_width;
-                Guess { scale, is_given, is_revised: false }
-            };
-            sizes.into_iter().enumerate().map(guess).collect()
-        };
+        let guesses_at = |x: &[f64]| guess::all(x, &set, &warp, &is_bounded, settings, scaling);
         let first_scales = scales_of(&guesses_at(&set.clamp(&problem.x0)), &coupled);
         let start = projection::project(&set, &problem.x0, &coupled, &first_scales)?;
         let (guesses, guessed) =
@@ -495,8 +470,4 @@ impl Domain {
             walls.add(normal, limit - vector::dot(normal, center), metric, reach);
         }
     }
-}
-
-fn scales_of(guesses: &[Guess], variables: &[usize]) -> Vec<f64> {
-    variables.iter().map(|&i| guesses[i].scale).collect()
 }

@@ -5,17 +5,6 @@ use super::Domain;
 /// A variable below this share of its scale is smaller than the examination's probes.
 const DWARFED: f64 = 1e-5;
 
-/// What is known of a variable's scale.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Guess {
-    /// The scale that the domain began with.
-    pub(super) scale: f64,
-    /// Whether the user gave it.
-    pub(super) is_given: bool,
-    /// Whether evaluations have led to another since.
-    pub(super) is_revised: bool,
-}
-
 impl Domain {
     /// The variables whose guessed scales dwarf their sizes at `x`, and those sizes. `first` is
     /// where the run began.

@@ -32,7 +32,7 @@ enum Next {
     End(Status),
     Search(Relaunch),
     /// A new search from this evaluation, in a domain with finer scales.
-    Refine(Id, Box<Domain>),
+    Rescale(Id, Box<Domain>),
 }
 
 /// Searches from the start, and on from any better point that an examination finds.
@@ -98,7 +98,7 @@ impl Local {
             }
             match next? {
                 Next::Search(relaunch) => later = Some(relaunch),
-                Next::Refine(from, domain) => {
+                Next::Rescale(from, domain) => {
                     evaluator.set_domain(*domain);
                     later = Some(Relaunch { from, revision: Revision::in_new_scales() });
                 }
@@ -259,7 +259,7 @@ impl Local {
             return None;
         }
         Some(match evaluator.domain().with_scales(record.x, &sizes) {
-            Some(domain) => Next::Refine(id, Box::new(domain)),
+            Some(domain) => Next::Rescale(id, Box::new(domain)),
             None => self.stall("The result is tiny beside the start; start again from it."),
         })
     }

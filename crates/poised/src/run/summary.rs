@@ -41,7 +41,7 @@ pub(crate) struct Summary {
     /// The least difference between two values that the examination could resolve.
     pub(crate) margin: f64,
     /// The variables whose neighbours on their grids have been tried.
-    pub(crate) fixed: Vec<usize>,
+    pub(super) fixed: Vec<usize>,
     /// The variables that have no effect near the result.
     pub(crate) inert: Vec<usize>,
 }
@@ -123,18 +123,13 @@ impl Summary {
         self.margin.max(luck)
     }
 
-    /// Whether one evaluation may stand for another whose neighbours were tried. Without random
-    /// noise, it must have the same neighbours.
-    pub(super) fn may_stand_for(&self, id: Id, examined: Id, archive: &Archive) -> bool {
-        let (x, other) = (archive.get(id).x, archive.get(examined).x);
-        self.is_random || self.fixed.iter().all(|&i| x[i] == other[i])
-    }
-
-    /// An evaluation that is clearly better than the best minimum.
+    /// An evaluation that is clearly better than the best minimum. Any gain counts if it has other
+    /// neighbours than those that were tried, unless it may be luck.
     pub(crate) fn rival(&self, archive: &Archive) -> Option<Id> {
-        let (minimum, best) = (self.minima.first()?.0, archive.best_id()?);
-        let doubt = if self.may_stand_for(best, minimum, archive) { self.doubt() } else { 0.0 };
-        (archive.get(best).fun < archive.get(minimum).fun - doubt).then_some(best)
+        let (minimum, best) = (archive.get(self.minima.first()?.0), archive.best()?);
+        let is_elsewhere = self.fixed.iter().any(|&i| best.x[i] != minimum.x[i]);
+        let doubt = if is_elsewhere && !self.is_random { 0.0 } else { self.doubt() };
+        archive.best_id().filter(|_| best.fun < minimum.fun - doubt)
     }
 
     /// Takes what a search's model says of the result.

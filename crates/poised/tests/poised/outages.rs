@@ -48,7 +48,7 @@ fn frequent_chance_failures_are_no_outage() {
 }
 
 #[test]
-fn a_lattice_that_fails_nearly_everywhere_is_no_outage_until_it_fails_beside_a_success() {
+fn on_a_lattice_a_wide_failing_region_is_no_outage_and_an_outage_is_no_success() {
     let solver = |seed| {
         let count = Variable::integer("count", 0.0, 1e6).start(500.0);
         Solver::from_variables([count]).seed(seed).max_evals(300)

@@ -249,12 +249,7 @@ impl<'a> Examination<'a> {
     /// Looks for a better point off the axes.
     async fn test_models(&mut self, stencil: &Stencil) -> Phase<Verdict> {
         self.judge_by_slopes(stencil);
-        if self.is_feasible() {
-            let most = EXCESS_PENALTY * stencil.balancing_penalty(&self.site);
-            if most.is_normal() && most < self.site.merit.penalty() {
-                self.site.merit.set_penalty(most);
-            }
-        }
+        self.limit_penalty(stencil);
         let mut local = Local::new(&self.site, stencil)?;
         local.probe_at_random(&mut self.site).await?;
         let is_on_bound = self.site.has_reached_a_bound();
@@ -291,6 +286,13 @@ impl<'a> Examination<'a> {
             self.judge_by_slopes(stencil);
         }
         Ok(self.bettered(Some(stencil)).unwrap_or(Verdict::Confirmed))
+    }
+
+    fn limit_penalty(&mut self, stencil: &Stencil) {
+        let most = EXCESS_PENALTY * stencil.balancing_penalty(&self.site);
+        if self.is_feasible() && most.is_normal() && most < self.site.merit.penalty() {
+            self.site.merit.set_penalty(most);
+        }
     }
 
     /// At an infeasible point, looks for one with a smaller violation: by the models' step, and

@@ -202,11 +202,9 @@ impl Stencil {
     pub(super) fn constraint_slopes(&self, site: &Site<'_>) -> Vec<f64> {
         let slope = |(i, violation): (usize, f64)| {
             let trusted = self.axes.iter().filter(|axis| axis.second.is_some() || violation == 0.0);
-            let most = trusted.map(|axis| axis.least_slope(i, &site.noise)).fold(0.0, f64::max);
-            self.axes
-                .iter()
-                .map(|axis| axis.least_slope(i, &site.noise).min(most))
-                .fold(0.0, f64::hypot)
+            let own = |axis: &Axis| axis.least_slope(i, &site.noise);
+            let most = trusted.map(own).fold(0.0, f64::max);
+            self.axes.iter().map(|axis| own(axis).min(most)).fold(0.0, f64::hypot)
                 * site.evaluator.units().of_outputs()[i]
         };
         let violations = site.layout().violations(&site.center.outputs);

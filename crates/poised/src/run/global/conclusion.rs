@@ -30,8 +30,7 @@ pub(super) fn conclude(
     // Another descent may have found the same point to one more digit.
     let point = evaluator.recall(best).point;
     let mut near = basins.near(&point, SAME_MINIMUM, evaluator.domain());
-    let is_alike = archive.is_proven(best) && summary.may_stand_for(best, leader.id, archive);
-    if !(is_alike && near.any(|(_, basin)| basin.id == leader.id)) {
+    if !(archive.is_proven(best) && near.any(|(_, basin)| basin.id == leader.id)) {
         summary.rated_best = Some(leader.id);
     }
     let level = minima.iter().filter(|basin| is_level(basin, leader.id));
