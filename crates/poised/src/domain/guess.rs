@@ -3,8 +3,8 @@
 use super::Scaling;
 use super::feasible_set::FeasibleSet;
 use super::warp::Warp;
-use crate::Settings;
 use crate::median::lower_median;
+use crate::{Search, Settings};
 
 /// From this size on, steps of one unit leave a variable under five digits to move in, so it does
 /// not keep its own unit.
@@ -46,7 +46,9 @@ pub(super) fn all(
         let keeps_unit = scaling == Scaling::Own && w[i].abs() < UNRESOLVED;
         let size = if keeps_unit { 1.0 } else { size };
         let in_w = |given: &Vec<f64>| given[i] / warp.slope(i, warp.to_x(i, w[i]));
-        let is_by_width = scaling == Scaling::Width && is_bounded[i];
+        // Only a global search must cover bounds so wide that they stand for none.
+        let is_telling = settings.search == Some(Search::Global) || set.width(i, w[i]).is_finite();
+        let is_by_width = scaling == Scaling::Width && is_bounded[i] && is_telling;
         let scale = if is_by_width {
             set.upper[i] - set.lower[i]
         } else {

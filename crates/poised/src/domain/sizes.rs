@@ -1,23 +1,30 @@
-//! Noticing that a variable has become tiny beside the scale that was guessed for it.
+//! Noticing that a variable has become tiny beside its scale or its start.
 
 use super::Domain;
+use super::guess::Guess;
 
 /// A variable below this share of its scale is smaller than the examination's probes.
 const DWARFED: f64 = 1e-5;
 
 impl Domain {
-    /// The variables whose guessed scales dwarf their sizes at `x`, and those sizes. `first` is
-    /// where the run began.
+    /// The variables whose scales, or distances from the origin, dwarf their sizes at `x`. Each
+    /// comes with a scale that fits. `first` is where the run began.
     ///
-    /// A variable may just be passing zero, so its size counts as at least 1. A smaller start takes
-    /// the place of that 1, until evaluations have tested the scale.
+    /// A variable may just be passing zero, so its size counts as at least the scale that the user
+    /// gave, or else 1. A smaller start takes the place of that 1, until evaluations have tested
+    /// the scale.
     pub(crate) fn dwarfed(&self, x: &[f64], first: &[f64]) -> Vec<(usize, f64)> {
         let size_if_dwarfed = |(i, scale): (usize, f64)| {
             let (guess, start) = (self.guesses[i], self.warp.to_w(i, first[i]).abs());
-            let least = if start.is_normal() && !guess.is_revised { start.min(1.0) } else { 1.0 };
+            let least = match guess {
+                Guess { is_given: true, scale, .. } => scale,
+                Guess { is_revised: false, .. } if start.is_normal() => start.min(1.0),
+                _ => 1.0,
+            };
             let size = self.warp.to_w(i, x[i]).abs().max(least).max(super::SCALES.start);
-            let is_guessed = !guess.is_given && !self.warp.grid(i).is_discrete();
-            (is_guessed && size < DWARFED * scale.min(guess.scale)).then_some((i, size))
+            let span = scale.min(guess.scale).max(self.warped_start[i].abs());
+            let is_dwarfed = size < DWARFED * span && !self.warp.grid(i).is_discrete();
+            is_dwarfed.then_some((i, size.min(scale.max(guess.scale))))
         };
         let own = self.free.iter().copied().zip(self.scales.iter().copied());
         own.chain(self.oblique.scales()).filter_map(size_if_dwarfed).collect()

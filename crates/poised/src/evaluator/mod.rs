@@ -131,7 +131,7 @@ impl Evaluator {
         factors.iter().for_each(|&(axis, factor)| self.domain.rescale(axis, factor));
     }
 
-    /// The variables whose scales dwarf their sizes at an evaluation, and those sizes.
+    /// The variables whose scales dwarf their sizes at an evaluation, and scales that fit.
     pub(crate) fn dwarfed(&self, id: Id) -> Vec<(usize, f64)> {
         self.domain.dwarfed(self.archive().get(id).x, &self.start)
     }

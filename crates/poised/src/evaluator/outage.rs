@@ -16,7 +16,10 @@ pub(crate) const LEAST_OUTAGE: usize = LEAST_STREAK + LEAST_PROBES;
 
 /// The streak at which an outage is suspected where a success has no twins, as with discrete
 /// variables. Neighbours on the grids then take their place.
-const UNCONFIRMED_STREAK: usize = 40;
+const STREAK_ON_A_LATTICE: usize = 40;
+/// The streak that counts as an outage where no neighbour is left to try either. The last points of
+/// a small lattice may well all fail.
+const UNCONFIRMED_STREAK: usize = 100;
 /// Where failures are common, both stages are lengthened until chance alone would pass each with at
 /// most this probability.
 const CHANCE: f64 = 1e-4;
@@ -60,11 +63,15 @@ impl Evaluator {
                 sources.reverse();
             }
             if !asked.iter().any(|twin| is_awaited(self, twin)) {
-                let is_suspect = self.archive().streak() >= UNCONFIRMED_STREAK.max(2 * unlikely);
-                if !is_suspect {
+                let streak = self.archive().streak();
+                if streak < STREAK_ON_A_LATTICE.max(2 * unlikely) {
                     return Ok(());
                 }
-                asked.push(self.ask_for_a_neighbour().ok_or(Stop(Status::Outage))?);
+                match self.ask_for_a_neighbour() {
+                    Some(neighbour) => asked.push(neighbour),
+                    None if streak < UNCONFIRMED_STREAK => return Ok(()),
+                    None => return Err(Stop(Status::Outage)),
+                }
             }
             self.start_spares();
             self.suspend().await?;

@@ -163,6 +163,9 @@ fn an_exact_run_from_far_away_resolves_its_result() {
         let result = Solver::new([start, -2.0 * start]).minimize(bowl).unwrap();
         assert!(result.success && result.fun < 1.0 + 1e-8, "from {start:e}: {result}");
     }
+    let solver = Solver::new([1e13]).scale([1.0]).max_evals(1000);
+    let result = solver.minimize(|x| 1.0 + (x[0] - 0.3).powi(2)).unwrap();
+    assert!(result.success && result.fun < 1.0 + 1e-8, "{result}");
 }
 
 #[test]

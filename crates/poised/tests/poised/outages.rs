@@ -58,7 +58,7 @@ fn on_a_lattice_a_wide_failing_region_is_no_outage_and_an_outage_is_no_success()
         assert_ne!(result.status, Status::Outage, "{result}");
         let once = lasting(1);
         let result = solver(seed).minimize(|x| once(&[x[0], 0.0])).unwrap();
-        assert!(!result.success && result.nfev < 60, "{result}");
+        assert!(!result.success && result.nfev < 110, "{result}");
     }
 }
 

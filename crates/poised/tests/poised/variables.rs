@@ -146,3 +146,15 @@ fn a_search_goes_on_after_it_has_left_the_category_of_its_start() {
         );
     }
 }
+
+#[test]
+fn a_bound_that_stands_for_none_sets_no_scale_beside_an_integer() {
+    let run = |upper: f64| {
+        let variables = [
+            Variable::integer("n", 0.0, 9.0).start(1.0),
+            Variable::real("x", 0.0, upper).start(2.0),
+        ];
+        local(variables).minimize(bowl(&[4.0, 3.0])).unwrap()
+    };
+    assert_eq!(points(&run(1e20)), points(&run(f64::INFINITY)));
+}

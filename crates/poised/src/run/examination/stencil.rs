@@ -30,6 +30,9 @@ const LONGER: f64 = 1.5;
 /// The relative error in a probe's change above which the model is grossly wrong.
 const GROSS: f64 = 0.5;
 
+/// A constraint is active if its limit is within this many probe distances.
+const ACTIVE: f64 = 100.0;
+
 /// Above this many entries in all, the outputs' Hessians are left out.
 const MOST_HESSIAN_ENTRIES: usize = 20_000_000;
 
@@ -211,8 +214,8 @@ impl Stencil {
         (site.layout().first_constraint()..).zip(violations).map(slope).collect()
     }
 
-    /// The objective's slope over that of the gentlest constraint. The objective counts as at least
-    /// as steep as it has been on average since the start.
+    /// The objective's slope over that of the gentlest active constraint. The objective counts as
+    /// at least as steep as it has been on average since the start.
     pub(super) fn balancing_penalty(&self, site: &Site<'_>) -> f64 {
         let by = self.yardstick(site);
         let steepest = |change: &dyn Fn(&[f64]) -> f64| {
@@ -220,8 +223,13 @@ impl Stencil {
             firsts.map(|first| (change(&first.changes) / first.at).abs()).fold(0.0, f64::max)
         };
         let average = site.evaluator.gained(site.objective()) / vector::norm(&site.center.point);
-        let constraints = site.layout().first_constraint()..site.layout().width();
-        let slopes = constraints.map(|i| steepest(&|changes| changes[i]));
+        let reach = ACTIVE * self.axes.iter().map(Axis::distance).fold(0.0, f64::max);
+        let slope_if_active = |(i, (lower, upper)): (usize, &(f64, f64))| {
+            let (slope, value) = (steepest(&|changes| changes[i]), site.center.outputs[i]);
+            ((value - lower).min(upper - value) <= slope * reach).then_some(slope)
+        };
+        let constraints = (site.layout().first_constraint()..).zip(&site.layout().ranges);
+        let slopes = constraints.filter_map(slope_if_active);
         steepest(&|changes| by.rise(changes)).max(average) / slopes.fold(f64::INFINITY, f64::min)
     }
 
