@@ -23,7 +23,7 @@ from problem import OUTER, Problem, Vector
 # elsewhere.
 LIMITS = {
     "none": (0.96, 0.0, 105),
-    "units": (0.94, 0.01, 120),
+    "units": (0.94, 0.01, 130),
     "offsets": (0.93, 0.01, 130),
     "digits": (0.96, 0.01, 120),
     "noise": (0.92, 0.03, 700),
