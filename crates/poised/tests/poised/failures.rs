@@ -61,3 +61,10 @@ fn one_failed_output_fails_only_its_evaluation() {
     assert!(result.success && result.nfail > 0);
     assert_close(&result.x, &[0.25, 1.25], 1e-6);
 }
+
+#[test]
+fn a_gradient_that_overflows_in_the_starts_scale_stalls_the_run() {
+    let steep = |_: &[f64]| Evaluation::new(1.0).with_gradient([1e200]);
+    let result = Solver::new([1e200]).gradient(true).minimize(steep).unwrap();
+    assert_eq!((result.status, result.fun), (Status::Stalled, 1.0), "{result}");
+}

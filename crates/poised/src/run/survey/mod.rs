@@ -93,6 +93,10 @@ impl<'a> Survey<'a> {
         layout: &Layout,
         evaluator: &mut Evaluator,
     ) -> Phase<SpanningSet> {
+        // A success is unusable if its gradient overflows in the present scales.
+        if !center.is_ok() {
+            return Err(Settled::NoStep.into());
+        }
         let within = Enclosure::new(evaluator.domain(), None);
         let entry = self.parts.step.entry(&center.point, self.region.radius(), within);
         Ok(SpanningSet::new(self.sampler(evaluator, layout).enter(center, entry).await?))

@@ -75,7 +75,9 @@ fn cases_that_long_runs_have_found_break_no_guarantee() {
     let (inert_variables, lattices) =
         ([301837, 442218, 446977], [307425, 314357, 412683, 556853, 2052148]);
     let (freak_values, penalties) = ([503228, 525694], [447210, 1003435, 1148676, 2280051]);
-    let kinds = [&unfit_scales[..], &inert_variables, &lattices, &freak_values, &penalties];
+    let overflows = [3124677];
+    let kinds =
+        [&unfit_scales[..], &overflows, &inert_variables, &lattices, &freak_values, &penalties];
     for seed in kinds.concat() {
         assert_eq!(examine(seed).err(), None, "seed {seed}");
     }
