@@ -114,10 +114,11 @@ impl Domain {
             return Err(Error::TooLarge { reason });
         }
         let guesses_at = |x: &[f64]| guess::all(x, &set, &warp, &is_bounded, settings, scaling);
-        let first_scales = scales_of(&guesses_at(&set.clamp(&problem.x0)), &coupled);
-        let start = projection::project(&set, &problem.x0, &coupled, &first_scales)?;
-        let (guesses, guessed) =
-            (guesses_at(&start), scaling != Scaling::Own && settings.scale.is_none());
+        let clamped = set.clamp(&problem.x0);
+        let first = guesses_at(&clamped);
+        let start = projection::project(&set, &problem.x0, &coupled, &scales_of(&first, &coupled))?;
+        let guesses = if start == clamped { first } else { guesses_at(&start) };
+        let guessed = scaling != Scaling::Own && settings.scale.is_none();
         Ok(Self::around(start, warp, set, guesses, guessed))
     }
 

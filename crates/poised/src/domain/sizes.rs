@@ -14,7 +14,7 @@ impl Domain {
     /// gave, or else 1. A smaller start takes the place of that 1, until evaluations have tested
     /// the scale.
     pub(crate) fn dwarfed(&self, x: &[f64], first: &[f64]) -> Vec<(usize, f64)> {
-        let size_if_dwarfed = |(i, scale): (usize, f64)| {
+        let scale_if_dwarfed = |(i, scale): (usize, f64)| {
             let (guess, start) = (self.guesses[i], self.warp.to_w(i, first[i]).abs());
             let least = match guess {
                 Guess { is_given: true, scale, .. } => scale,
@@ -27,7 +27,7 @@ impl Domain {
             is_dwarfed.then_some((i, size.min(scale.max(guess.scale))))
         };
         let own = self.free.iter().copied().zip(self.scales.iter().copied());
-        own.chain(self.oblique.scales()).filter_map(size_if_dwarfed).collect()
+        own.chain(self.oblique.scales()).filter_map(scale_if_dwarfed).collect()
     }
 
     /// This domain with its origin at `x`, and with these variables' scales replaced. None if the

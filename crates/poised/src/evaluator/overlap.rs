@@ -57,7 +57,8 @@ impl Evaluator {
 
     /// Whether a point has neither been evaluated nor asked for.
     pub(crate) fn is_new(&mut self, point: &[f64]) -> bool {
-        self.find(point).is_none() && self.ledger.wanted.slot_of(&self.x).is_none()
+        self.domain.to_x(point, &mut self.x);
+        self.is_unasked(&self.x)
     }
 
     /// Asks for a point, which will [`arrive`](Self::arrival). None if it is not new or not legal.

@@ -254,11 +254,11 @@ impl Local {
     /// What an examination tolerates, in the violation and in the value, is in proportion to the
     /// scales. If they dwarf the point, it stands only where neither tolerance matters.
     fn check_scales(&mut self, id: Id, findings: &Findings, evaluator: &Evaluator) -> Option<Next> {
-        let (record, sizes) = (evaluator.archive().get(id), evaluator.dwarfed(id));
-        if sizes.is_empty() || (record.maxcv == 0.0 && !findings.is_coarse) {
+        let (record, scales) = (evaluator.archive().get(id), evaluator.dwarfed(id));
+        if scales.is_empty() || (record.maxcv == 0.0 && !findings.is_coarse) {
             return None;
         }
-        Some(match evaluator.domain().with_scales(record.x, &sizes) {
+        Some(match evaluator.domain().with_scales(record.x, &scales) {
             Some(domain) => Next::Rescale(id, Box::new(domain)),
             None => self.stall("The result is tiny beside the start; start again from it."),
         })

@@ -40,9 +40,10 @@ pub(crate) fn start(
     recipe: Recipe,
     domain: Domain,
 ) -> Result<Coroutine<Summary>, crate::Error> {
+    let search = problem.search(settings);
     // Later domains are built from other starts, which must not change the kind of search.
-    let settings = &Settings { search: Some(problem.search(settings)), ..settings.clone() };
-    let is_global = problem.search(settings) == Search::Global && domain.dimension() > 0;
+    let settings = &Settings { search: Some(search), ..settings.clone() };
+    let is_global = search == Search::Global && domain.dimension() > 0;
     let has_grids = domain.gridded_axes().next().is_some();
     let domain = if is_global || has_grids {
         Domain::new(problem, settings, Scaling::Width)?

@@ -70,16 +70,21 @@ fn watch(running: &Mutex<BTreeSet<u64>>, finished: &Receiver<()>) {
 
 #[test]
 fn cases_that_long_runs_have_found_break_no_guarantee() {
-    let unfit_scales =
-        [305818, 314577, 332708, 337733, 359445, 382866, 394727, 425446, 1176565, 2638580];
-    let (inert_variables, lattices) =
-        ([301837, 442218, 446977], [307425, 314357, 412683, 556853, 2052148]);
-    let (freak_values, penalties) = ([503228, 525694], [447210, 1003435, 1148676, 2280051]);
-    let overflows = [3124677];
-    let kinds =
-        [&unfit_scales[..], &overflows, &inert_variables, &lattices, &freak_values, &penalties];
-    for seed in kinds.concat() {
-        assert_eq!(examine(seed).err(), None, "seed {seed}");
+    let kinds: [(&str, &[u64]); 6] = [
+        (
+            "unfit scales",
+            &[305818, 314577, 332708, 337733, 359445, 382866, 394727, 425446, 1176565, 2638580],
+        ),
+        ("overflows", &[3124677]),
+        ("inert variables", &[301837, 442218, 446977]),
+        ("lattices", &[307425, 314357, 412683, 556853, 2052148]),
+        ("freak values", &[503228, 525694]),
+        ("penalties", &[447210, 1003435, 1148676, 2280051]),
+    ];
+    for (kind, seeds) in kinds {
+        for &seed in seeds {
+            assert_eq!(examine(seed).err(), None, "{kind}: seed {seed}");
+        }
     }
 }
 
